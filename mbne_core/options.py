@@ -1,0 +1,96 @@
+"""Every option, declared once. The HTTP schema, the CLI flags and the estimator follow these."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Kind = Literal["table", "graph", "text", "image"]
+Method = Literal["auto", "fmbn-e", "mbn-so", "mbn-sd", "fmbn-ev2", "mbn-e", "mbn"]
+Criterion = Literal["vrc", "swc", "pb", "pbm"]
+Final = Literal["ward", "average", "kmeans"]
+Metric = Literal["euclidean", "cosine", "precomputed"]
+Scale = Literal["auto", "none", "standard"]
+
+MAX_CLUSTERS = 1000
+
+
+class _Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class DatasetOptions(_Options):
+    """How to read an upload. Whatever is left out is found from the bytes."""
+
+    kind: Kind | None = Field(None, description="What the data is.")
+    name: str | None = Field(None, max_length=255, description="A name to show in lists.")
+    format: str | None = Field(None, description="The file format.")
+    header: bool | None = Field(None, description="Whether the first row names the columns.")
+    delimiter: str | None = Field(None, description="What separates the cells of a row.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    encoding: str | None = Field(None, description="The text encoding, such as cp1252.")
+    sheet: str | None = Field(None, description="The sheet of a workbook.")
+
+
+class JobOptions(_Options):
+    """How to cluster a dataset. Whatever is left out is chosen from the data."""
+
+    n_clusters: int | None = Field(
+        None, ge=1, le=MAX_CLUSTERS, description="How many clusters; found from the data if unset."
+    )
+    method: Method = Field("auto", description="auto, or one of the paper's methods.")
+    criterion: Criterion = Field("vrc", description="How mbn-so weighs the base models.")
+    n_models: int | None = Field(
+        None, ge=1, le=200, description="Base models (Z): 40; auto picks its own."
+    )
+    n_clusterings: int | None = Field(
+        None, ge=1, le=2000, description="Clusterings in a layer (V): 400; auto picks its own."
+    )
+    n_selected: int | None = Field(
+        None, ge=1, le=200, description="Base models kept (B): 3 for mbn-so, 10 for mbn-sd."
+    )
+    feature_fraction: float = Field(
+        0.5, gt=0, le=1, description="Share of the features that a clustering sees (a)."
+    )
+    delta: float = Field(
+        0.5, gt=0, le=0.99, description="For mbn: centroids of a layer over those of the one below."
+    )
+    delta_min: float = Field(0.05, gt=0, le=0.99, description="Smallest delta of an ensemble.")
+    delta_max: float = Field(0.95, gt=0, le=0.99, description="Largest delta of an ensemble.")
+    top_centroids: int | None = Field(
+        None, ge=2, le=3000, description="Centroids of the top layer (k_o): 1.5 times the clusters."
+    )
+    final: Final | None = Field(None, description="How the embedding is cut into clusters.")
+    metric: Metric | None = Field(
+        None, description="How rows are compared; precomputed takes a similarity matrix."
+    )
+    scale: Scale = Field("auto", description="Whether columns are standardised.")
+    pca: int | None = Field(
+        None,
+        ge=0,
+        le=2000,
+        description="Components kept before the bottom layer: 100 for wide dense data; 0 for none.",
+    )
+    columns: list[str] | None = Field(None, description="Cluster on these columns only.")
+    exclude: list[str] | None = Field(None, description="Columns to leave out.")
+    id_column: str | None = Field(None, description="The column that names the rows.")
+    text_column: str | None = Field(None, description="Cluster the documents in this column.")
+    reference_column: str | None = Field(
+        None, description="Known classes: never a feature, only used for the scores."
+    )
+    exact: bool = Field(False, description="Never use landmarks or approximate neighbours.")
+    seed: int = Field(
+        0, ge=0, le=2**32 - 1, description="Same data, options and seed give the same labels."
+    )
+
+    @model_validator(mode="after")
+    def _check_pairs(self) -> Self:
+        if self.delta_min > self.delta_max:
+            raise ValueError(
+                f"delta_min ({self.delta_min}) is above delta_max ({self.delta_max}). Swap them."
+            )
+        if self.n_selected and self.n_selected > (self.n_models or 40):
+            raise ValueError(
+                f"n_selected ({self.n_selected}) is above n_models ({self.n_models or 40}). "
+                "Select fewer models, or grow more."
+            )
+        return self

@@ -1,0 +1,1 @@
+"""Storage and the life of a job."""
