@@ -13,6 +13,8 @@ class ColumnSummary:
     name: str
     role: Role
     n_missing: int
+    problem: str | None = None
+    """Why a job that uses this column as a feature is refused."""
 
 
 @dataclass(frozen=True)
@@ -26,3 +28,10 @@ class Summary:
     """Stored values of sparse data (an upper bound for texts); None for dense data."""
     columns: list[ColumnSummary]
     warnings: list[str]
+    n_unlisted: int = 0
+    """The width of a bare matrix that is too wide to list in `columns`."""
+
+
+def unnamed_column(position: int) -> str:
+    """The name of a column that has none, from its position counted from 0."""
+    return f"column_{position + 1}"

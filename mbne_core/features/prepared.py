@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mbne_core.arrays import Ints, Matrix
+from mbne_core.arrays import Array, Ints, Matrix
 from mbne_core.features.encoders import Encoder
 from mbne_core.features.pixels import PixelGrid
 from mbne_core.options import Kind, Metric
@@ -28,3 +28,12 @@ class Features:
     """Turns new data into rows like those of `matrix`; None for graphs."""
     grid: PixelGrid | None
     warnings: list[str]
+    indicators: Array | None = None
+    """(n_features,) bool: which columns are one-hot indicators of a category; None if none are."""
+    positions: Ints | None = None
+    """(n_rows,) the row of `matrix` that holds each input row; None if they are in input order.
+
+    A graph's nodes are put in an order that follows from its structure, so that neither their
+    names nor the file's order can change a label. `labels[positions]` is in the user's order, as
+    `row_ids` and `reference` already are.
+    """
