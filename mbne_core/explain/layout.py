@@ -107,8 +107,9 @@ def _fill_disc(offsets: Floats, random: np.random.Generator) -> Array:
     wide = np.abs(x) > np.abs(y)
     radius, other = np.where(wide, x, y), np.where(wide, y, x)
     angle = np.pi / 4 * np.divide(other, radius, out=np.zeros(n_rows), where=radius != 0)
-    spots: Array = radius * np.exp(1j * np.where(wide, angle, np.pi / 2 - angle))
-    return spots * (0.8 + 0.2 * np.abs(radius) ** 8)
+    heading = np.exp(1j * np.where(wide, angle, np.pi / 2 - angle))
+    spots: Array = heading * radius * (0.8 + 0.2 * radius**8)
+    return spots
 
 
 def _lean(spots: Array, progress: Floats, borders: Array) -> Array:

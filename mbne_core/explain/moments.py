@@ -22,6 +22,7 @@ class Moments:
     """(n_features,) standard deviations, from a sample if dense; infinite for a constant column."""
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def measure(matrix: Matrix, members: list[Ints]) -> Moments:
     shares = np.array([len(rows) for rows in members]) / matrix.shape[0]
     means, variance = (_sparse if sparse.issparse(matrix) else _dense)(matrix, members)
@@ -29,6 +30,9 @@ def measure(matrix: Matrix, members: list[Ints]) -> Moments:
     # A sample can miss a column's few non-zero cells, but the clusters' means cannot.
     spread = np.sqrt(np.maximum(variance, shares @ (means - overall) ** 2))
     spread[spread <= 1e-12 * np.abs(overall)] = np.inf
+    # A column whose squares overflow is passed over, like a constant one.
+    lost = ~np.isfinite(spread)
+    means[:, lost], overall[lost], spread[lost] = 0, 0, np.inf
     return Moments(means, overall, spread)
 
 

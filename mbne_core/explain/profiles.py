@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from mbne_core.arrays import Floats, Ints, Matrix
+from mbne_core.arrays import Array, Floats, Ints, Matrix
 from mbne_core.explain.groups import members_by_cluster, thin
 from mbne_core.explain.moments import Moments, measure
 from mbne_core.features.prepared import Features
@@ -58,7 +58,10 @@ class Profile:
 def describe(
     features: Features, labels: Ints, embedding: Floats, confidence: Floats
 ) -> list[Profile]:
-    """One profile for each label, in time linear in the size of the data."""
+    """One profile for each label, in time linear in the size of the data.
+
+    Rows are in the user's order, also where `features.positions` orders the matrix otherwise.
+    """
     members = members_by_cluster(labels)
     if features.metric == "precomputed":
         return [
@@ -66,54 +69,58 @@ def describe(
             for label, rows in enumerate(members)
         ]
 
-    matrix, names = _columns_to_compare(features, len(members))
+    matrix, columns = _columns_to_compare(features, len(members))
     moments = measure(matrix, members)
     profiles = []
     for label, rows in enumerate(members):
         core = _core(rows, embedding, confidence)
         typical = _most_typical(matrix, core, moments, label)
-        traits = _traits(matrix, names, moments, label, words=features.kind == "text")
+        traits = _traits(features, columns, moments, label)
         profiles.append(Profile(label, len(rows), _exemplars(features, typical), traits))
     return profiles
 
 
-def _columns_to_compare(features: Features, n_clusters: int) -> tuple[Matrix, list[str]]:
-    matrix, names = features.matrix, features.names
+def _columns_to_compare(features: Features, n_clusters: int) -> tuple[Matrix, Ints]:
+    """The values to average, and which of the features' columns they are."""
+    matrix, columns = features.matrix, np.arange(len(features.names))
     if not sparse.issparse(matrix):
-        return matrix, names
+        return matrix, columns
     if features.kind == "text":
         # "In 40% of these texts" means something to a reader; a mean TF-IDF weight does not.
         present = np.ones(matrix.nnz, np.uint8)
         matrix = sparse.csr_array((present, matrix.indices, matrix.indptr), matrix.shape)
-    if n_clusters * len(names) > _MAX_MEANS:
-        counts = np.bincount(matrix.indices, minlength=len(names))
-        commonest = np.sort(np.argsort(-counts, kind="stable")[: _MAX_MEANS // n_clusters])
-        return matrix[:, commonest], [names[column] for column in commonest]
-    return matrix, names
+    if n_clusters * len(columns) <= _MAX_MEANS:
+        return matrix, columns
+    counts = np.bincount(matrix.indices, minlength=len(columns))
+    commonest = np.sort(_best(columns, counts, _MAX_MEANS // n_clusters))
+    return matrix[:, commonest], commonest
 
 
-def _traits(
-    matrix: Matrix, names: list[str], moments: Moments, label: int, words: bool
-) -> list[Trait]:
+def _traits(features: Features, columns: Ints, moments: Moments, label: int) -> list[Trait]:
+    is_text = features.kind == "text"
+    is_share = np.full(len(columns), is_text)
+    if features.indicators is not None:
+        is_share = features.indicators[columns]
     difference = (moments.means[label] - moments.overall) / moments.spread
-    strength = difference if words else np.abs(difference)
+    # A cluster is known by the words and categories that it has; it lacks most of the others.
+    strength = np.where(is_share, difference, np.abs(difference))
     notable = np.flatnonzero(strength >= _WEAKEST_TRAIT)
     return [
         Trait(
-            name=names[column],
-            statistic="share" if words or _is_category(names[column], moments, column) else "mean",
-            in_cluster=float(moments.means[label, column]),
-            overall=float(moments.overall[column]),
-            direction="higher" if difference[column] > 0 else "lower",
-            strength=round(float(strength[column]), 3),
+            name=features.names[columns[index]],
+            statistic="share" if is_share[index] else "mean",
+            in_cluster=_rounded(moments.means[label, index]),
+            overall=_rounded(moments.overall[index]),
+            direction="higher" if difference[index] > 0 else "lower",
+            strength=round(float(strength[index]), 3),
         )
-        for column in _best(notable, strength[notable], N_WORDS if words else N_COLUMNS)
+        for index in _best(notable, strength[notable], N_WORDS if is_text else N_COLUMNS)
     ]
 
 
-def _is_category(name: str, moments: Moments, column: int) -> bool:
-    means = moments.means[:, column]
-    return "=" in name and bool(means.min() >= 0 and means.max() <= 1)
+def _rounded(mean: float) -> float:
+    """Without the last digits, which only tell in what order the sum was taken."""
+    return float(f"{mean:.13g}")
 
 
 def _core(rows: Ints, embedding: Floats, confidence: Floats) -> Ints:
@@ -130,17 +137,19 @@ def _most_typical(matrix: Matrix, rows: Ints, moments: Moments, label: int) -> I
         return _best(rows, -np.abs(offsets).sum(axis=1), N_EXEMPLARS)
     # The sparse row nearest to a mean is the emptiest one, so go by the angle instead.
     block = matrix[rows].astype(np.float64)
+    block.data[np.isinf(moments.spread[block.indices])] = 0
     lengths = np.sqrt(block.multiply(block).sum(axis=1))
     alignment = block @ (moments.means[label] - moments.overall)
     return _best(rows, alignment / np.where(lengths > 0, lengths, 1), N_EXEMPLARS)
 
 
 def _best_connected(features: Features, rows: Ints) -> Ints:
+    nodes = rows if features.positions is None else features.positions[rows]
     inside = np.zeros(features.matrix.shape[0], np.float32)
-    inside[rows] = 1
+    inside[nodes] = 1
     if not sparse.issparse(features.matrix):
-        rows = thin(rows, _SHORTLIST)
-    return _best(rows, features.matrix[rows] @ inside, N_EXEMPLARS)
+        rows, nodes = thin(rows, _SHORTLIST), thin(nodes, _SHORTLIST)
+    return _best(rows, features.matrix[nodes] @ inside, N_EXEMPLARS)
 
 
 def _exemplars(features: Features, rows: Ints) -> list[Exemplar]:
@@ -159,6 +168,6 @@ def _preview(features: Features, row: int) -> str | None:
     return ", ".join(features.names[word] for word in words)
 
 
-def _best(items: Ints, scores: Floats, count: int) -> Ints:
+def _best(items: Ints, scores: Array, count: int) -> Ints:
     """The `count` items with the highest scores, best first; the earlier wins a tie."""
     return items[np.argsort(-scores, kind="stable")[:count]]
