@@ -1,0 +1,116 @@
+"""Writes the sample files of the web page and of examples/. Run it from anywhere."""
+
+import csv
+import itertools
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from sklearn.datasets import load_iris, load_sample_image
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+SAMPLES = ROOT / "service" / "web" / "samples"
+
+CUSTOMER_COLUMNS = "age orders_per_year basket_value discount_pct returns_pct days_since_order"
+# For each kind of customer: how many there are, and the median of each column.
+CUSTOMER_KINDS = [
+    (620, [38, 12, 55, 8, 6, 25]),
+    (430, [24, 7, 26, 34, 9, 45]),
+    (340, [51, 2, 42, 14, 4, 260]),
+    (270, [43, 41, 70, 5, 3, 7]),
+    (200, [56, 6, 240, 3, 5, 50]),
+    (140, [29, 24, 125, 19, 38, 14]),
+]
+
+# A ticket is one phrase from each list of its topic.
+TICKET_TOPICS = [
+    [
+        ["My parcel", "The delivery", "The package", "My shipment"],
+        ["never arrived", "is a week late", "was left at the wrong address", "is stuck in transit"],
+        ["and tracking shows no delivery date", "and the courier cannot find the parcel"],
+        ["Where is my parcel?", "Please call the courier.", "Can you check the tracking?"],
+    ],
+    [
+        ["My card", "Our company card", "My bank account", "The credit card"],
+        ["was charged twice", "was billed too much", "shows a payment I did not make"],
+        ["and the invoice has the wrong amount", "and no invoice came for the payment"],
+        ["I want a refund.", "Please refund the charge.", "Can you correct the invoice?"],
+    ],
+    [
+        ["The login page", "The sign-in form", "The login screen"],
+        ["rejects my password", "says my profile is locked", "asks for a security code"],
+        ["and the password reset email never comes", "and the reset link has expired"],
+        ["How do I log in?", "Please unlock my login.", "Can you reset my password?"],
+    ],
+    [
+        ["The app", "The phone app", "The tablet app"],
+        ["crashes at startup", "freezes while scrolling", "drains the battery", "shows an error"],
+        ["since the latest update", "although I installed the new version"],
+        ["Is this a known bug?", "Will an update fix the crash?", "Please fix this bug."],
+    ],
+    [
+        ["The jacket", "The shirt", "The coat", "The sweater"],
+        ["is too small", "is too tight in the sleeves", "is a size too large", "does not fit"],
+        ["although I followed the size chart", "and the fabric shrank in the wash"],
+        ["Can I exchange it?", "I would like another size.", "Please exchange it for my size."],
+    ],
+]
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])
+
+
+def write_flowers(path: Path) -> None:
+    iris = load_iris()
+    header = ["sepal_length", "sepal_width", "petal_length", "petal_width", "species"]
+    species = iris.target_names[iris.target]
+    write_csv(path, header, ([*row, name] for row, name in zip(iris.data, species, strict=True)))
+
+
+def write_customers(path: Path) -> None:
+    random = np.random.default_rng(0)
+    medians = np.concatenate([np.tile(median, (count, 1)) for count, median in CUSTOMER_KINDS])
+    values = random.permutation(medians * random.lognormal(0, 0.22, medians.shape))
+    values[:, 0] = np.maximum(values[:, 0], 18)
+    regions = random.choice(["north", "east", "south", "west"], len(values))
+    rows = (
+        [f"C{number:04}", *row, region]
+        for number, row, region in zip(itertools.count(1), values.round().astype(int), regions)
+    )
+    write_csv(path, ["customer_id", *CUSTOMER_COLUMNS.split(), "region"], rows)
+
+
+def write_network(path: Path, sizes: dict[str, int]) -> None:
+    """Services that mostly call others of their own team."""
+    random = np.random.default_rng(0)
+    nodes = [(team, f"{team}-{n + 1}") for team, size in sizes.items() for n in range(size)]
+    edges = [
+        (source, target)
+        for (team, source), (other, target) in itertools.combinations(nodes, 2)
+        if random.random() < (8 / sizes[team] if team == other else 0.8 / len(nodes))
+    ]
+    write_csv(path, ["source", "target"], edges)
+
+
+def write_tickets(path: Path) -> None:
+    random = np.random.default_rng(0)
+    tickets = [
+        "{} {} {}. {}\n".format(*phrases)
+        for topic in TICKET_TOPICS
+        for phrases in random.permutation(list(itertools.product(*topic)))[:70]
+    ]
+    path.write_text("".join(random.permutation(tickets)))
+
+
+if __name__ == "__main__":
+    write_flowers(EXAMPLES / "flowers.csv")
+    write_network(EXAMPLES / "network.csv", {"shop": 20, "search": 16, "billing": 12})
+    write_customers(SAMPLES / "customers.csv")
+    teams = {"shop": 90, "search": 70, "billing": 60, "mail": 45, "stock": 35}
+    write_network(SAMPLES / "services.csv", teams)
+    write_tickets(SAMPLES / "tickets.txt")
+    Image.fromarray(load_sample_image("china.jpg")).save(SAMPLES / "pagoda.jpg", quality=75)

@@ -1,0 +1,39 @@
+// Numbers, times and sizes as people read them.
+
+const UNITS = { table: "row", graph: "node", text: "text", image: "pixel" };
+
+export const whole = (value) => value.toLocaleString("en");
+
+export const count = (value, noun) => `${whole(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+/** What one row of this kind of data is called. */
+export const unitOf = (kind) => UNITS[kind] ?? "row";
+
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** An identifier such as `bottom_layer`, in words. */
+export const words = (name) => capital(name.replaceAll("_", " "));
+
+export function percent(share) {
+  if (share > 0 && share < 0.005) return "<1%";
+  return share < 1 && share >= 0.995 ? ">99%" : `${Math.round(100 * share)}%`;
+}
+
+/** Three digits, or as many more as it takes to tell the value from `other`. */
+export function number(value, other = 0) {
+  const extra = Math.floor(Math.log10(Math.abs(value / (value - other)))) || 0;
+  const digits = Math.min(15, Math.max(3, 2 + extra));
+  const extreme = value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e15);
+  const notation = extreme ? "scientific" : "standard";
+  return value.toLocaleString("en", { maximumSignificantDigits: digits, notation });
+}
+
+export function duration(seconds) {
+  return seconds < 90 ? `${Number(seconds.toPrecision(2))} s` : `${Math.round(seconds / 60)} min`;
+}
+
+export function moment(time) {
+  return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+}
+
+export const nameOf = (dataset) => dataset?.name ?? (dataset ? `Unnamed ${dataset.kind}` : "Data");

@@ -1,0 +1,80 @@
+// Form fields for options, made from the service's OpenAPI document so that none is declared twice.
+
+import { get } from "./api.js";
+import { field, h } from "./dom.js";
+
+let spec;
+
+async function operation(path) {
+  spec ??= await get("openapi.json");
+  return spec.paths[path].post;
+}
+
+/** Follows references, and looks through `T | null`. */
+function resolve(schema) {
+  const inner = schema.$ref
+    ? spec.components.schemas[schema.$ref.split("/").pop()]
+    : schema.anyOf?.find(({ type }) => type !== "null");
+  return inner ? { ...resolve(inner), ...schema } : schema;
+}
+
+/** The JSON schema of each job option, by name. */
+export async function jobOptions() {
+  const { requestBody } = await operation("/v1/jobs");
+  const { properties } = resolve(requestBody.content["application/json"].schema);
+  return Object.fromEntries(Object.entries(properties)
+    .filter(([name]) => name !== "dataset_id")
+    .map(([name, schema]) => [name, resolve(schema)]));
+}
+
+/** The JSON schema of each option for reading a file, by name. */
+export async function datasetOptions() {
+  const { parameters } = await operation("/v1/datasets");
+  return Object.fromEntries(parameters
+    .filter((parameter) => parameter.in === "query" && parameter.name !== "name")
+    .map(({ name, schema, description }) => [name, { description, ...resolve(schema) }]));
+}
+
+export function optionFields(schemas, values = {}) {
+  return h("div", { class: "fields" }, Object.entries(schemas).map(([name, schema]) =>
+    field(h("code", {}, name), optionControl(name, schema, values[name]), schema.description)));
+}
+
+export function optionControl(name, schema, value) {
+  const usual = String(schema.default ?? "automatic");
+  const given = value == null || value === schema.default ? "" : String(value);
+  const choices = schema.type === "boolean" ? ["true", "false"] : schema.enum;
+  if (choices) {
+    return h("select", { name },
+      h("option", { value: "" }, usual),
+      choices.filter((choice) => choice !== usual).map((choice) =>
+        h("option", { value: choice, selected: choice === given }, choice)));
+  }
+  const limits = isNumeric(schema) && {
+    type: "number",
+    min: schema.minimum,
+    max: schema.maximum,
+    step: schema.type === "integer" ? 1 : "any",
+  };
+  return h("input", { name, value: given, placeholder: usual, autocomplete: "off", ...limits });
+}
+
+/** The options that are filled in, with their JSON types. */
+export function readOptions(form, schemas) {
+  return Object.fromEntries([...new FormData(form)]
+    .filter(([name, text]) => name in schemas && text !== "")
+    .map(([name, text]) => [name, typed(text, schemas[name])]));
+}
+
+/** The options that differ from their defaults. */
+export function chosenOptions(options, schemas) {
+  return Object.fromEntries(Object.entries(options)
+    .filter(([name, value]) => value != null && value !== schemas[name]?.default));
+}
+
+const isNumeric = ({ type }) => type === "integer" || type === "number";
+
+function typed(text, schema) {
+  if (schema.type === "boolean") return text === "true";
+  return isNumeric(schema) ? Number(text) : text;
+}

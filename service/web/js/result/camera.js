@@ -1,0 +1,74 @@
+// Which part of the map is in view, and the gestures that change it.
+
+const MARGIN = 1.08;
+const MOST_ZOOM = 200;
+
+const clamp = (value, limit) => Math.max(-limit, Math.min(limit, value));
+
+/** Looks at points that lie around the origin. Screen places are CSS pixels in `element`. */
+export class Camera {
+  x = 0;
+  y = 0;
+  zoom = 1;
+
+  constructor(element, points, onChange) {
+    Object.assign(this, { element, onChange });
+    [this.reachX, this.reachY] = [0, 1].map((axis) =>
+      points.reduce((most, point) => Math.max(most, Math.abs(point[axis])), 0.05));
+  }
+
+  /** The place `[x, y]` is drawn at `[left + x * scale, top - y * scale]`. */
+  get projection() {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const scale = (this.zoom * Math.min(width / this.reachX, height / this.reachY)) / 2 / MARGIN;
+    return { scale, left: width / 2 - this.x * scale, top: height / 2 + this.y * scale };
+  }
+
+  toScreen([x, y]) {
+    const { scale, left, top } = this.projection;
+    return [left + x * scale, top - y * scale];
+  }
+
+  toPlace(event) {
+    const { scale, left, top } = this.projection;
+    const box = this.element.getBoundingClientRect();
+    return [(event.clientX - box.left - left) / scale, (top - event.clientY + box.top) / scale];
+  }
+
+  lookAt(x, y) {
+    const slack = 1 - 1 / this.zoom;
+    this.x = clamp(x, this.reachX * slack);
+    this.y = clamp(y, this.reachY * slack);
+    // Until the map is zoomed, a finger on it scrolls the page.
+    this.element.classList.toggle("zoomed", this.zoom > 1);
+    this.onChange();
+  }
+
+  zoomBy(factor, [x, y] = [this.x, this.y]) {
+    const before = this.zoom;
+    this.zoom = Math.max(1, Math.min(MOST_ZOOM, before * factor));
+    const kept = before / this.zoom;
+    this.lookAt(x + (this.x - x) * kept, y + (this.y - y) * kept);
+  }
+
+  followGestures() {
+    const { element } = this;
+    let held;
+    element.addEventListener("pointerdown", (event) => {
+      held = this.toPlace(event);
+      element.setPointerCapture(event.pointerId);
+    });
+    element.addEventListener("pointermove", (event) => {
+      if (!element.hasPointerCapture(event.pointerId) || this.zoom === 1) return;
+      const [x, y] = this.toPlace(event);
+      this.lookAt(this.x + held[0] - x, this.y + held[1] - y);
+    });
+    element.addEventListener("dblclick", (event) => this.zoomBy(2, this.toPlace(event)));
+    // A pinch on a touchpad arrives as a wheel event with the control key.
+    element.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      this.zoomBy(Math.exp(-clamp(event.deltaY, 30) / 100), this.toPlace(event));
+    }, { passive: false });
+  }
+}

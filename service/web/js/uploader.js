@@ -1,0 +1,55 @@
+// Sends a file, shows how far that is, and goes on to the new dataset.
+
+import { upload } from "./api.js";
+import { fill, h } from "./dom.js";
+import { uploads } from "./memory.js";
+import { problemSlot } from "./notices.js";
+import { datasetOptions, optionFields, readOptions } from "./options.js";
+
+/** `previous` is an earlier `{ file, options }` that can be read again in another way. */
+export async function makeUploader(signal, previous) {
+  const schemas = await datasetOptions();
+  const { slot, attempt } = problemSlot();
+  const status = h("div", { class: "slot" });
+  const again = h("button", { hidden: !previous }, "Read the file again");
+  const form = h("form", { class: "stack", onsubmit: resend },
+    optionFields(schemas, previous?.options), h("p", {}, again));
+  let lastFile = previous?.file;
+  let transfer;
+
+  function resend(event) {
+    event.preventDefault();
+    if (lastFile) send(lastFile);
+  }
+
+  async function send(file, options = readOptions(form, schemas)) {
+    transfer?.abort();
+    const own = (transfer = new AbortController());
+    lastFile = file;
+    const label = h("span", { role: "status" }, `Sending ${file.name}…`);
+    const bar = h("progress", { value: 0, "aria-label": "Upload" });
+    const cancel = h("button", { onclick: () => own.abort() }, "Cancel");
+    fill(status, h("div", { class: "panel stack" }, h("p", { class: "row apart" }, label, cancel), bar));
+
+    function onProgress(fraction) {
+      bar.value = fraction;
+      if (fraction < 1) return;
+      bar.removeAttribute("value");
+      label.textContent = `Reading ${file.name}…`;
+    }
+
+    await attempt(async () => {
+      const either = AbortSignal.any([signal, own.signal]);
+      const dataset = await upload(file, options, { signal: either, onProgress });
+      uploads.set(dataset.id, { file, options });
+      location.hash = `#/datasets/${dataset.id}`;
+    });
+    if (transfer !== own) return;
+    fill(status);
+    again.hidden = false;
+  }
+
+  const summary = previous ? "Not read as you meant? Say how" : "Say how to read the file";
+  const settings = h("details", {}, h("summary", {}, summary), form);
+  return { send, attempt, feedback: [status, slot], settings };
+}
