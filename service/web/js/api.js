@@ -11,9 +11,14 @@ export class Problem extends Error {
 }
 
 export function withQuery(path, parameters = {}) {
-  const given = Object.entries(parameters).filter(([, value]) => value != null);
+  const given = Object.entries(parameters)
+    .filter(([, value]) => value != null)
+    .map(([name, value]) => [name, Array.isArray(value) ? value.map(asCell).join(",") : value]);
   return given.length ? `${path}?${new URLSearchParams(given)}` : path;
 }
+
+/** A list in a query is a line of CSV. */
+const asCell = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 
 export const getBlob = (path, signal) => request("GET", path, { signal });
 

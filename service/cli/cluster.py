@@ -1,0 +1,89 @@
+"""`mbne cluster`: a file in, labels out. The libraries load only once there is work to do."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mbne_core.errors import InputError
+from mbne_core.options import DatasetOptions, JobOptions
+from service.cli.cluster_flags import from_flags, with_flags
+from service.cli.cluster_output import SUFFIXES, check_destination, write
+from service.cli.cluster_task import ClusterError, Task
+from service.cli.cluster_terminal import progress_bar, say, summarize
+
+
+@with_flags({"Job options": JobOptions, "How to read the file": DatasetOptions})
+def cluster(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            exists=True,
+            dir_okay=False,
+            allow_dash=True,
+            metavar="FILE",
+            help="A table, a graph, texts or an image; - reads standard input.",
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            dir_okay=False,
+            allow_dash=True,
+            help=f"Write to this file, by its extension: {', '.join(SUFFIXES)}.",
+        ),
+    ] = None,
+    url: Annotated[
+        str | None,
+        typer.Option(envvar="MBNE_URL", help="Run on this service, and not in this process."),
+    ] = None,
+    api_key: Annotated[
+        str | None, typer.Option(envvar="MBNE_API_KEY", help="The key for that service.")
+    ] = None,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", "-q", help="No progress or summary; warnings still show.")
+    ] = False,
+    **flags: Any,
+) -> None:
+    """Cluster a file. Labels go to standard output as CSV, and a summary to standard error."""
+    destination = None if output == Path("-") else output
+    if destination:
+        check_destination(destination, file)
+    from_stdin = file == Path("-")
+    if not from_stdin and flags["name"] is None:
+        flags["name"] = file.name.encode(errors="replace").decode()
+    reading, options = from_flags(DatasetOptions, flags), from_flags(JobOptions, flags)
+    try:
+        task = Task(
+            source=sys.stdin.buffer.read() if from_stdin else _source(file),
+            reading=reading,
+            options=options,
+            wants_segmentation=destination is not None and destination.suffix.lower() == ".png",
+        )
+        with progress_bar(quiet) as report:
+            if url:
+                from service.cli.cluster_remote import run_remotely
+
+                outcome = run_remotely(task, report, url, api_key)
+            else:
+                from service.cli.cluster_local import run_locally
+
+                outcome = run_locally(task, report)
+        write(outcome, destination)
+    except BrokenPipeError:
+        raise  # Typer ends quietly, as a command piped into `head` should.
+    except (InputError, ClusterError, OSError) as error:
+        say(f"Error: {error}", "red")
+        raise typer.Exit(1) from None
+    if not quiet:
+        summarize(outcome)
+    for warning in dict.fromkeys(outcome.result["warnings"]):
+        say(f"Warning: {warning}", "yellow")
+
+
+def _source(file: Path) -> bytes | Path:
+    """A pipe, such as `<(zcat data.gz)`, has no size and can be read only once."""
+    return file if file.is_file() else file.read_bytes()

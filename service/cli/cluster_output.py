@@ -1,0 +1,55 @@
+"""Where the labels of `mbne cluster` go."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from service.cli.cluster_task import Outcome
+from service.cli.cluster_terminal import printable
+
+if TYPE_CHECKING:
+    from mbne_core.exports import ExportFormat
+
+_EXPORTS: dict[str, "ExportFormat"] = {".csv": "csv", ".parquet": "parquet", ".npy": "npy"}
+SUFFIXES = [*_EXPORTS, ".json", ".png"]
+
+
+def check_destination(path: Path, source: Path) -> None:
+    """Refuses before the job what would otherwise fail after it."""
+    if path.suffix.lower() not in SUFFIXES:
+        fault = f"The name must end in one of {', '.join(SUFFIXES)}."
+    elif not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        fault = "Its folder does not exist, or cannot be written to."
+    elif path.exists() and source.exists() and path.samefile(source):
+        fault = "That would overwrite the input. Choose another name."
+    else:
+        return
+    raise typer.BadParameter(fault, param_hint="--output")
+
+
+def write(outcome: Outcome, path: Path | None) -> None:
+    if path:
+        path.write_bytes(_encode(outcome, path.suffix.lower()))
+    elif sys.stdout.isatty():
+        print(*map(printable, _encode(outcome, ".csv").decode().splitlines()), sep="\n")
+    else:
+        sys.stdout.buffer.write(_encode(outcome, ".csv"))
+        sys.stdout.buffer.flush()
+
+
+def _encode(outcome: Outcome, suffix: str) -> bytes:
+    import numpy as np
+    import orjson
+
+    from mbne_core.exports import export_labels
+
+    if outcome.segmentation:
+        return outcome.segmentation
+    if suffix == ".json":
+        style = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
+        return orjson.dumps({**outcome.result, "clusters": outcome.clusters}, option=style)
+    labels = np.asarray(outcome.result["labels"], np.int32)
+    return export_labels(labels, outcome.result["row_ids"], _EXPORTS[suffix])

@@ -1,0 +1,78 @@
+"""What `mbne cluster` tells a person, on standard error."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from mbne_core.phrases import counted
+from service.cli.cluster_task import Outcome, Report
+
+_UNITS = {"table": "row", "graph": "node", "text": "text", "image": "pixel"}
+_MAX_LISTED = 12
+_MAX_GIST = 90
+
+
+def printable(text: str) -> str:
+    """Without control characters, with which a name in a file could drive the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def say(line: str, colour: str | None = None, bold: bool = False) -> None:
+    typer.secho(printable(line), fg=colour, bold=bold or None, err=True)
+
+
+@contextmanager
+def progress_bar(quiet: bool) -> Iterator[Report]:
+    if quiet or not sys.stderr.isatty():
+        yield lambda stage, fraction: None
+        return
+
+    from rich import console, progress
+
+    with progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description:<16}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=console.Console(stderr=True),
+        transient=True,
+    ) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda stage, fraction: bar.update(
+            task, description=printable(stage).replace("_", " "), completed=fraction
+        )
+
+
+def summarize(outcome: Outcome) -> None:
+    result, unit = outcome.result, _UNITS[outcome.kind]
+    n_rows = len(result["labels"])
+    found = f"{counted(result['n_clusters'], 'cluster')} in {counted(n_rows, unit)}"
+    say(f"{found}, {result['timings']['total']:.1f} s", bold=True)
+
+    width = len(f"{result['sizes'][0]:,}")
+    for cluster in outcome.clusters[:_MAX_LISTED]:
+        label, size = cluster["label"], cluster["size"]
+        say(f"{label:>3}  {size:>{width},}  {size / n_rows:>4.0%}  {_gist(cluster)}".rstrip())
+    if len(outcome.clusters) > _MAX_LISTED:
+        say(f"  and {len(outcome.clusters) - _MAX_LISTED:,} more")
+    scores = [
+        f"{name} {score:.3f}" for name, score in result["scores"].items() if score is not None
+    ]
+    if scores:
+        say(", ".join(scores))
+    if outcome.page:
+        say(f"See it at {outcome.page}")
+
+
+def _gist(cluster: dict[str, Any]) -> str:
+    traits = [
+        trait["name"] if trait["statistic"] == "share" else f"{trait['direction']} {trait['name']}"
+        for trait in cluster["features"]
+    ]
+    names = traits or [row["row_id"] for row in cluster["exemplars"] if row["row_id"]]
+    gist = ", ".join(names[: max(3, len(names) // 2)])
+    return gist if len(gist) <= _MAX_GIST else gist[: _MAX_GIST - 1] + "…"
