@@ -57,6 +57,8 @@ class Table:
     """Whether the names come from the file and not from the columns' positions."""
     first_index: int | None = None
     """For `index:value` rows, which leave their width open: the index of the first column."""
+    n_trimmed: int = 0
+    """Columns without a name or a value that were dropped from the right."""
     warnings: list[str] = field(default_factory=list)
 
     @property

@@ -2,9 +2,13 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 Kind = Literal["table", "graph", "text", "image"]
+Format = Literal[
+    "csv", "tsv", "whitespace", "xlsx", "parquet", "arff", "libsvm", "json", "jsonl", "npy", "npz",
+    "mtx", "edgelist", "graphml", "gml", "pajek", "lines", "png", "jpeg",
+]  # fmt: skip
 Method = Literal["auto", "fmbn-e", "mbn-so", "mbn-sd", "fmbn-ev2", "mbn-e", "mbn"]
 Criterion = Literal["vrc", "swc", "pb", "pbm"]
 Final = Literal["ward", "average", "kmeans"]
@@ -12,6 +16,11 @@ Metric = Literal["euclidean", "cosine", "precomputed"]
 Scale = Literal["auto", "none", "standard"]
 
 MAX_CLUSTERS = 1000
+
+_NAMED_DELIMITERS = {
+    "comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "pipe": "|",
+    "space": " ", "whitespace": " ",
+}  # fmt: skip
 
 
 class _Options(BaseModel):
@@ -23,12 +32,36 @@ class DatasetOptions(_Options):
 
     kind: Kind | None = Field(None, description="What the data is.")
     name: str | None = Field(None, max_length=255, description="A name to show in lists.")
-    format: str | None = Field(None, description="The file format.")
+    format: Format | None = Field(None, description="The file format.")
     header: bool | None = Field(None, description="Whether the first row names the columns.")
-    delimiter: str | None = Field(None, description="What separates the cells of a row.")
+    delimiter: str | None = Field(
+        None, description="What separates cells: a character, comma, semicolon, tab, bar or space."
+    )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     encoding: str | None = Field(None, description="The text encoding, such as cp1252.")
-    sheet: str | None = Field(None, description="The sheet of a workbook.")
+    sheet: str | None = Field(None, description="A workbook's sheet, by name or from 1.")
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, delimiter: str | None) -> str | None:
+        if delimiter is None:
+            return None
+        delimiter = _NAMED_DELIMITERS.get(delimiter.lower(), delimiter)
+        is_mark = len(delimiter) == 1 and delimiter.isascii() and not delimiter.isalnum()
+        if not is_mark or delimiter in '"\r\n\0':
+            raise ValueError("use one punctuation mark, or comma, semicolon, tab, bar or space")
+        return delimiter
+
+    @field_validator("encoding")
+    @classmethod
+    def _text_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            # Codecs such as punycode and zlib are no encodings of a file's text.
+            if encoding is None or ",\n".encode(encoding).replace(b"\0", b"").endswith(b",\n"):
+                return encoding
+        except (LookupError, ValueError):
+            pass
+        raise ValueError("use the name of a text encoding, such as utf-8, utf-16 or cp1252")
 
 
 class JobOptions(_Options):

@@ -65,15 +65,26 @@ def _of_table(table: Table, choice: Choice, metric: Metric | None) -> Features:
 
 
 def _of_texts(table: Table, column: str, metric: Metric | None) -> Features:
-    encoder, matrix = fit_texts(column, _words(table, column).cells())
+    documents = _words(table, column).cells()
+    encoder, matrix = fit_texts(column, documents)
     warnings = list(table.warnings)
     if len(empty := np.flatnonzero(np.diff(matrix.indptr) == 0)):
         warnings.append(
             f"No telling word was found in {counted(len(empty), 'document')} (the first is row "
             f"{empty[0] + 1}). Such a document gets a label, but the label says nothing."
         )
-    metric = metric or "cosine"
-    return Features("text", matrix, metric, encoder.words, None, None, encoder, None, warnings)
+    return Features(
+        kind="text",
+        matrix=matrix,
+        metric=metric or "cosine",
+        names=encoder.words,
+        row_ids=None,
+        reference=None,
+        encoder=encoder,
+        grid=None,
+        warnings=warnings,
+        texts=documents,
+    )
 
 
 def _of_graph(graph: Graph) -> Features:

@@ -37,3 +37,5 @@ class Features:
     names nor the file's order can change a label. `labels[positions]` is in the user's order, as
     `row_ids` and `reference` already are.
     """
+    texts: list[str] | None = None
+    """For kind `text`: the documents."""
