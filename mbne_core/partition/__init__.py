@@ -1,0 +1,1 @@
+"""From an embedding to labels, and to a hierarchy that can be cut again."""

@@ -1,0 +1,32 @@
+"""How well a partition follows a graph. graph: symmetric weights without loops."""
+
+import numpy as np
+
+from mbne_core.arrays import Floats, Ints, Sparse
+from mbne_core.compute.jit import kernel
+from mbne_core.neighbours.sparse import Rows, rows_of
+
+
+def modularity(graph: Sparse, labels: Ints) -> float:
+    """The share of the weight inside clusters, less what chance would put there."""
+    inside, volumes = volumes_of(graph, labels)
+    total = volumes.sum()
+    return float(inside.sum() / total - np.square(volumes / total).sum()) if total else 0.0
+
+
+def volumes_of(graph: Sparse, labels: Ints) -> tuple[Floats, Floats]:
+    """For each cluster, the weight of its members' edges that stay inside it, and of all."""
+    return _volumes(rows_of(graph), labels.astype(np.int32, copy=False))
+
+
+@kernel
+def _volumes(edges: Rows, labels: Ints) -> tuple[Floats, Floats]:
+    inside, volumes = np.zeros(labels.max() + 1), np.zeros(labels.max() + 1)
+    for row, label in enumerate(labels):
+        kept = total = 0.0
+        for edge in range(edges.starts[row], edges.starts[row + 1]):
+            total += edges.values[edge]
+            kept += edges.values[edge] * (labels[edges.columns[edge]] == label)
+        inside[label] += kept
+        volumes[label] += total
+    return inside, volumes

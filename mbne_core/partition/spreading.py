@@ -1,0 +1,41 @@
+"""Carries what the landmarks have learnt back to every point, over the neighbour graph."""
+
+from functools import partial
+
+import numpy as np
+
+from mbne_core.arrays import Floats, Ints, Sparse
+from mbne_core.compute import threads
+from mbne_core.compute.jit import kernel
+from mbne_core.compute.simd import LANES, load, splat, store
+from mbne_core.neighbours.sparse import Rows, rows_of
+
+N_STEPS = 4
+
+
+def spread(values: Floats, stand_ins: Ints, graph: Sparse, n_steps: int = N_STEPS) -> Floats:
+    """Each point takes its stand-in's values, and then again and again its neighbours' mean."""
+    width, edges = values.shape[1], rows_of(graph)
+    # The added last row is what -1 picks: a point with no stand-in starts from nothing.
+    current = np.pad(values.astype(np.float32, order="C"), ((0, 1), (0, -width % LANES)))[stand_ins]
+    after = np.empty_like(current)
+    for _ in range(n_steps):
+        threads.in_blocks(partial(_average, edges, current, after), len(current), 4096)
+        current, after = after, current
+    return np.ascontiguousarray(current[:, :width])
+
+
+@kernel
+def _average(edges: Rows, values: Floats, out: Floats, start: int, stop: int) -> None:
+    """A point counts as one of its own neighbours, or a star would swap centre and tips."""
+    width = values.shape[1]
+    for row in range(start, stop):
+        first, last = edges.starts[row], edges.starts[row + 1]
+        weight = edges.values[first:last].sum()
+        own = np.float32(weight / (last - first) if weight > 0 else 1)
+        for column in range(0, width, LANES):
+            total = splat(own) * load(values, row * width + column)
+            for edge in range(first, last):
+                at = np.uint64(edge)
+                total += splat(edges.values[at]) * load(values, edges.columns[at] * width + column)
+            store(out, row * width + column, total * splat(np.float32(1 / (weight + own))))

@@ -1,0 +1,74 @@
+"""Each method as a choice of stages and settings."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from mbne_core.options import Criterion, Final, JobOptions, Kind, Method
+
+EXACT_ROWS = 4000
+"""Up to this many distinct rows, nothing is approximated."""
+IMAGE_SEGMENTS = 8
+PCA_COMPONENTS = 100
+
+Selection = Criterion | Literal["mmd", "cut", "none"]
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: Method
+    n_models: int
+    n_clusterings: int
+    n_selected: int
+    delta_min: float
+    delta_max: float
+    shares_bottom: bool
+    bottom_fraction: float
+    """Share of the features that a clustering of the bottom layer sees."""
+    upper_fraction: float
+    """The same for the layers above it."""
+    selection: Selection
+    final: Final
+    top_centroids: int | None
+    seed: int
+
+    def top_for(self, n_clusters: int) -> int:
+        """Centroids of the top layer: the paper's k_o."""
+        return self.top_centroids or max(2, -(-3 * n_clusters // 2))
+
+
+def make_plan(options: JobOptions, kind: Kind) -> Plan:
+    """The settings of `fmbn-e`, and then what sets the chosen method apart from it."""
+    n_models = options.n_models or 40
+    fraction = options.feature_fraction
+    plan = Plan(
+        method=options.method,
+        n_models=n_models,
+        n_clusterings=options.n_clusterings or 400,
+        n_selected=n_models,
+        delta_min=options.delta_min,
+        delta_max=options.delta_max,
+        shares_bottom=True,
+        bottom_fraction=fraction,
+        upper_fraction=1,
+        selection="none",
+        final=options.final or ("kmeans" if kind in ("graph", "image") else "ward"),
+        top_centroids=options.top_centroids,
+        seed=options.seed,
+    )
+    match options.method:
+        case "fmbn-e":
+            return plan
+        case "fmbn-ev2":
+            return replace(plan, bottom_fraction=1)
+        case "mbn-e":
+            return replace(plan, shares_bottom=False, upper_fraction=fraction)
+        case "mbn":
+            single = replace(plan, n_models=1, n_selected=1, upper_fraction=fraction)
+            return replace(single, delta_min=options.delta, delta_max=options.delta)
+        case "mbn-so" | "auto":
+            n_selected = min(options.n_selected or 3, n_models)
+            return replace(plan, selection=options.criterion, n_selected=n_selected)
+        case "mbn-sd":
+            return replace(
+                plan, selection="mmd", n_selected=min(options.n_selected or 10, n_models)
+            )

@@ -1,0 +1,1 @@
+"""Weighs the base models, so that the best can be kept."""

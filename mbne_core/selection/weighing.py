@@ -1,0 +1,51 @@
+"""The weights of MBN-SO and MBN-SD."""
+
+import numpy as np
+
+from mbne_core.arrays import Floats, Ints
+from mbne_core.compute import threads
+from mbne_core.compute.randomness import derive, generator
+from mbne_core.network.climbing import Network
+from mbne_core.network.embedding import embed
+from mbne_core.options import Criterion
+from mbne_core.partition.cutting import cut
+from mbne_core.partition.labels import compact
+from mbne_core.plan import EXACT_ROWS, Plan
+from mbne_core.selection.criteria import CRITERIA
+from mbne_core.selection.divergence import discrepancies
+
+
+def weigh(models: list[Network], n_clusters: int, plan: Plan, is_exact: bool) -> Floats:
+    """One weight for each model: 1 for the best and 0 for the worst, or 1 for all if none differ."""
+    if plan.selection == "mmd":
+        return rescale(-discrepancies(models))
+    if plan.selection == "none" or plan.selection == "cut" or n_clusters == 1:
+        return np.ones(len(models))
+    return rescale(_fit_to_ensemble(models, n_clusters, plan.selection, plan, is_exact))
+
+
+def heaviest(weights: Floats, count: int) -> Ints:
+    return np.sort(np.argsort(-weights, kind="stable")[:count])
+
+
+def rescale(scores: Floats) -> Floats:
+    spread = np.ptp(scores)
+    return (scores - scores.min()) / spread if spread > 0 else np.ones(len(scores))
+
+
+def _fit_to_ensemble(
+    models: list[Network], n_clusters: int, criterion: Criterion, plan: Plan, is_exact: bool
+) -> Floats:
+    """How well the whole ensemble's labels fit each model's own embedding."""
+    key = derive(plan.seed, "reference")
+    reference = cut(embed(models, n_clusters, key), n_clusters, plan.final, key, is_exact)
+    # SWC and PB compare all pairs of rows.
+    sample = generator(key).permutation(len(reference))[: None if is_exact else EXACT_ROWS]
+    labels = compact(reference[sample])
+    if not labels.any():
+        return np.ones(len(models))
+
+    def score(model: Network) -> float:
+        return CRITERIA[criterion](embed([model], n_clusters, key)[sample].astype(float), labels)
+
+    return np.array(threads.each(score, models))
