@@ -1,0 +1,94 @@
+"""Runs the jobs of one lane, one at a time, in a sandbox that it keeps warm."""
+
+import logging
+import os
+import secrets
+import socket
+from contextlib import suppress
+from threading import Event, Lock
+
+from redis import RedisError
+
+from mbne_core.machine import memory_limit
+from worker.attempt import Attempt
+from worker.broker import Broker
+from worker.logs import log_context
+from worker.sandbox import Sandbox
+from worker.settings import Settings
+from worker.store import Store
+from worker.store.records import Lane
+from worker.store.workers import Presence
+
+_BEAT_SECONDS = 0.5
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+logger = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(self, lane: Lane, settings: Settings, store: Store, broker: Broker) -> None:
+        self.stopping = Event()
+        self._lane = lane
+        self._settings = settings
+        self._store = store
+        self._broker = broker
+        memory_bytes = settings.memory_bytes or memory_limit()
+        self._presence = Presence(socket.gethostname(), os.getpid(), lane, memory_bytes)
+        self._in_use = Lock()
+        self._sandbox = self._new_sandbox()
+
+    def warm_up(self) -> bool:
+        """Wait until a job could start at full speed. False if the worker is stopping instead."""
+        while not self.stopping.is_set():
+            if self._sandbox.is_warm(wait_seconds=0.1):
+                return True
+            self._revive()
+        return False
+
+    def run(self, job_id: str) -> None:
+        with self._in_use:
+            if not self.warm_up() or self._attempt(job_id) == "queued":
+                self._broker.send(job_id, self._lane)
+            # Until this returns Celery takes no message, so a worker that is ready gets the next.
+            self.warm_up()
+
+    def keep_announcing(self) -> None:
+        while not self.stopping.is_set():
+            with suppress(RedisError):
+                self._store.workers.announce(self._presence)
+            if self._in_use.acquire(blocking=False):
+                try:
+                    self._revive()
+                finally:
+                    self._in_use.release()
+            self.stopping.wait(_BEAT_SECONDS)
+        with suppress(RedisError):
+            self._store.workers.withdraw(self._presence)
+
+    def close(self) -> None:
+        self._sandbox.kill()
+
+    def _attempt(self, job_id: str) -> str | None:
+        try:
+            lease = self._store.leases.claim(job_id, secrets.token_hex(12))
+        except RedisError:
+            logger.warning("the store is away; the job stays queued", extra={"job_id": job_id})
+            return None
+        if lease is None:
+            return None
+        with log_context(job_id=job_id, request_id=lease.job.request_id):
+            logger.info("job started", extra={"attempt": lease.job.attempts, "lane": self._lane})
+            attempt = Attempt(lease, self._store, self._sandbox, self.stopping)
+            status = attempt.run(self._presence.memory_bytes, self._settings.max_job_seconds)
+            logger.info("job %s", status or "no longer ours")
+        return status
+
+    def _revive(self) -> None:
+        if not self._sandbox.is_alive and not self.stopping.is_set():
+            self._sandbox.kill()
+            self._sandbox = self._new_sandbox()
+
+    def _new_sandbox(self) -> Sandbox:
+        threads = self._settings.threads
+        limits = dict.fromkeys(_THREAD_VARIABLES, str(threads)) if threads else {}
+        return Sandbox("worker.compute", limits)

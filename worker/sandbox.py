@@ -1,0 +1,95 @@
+"""A warm subprocess for work that may crash, hang or run out of memory. `sandboxed.py` is its side.
+
+The two exchange lines of JSON. Large values go through the store or through files.
+"""
+
+import json
+import queue
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import IO, Any
+
+from worker.problems import ProblemError
+from worker.processes import describe_exit, spawn
+
+
+class SandboxDiedError(Exception):
+    """The message says how: "was killed by SIGKILL"."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: Any
+
+
+class Sandbox:
+    """One process, for one call at a time. Once it has died, make another."""
+
+    def __init__(self, module: str, environment: Mapping[str, str]) -> None:
+        self.progress: tuple[str, float] | None = None
+        self._process = spawn([module], environment, piped=True)
+        self._warm = threading.Event()
+        self._answers: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def is_warm(self, wait_seconds: float = 0) -> bool:
+        return self._warm.wait(wait_seconds) and self.is_alive
+
+    def call(self, function: str, /, **arguments: object) -> None:
+        self.progress = None
+        self._send({"call": function, "arguments": arguments})
+
+    def answer(self, wait_seconds: float) -> Answer | None:
+        """The call's result, or None while it runs. Raises its problem, or SandboxDiedError."""
+        try:
+            message = self._answers.get(timeout=wait_seconds)
+        except queue.Empty:
+            return None
+        if message is None:
+            raise SandboxDiedError(describe_exit(self._process.wait()))
+        if "problem" in message:
+            raise ProblemError(*message["problem"])
+        return Answer(message["result"])
+
+    def interrupt(self, grace_seconds: float) -> None:
+        """End the call. If it stops when asked, the process stays warm; if not, it is killed."""
+        self._send({"interrupt": True})
+        with suppress(ProblemError, SandboxDiedError):
+            if self.answer(grace_seconds) is None:
+                self.kill()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        with suppress(OSError):
+            self._requests.close()
+
+    @property
+    def _requests(self) -> IO[bytes]:
+        assert self._process.stdin is not None
+        return self._process.stdin
+
+    def _send(self, message: Mapping[str, object]) -> None:
+        # If the process is gone, `answer` says so.
+        with suppress(OSError, ValueError):
+            self._requests.write(json.dumps(message).encode() + b"\n")
+            self._requests.flush()
+
+    def _listen(self, lines: IO[bytes]) -> None:
+        with lines:
+            for line in lines:
+                # A process that is killed can leave half a line.
+                match json.loads(line) if line.endswith(b"\n") else None:
+                    case {"warm": True}:
+                        self._warm.set()
+                    case {"progress": [stage, fraction]}:
+                        self.progress = (stage, fraction)
+                    case dict(message):
+                        self._answers.put(message)
+        self._answers.put(None)

@@ -1,0 +1,51 @@
+"""The only code that knows Redis keys and stored formats."""
+
+from redis import Redis
+from redis.backoff import ConstantBackoff
+from redis.retry import Retry
+
+from worker.settings import Settings
+from worker.store.blobs import Blobs
+from worker.store.changes import Changes
+from worker.store.datasets import Datasets
+from worker.store.jobs import Jobs
+from worker.store.leases import Leases
+from worker.store.results import Results
+from worker.store.script import Script
+from worker.store.statistics import Statistics
+from worker.store.workers import Workers
+
+_RETRY_SECONDS = 0.2
+TIMEOUT_SECONDS = 5
+
+
+class Store:
+    """Safe to share between threads. Every write may be repeated, so a lost reply does no harm."""
+
+    def __init__(self, settings: Settings, patience_seconds: float = 0) -> None:
+        """`patience_seconds` is about how long a call waits for a server that is restarting."""
+        if settings.redis_url is None:
+            raise ValueError("MBNE_REDIS_URL is not set.")
+        self._redis = Redis.from_url(
+            settings.redis_url,
+            socket_timeout=TIMEOUT_SECONDS,
+            socket_connect_timeout=TIMEOUT_SECONDS,
+            retry=Retry(
+                ConstantBackoff(_RETRY_SECONDS), retries=round(patience_seconds / _RETRY_SECONDS)
+            ),
+        )
+        script = Script(self._redis, settings)
+        blobs = Blobs(self._redis)
+        self.datasets = Datasets(self._redis, script, blobs)
+        self.jobs = Jobs(self._redis, script)
+        self.leases = Leases(script)
+        self.results = Results(blobs)
+        self.workers = Workers(script)
+        self.statistics = Statistics(self._redis)
+        self.changes = Changes(self._redis)
+
+    def ping(self) -> None:
+        self._redis.ping()
+
+    def close(self) -> None:
+        self._redis.close()

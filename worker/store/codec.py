@@ -1,0 +1,133 @@
+"""Dataclasses of arrays to bytes and back, without pickle.
+
+A value becomes a JSON tree and the raw bytes of its arrays. Every JSON object in the tree names
+its `type`. A stored name can only select one of the dataclasses that the caller's type hint leads
+to, so stored data never decides what is imported or called.
+"""
+
+import dataclasses
+import json
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, get_args, get_type_hints
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mbne_core.arrays import Array
+
+_ALIGNMENT = 64
+_SCALARS = frozenset({str, int, float, bool, type(None)})
+
+
+@dataclasses.dataclass(frozen=True)
+class Encoded:
+    tree: bytes
+    buffers: list[memoryview]
+    """Views of the value's own arrays, each padded so that the next one is aligned."""
+
+    def pieces(self) -> Iterator[memoryview]:
+        yield memoryview(self.tree)
+        yield from self.buffers
+
+
+def encode(value: object) -> Encoded:
+    encoder = _Encoder()
+    # Half a surrogate pair, which a JSON upload can spell, is no text that a response could carry.
+    tree = json.dumps(encoder.tree(value), ensure_ascii=False, separators=(",", ":")).encode(
+        errors="replace"
+    )
+    return Encoded(tree + b" " * (-len(tree) % _ALIGNMENT), encoder.buffers)
+
+
+def decode(stream: Array, tree_size: int, hint: Any) -> Any:
+    """Undo `encode`, given its pieces joined in one array of bytes. Arrays are views of that."""
+    classes = _dataclasses_in(hint)
+    buffers = stream[tree_size:]
+
+    def build(node: dict[str, Any]) -> Any:
+        match node["type"]:
+            case "array":
+                return _view(buffers, node)
+            case "csr":
+                return csr_array(tuple(node["arrays"]), shape=tuple(node["shape"]))
+            case "tuple":
+                return tuple(node["items"])
+            case "dict":
+                return dict(node["items"])
+            case name if name in classes:
+                return classes[name](**dict(node["fields"]))
+        raise ValueError(f"A stored {node['type']!r} has no place in {hint}.")
+
+    return json.loads(stream[:tree_size].tobytes(), object_hook=build)
+
+
+class _Encoder:
+    def __init__(self) -> None:
+        self.buffers: list[memoryview] = []
+        self._size = 0
+
+    def tree(self, value: Any) -> Any:
+        match value:
+            case np.ndarray():
+                return self._array(value)
+            case np.generic():
+                return value.item()
+            case str() | int() | float() | None:
+                return value
+            case list() if _SCALARS.issuperset(map(type, value)):
+                return value
+            case list():
+                return [self.tree(item) for item in value]
+            case tuple():
+                return {"type": "tuple", "items": self.tree(list(value))}
+            case dict():
+                return {"type": "dict", "items": self.tree([list(item) for item in value.items()])}
+            case csr_array():
+                arrays = self.tree([value.data, value.indices, value.indptr])
+                return {"type": "csr", "shape": self.tree(list(value.shape)), "arrays": arrays}
+            case _ if dataclasses.is_dataclass(value):
+                fields = [[f.name, getattr(value, f.name)] for f in dataclasses.fields(value)]
+                return {"type": type(value).__name__, "fields": self.tree(fields)}
+        raise TypeError(f"A {type(value).__name__} cannot be stored.")
+
+    def _array(self, array: Array) -> dict[str, Any]:
+        if array.dtype.hasobject or array.dtype.names:
+            raise TypeError(f"An array of {array.dtype} cannot be stored.")
+        # BLAS may round differently for the other order, and a label could follow.
+        by_column = array.flags.f_contiguous and not array.flags.c_contiguous
+        node = {
+            "type": "array",
+            "dtype": array.dtype.str,
+            "shape": array.shape,
+            "order": "F" if by_column else "C",
+            "offset": self._size,
+        }
+        padding = bytes(-array.nbytes % _ALIGNMENT)
+        flat = array.ravel("F" if by_column else "C")
+        self.buffers += [flat.view(np.uint8).data, memoryview(padding)]
+        self._size += array.nbytes + len(padding)
+        return node
+
+
+def _view(buffers: Array, node: dict[str, Any]) -> Array:
+    # frombuffer refuses a dtype that holds objects, and a count past the end of the buffer.
+    flat = np.frombuffer(buffers, node["dtype"], math.prod(node["shape"]), node["offset"])
+    return flat.reshape(node["shape"], order=node["order"])
+
+
+@cache
+def _dataclasses_in(hint: Any) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    pending = [hint]
+    while pending:
+        current = pending.pop()
+        if not (isinstance(current, type) and dataclasses.is_dataclass(current)):
+            pending += get_args(current)
+        elif current.__name__ not in found:
+            found[current.__name__] = current
+            pending += get_type_hints(current).values()
+        elif found[current.__name__] is not current:
+            raise TypeError(f"Two dataclasses in {hint} are named {current.__name__}.")
+    return found

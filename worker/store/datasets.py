@@ -1,0 +1,57 @@
+"""Uploads, as the readers parsed them."""
+
+import json
+from typing import Any, cast
+
+from redis import Redis
+
+from mbne_core.data import Data
+from mbne_core.summary import Summary
+from worker.problems import ProblemError, not_found
+from worker.store import keys
+from worker.store.blobs import Blobs
+from worker.store.pages import read_page
+from worker.store.records import DatasetRecord, pairs
+from worker.store.script import Script
+
+
+class Datasets:
+    def __init__(self, redis: Redis, script: Script, blobs: Blobs) -> None:
+        self._redis = redis
+        self._script = script
+        self._blobs = blobs
+
+    def add(self, owner: str, name: str | None, data: Data, summary: Summary) -> DatasetRecord:
+        dataset_id = keys.new_id("ds")
+        n_fields = self._blobs.write_draft(dataset_id, {"summary": summary, "data": data})
+        stored = self._script.run(
+            "add_dataset", id=dataset_id, owner=owner, name=json.dumps(name), n_fields=n_fields
+        )
+        if not stored:
+            raise ProblemError(
+                "store_unreachable", "The store restarted during the upload. Send it again."
+            )
+        return DatasetRecord.parse(pairs(stored))
+
+    def get(self, owner: str, dataset_id: str) -> DatasetRecord:
+        stored: Any = self._redis.hgetall(keys.dataset(dataset_id))
+        if stored.get(b"owner") != owner.encode():
+            raise not_found("dataset")
+        return DatasetRecord.parse(stored)
+
+    def page(
+        self, owner: str, limit: int, cursor: int | None
+    ) -> tuple[list[DatasetRecord], int | None]:
+        index = keys.datasets_of(owner)
+        stored, next_cursor = read_page(self._redis, index, keys.dataset, limit, cursor)
+        return [DatasetRecord.parse(record) for record in stored], next_cursor
+
+    def delete(self, dataset: DatasetRecord) -> None:
+        """Hide it at once. Jobs that still wait for its data get it."""
+        self._script.run("delete_dataset", id=dataset.id, owner=dataset.owner)
+
+    def load_summary(self, dataset_id: str) -> Summary:
+        return cast(Summary, self._blobs.read(keys.data(dataset_id), "summary", Summary))
+
+    def load_data(self, dataset_id: str) -> Data:
+        return cast(Data, self._blobs.read(keys.data(dataset_id), "data", Data))

@@ -1,0 +1,109 @@
+"""Jobs, as their owners see them. `leases.py` has the workers' side."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from redis import Redis
+
+from mbne_core.options import JobOptions, Kind
+from worker.problems import ProblemError, not_found
+from worker.store import keys
+from worker.store.pages import read_page
+from worker.store.records import JobRecord, Lane, Status, pairs
+from worker.store.script import Script
+
+
+@dataclass(frozen=True)
+class Submission:
+    owner: str
+    dataset_id: str
+    options: JobOptions
+    request_id: str
+    idempotency_key: str | None = None
+
+
+class Jobs:
+    def __init__(self, redis: Redis, script: Script) -> None:
+        self._redis = redis
+        self._script = script
+
+    def recall(self, submission: Submission) -> JobRecord | None:
+        """The job that this submission's idempotency key has already made, if any."""
+        if submission.idempotency_key is None:
+            return None
+        answer = self._script.run("recall", **_idempotency(submission))
+        return _accepted(answer) if answer else None
+
+    def add(self, submission: Submission, kind: Kind, lane: Lane) -> JobRecord:
+        answer = self._script.run_if_room(
+            "submit",
+            id=keys.new_id("job"),
+            owner=submission.owner,
+            dataset_id=submission.dataset_id,
+            options=submission.options.model_dump_json(exclude_unset=True),
+            request_id=submission.request_id,
+            kind=kind,
+            lane=lane,
+            **_idempotency(submission),
+        )
+        return _accepted(answer)
+
+    def get(self, owner: str, job_id: str) -> JobRecord:
+        stored: Any = self._redis.hgetall(keys.job(job_id))
+        if stored.get(b"owner") != owner.encode():
+            raise not_found("job")
+        return JobRecord.parse(stored)
+
+    def page(
+        self, owner: str, status: Status | None, limit: int, cursor: int | None
+    ) -> tuple[list[JobRecord], int | None]:
+        index = keys.jobs_of(owner, status)
+        stored, next_cursor = read_page(self._redis, index, keys.job, limit, cursor)
+        jobs = [JobRecord.parse(record) for record in stored]
+        # A job can move on between the reading of the index and that of its record.
+        return [job for job in jobs if status in (None, job.status)], next_cursor
+
+    def cancel(self, job: JobRecord) -> JobRecord:
+        """A job that has already ended stays as it is."""
+        stored = self._script.run("cancel", id=job.id)
+        if not stored:
+            raise not_found("job")
+        return JobRecord.parse(pairs(stored))
+
+    def delete(self, job: JobRecord) -> None:
+        self._script.run("delete_job", id=job.id)
+
+
+def _idempotency(submission: Submission) -> dict[str, str]:
+    if submission.idempotency_key is None:
+        return {}
+    request = [submission.dataset_id, submission.options.model_dump(exclude_defaults=True)]
+    return {
+        "idempotency": keys.idempotency(submission.owner, _digest(submission.idempotency_key)),
+        "fingerprint": _digest(json.dumps(request, sort_keys=True)),
+    }
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _accepted(answer: list[Any]) -> JobRecord:
+    match answer:
+        case [b"conflict"]:
+            raise ProblemError(
+                "idempotency_conflict",
+                "This Idempotency-Key was sent before with another dataset or other options. "
+                "Use a new key for a new job.",
+            )
+        case [b"no_dataset"]:
+            raise not_found("dataset")
+        case [b"queue_full", limit]:
+            raise ProblemError(
+                "queue_full",
+                f"You have {limit:,} jobs queued, which is the limit (MBNE_MAX_QUEUED_JOBS). "
+                "Wait for some to start, or cancel some.",
+            )
+    return JobRecord.parse(pairs(answer[1]))

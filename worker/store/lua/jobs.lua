@@ -1,0 +1,95 @@
+-- A job moves from queued to running and back, until it ends as succeeded, failed or cancelled.
+-- It cannot expire before it has ended.
+
+local function announce(job)
+  call('PUBLISH', keys.changes, job.id .. ' ' .. job.status)
+end
+
+-- Leaving `running` voids the lease, and with it all that its holder may still try to write.
+local function move(job, status)
+  if job.status == 'running' then
+    call('ZREM', keys.running, job.id)
+    call('HDEL', keys.job(job.id), 'lease')
+    call('UNLINK', keys.draft(job.lease))
+  elseif job.status == 'queued' then
+    call('ZREM', keys.queued(job.lane), job.id)
+  end
+  if job.status then call('ZREM', keys.jobs(job.owner, job.status), job.id) end
+  job.status = status
+  call('HSET', keys.job(job.id), 'status', status, 'stage', status)
+  enlist(keys.jobs(job.owner, status), job.rank, job.id, keys.job)
+  announce(job)
+end
+
+local function enqueue(job)
+  move(job, 'queued')
+  call('HSET', keys.job(job.id), 'fraction', 0)
+  call('ZADD', keys.queued(job.lane), now, job.id)
+end
+
+local function finish(job, status)
+  local expires_at = now + job.ttl_ms
+  move(job, status)
+  call('HSET', keys.job(job.id), 'finished_at', now, 'expires_at', expires_at)
+  call('PEXPIREAT', keys.job(job.id), expires_at)
+  call('PEXPIREAT', keys.result(job.id), expires_at)
+  if job.idempotency then call('PEXPIREAT', job.idempotency, expires_at) end
+  call('SREM', keys.holders(job.dataset_id), job.id)
+  keep_dataset_until(job.dataset_id, expires_at)
+  call('HINCRBY', keys.statistics, 'outcome ' .. status, 1)
+end
+
+local function cancel(job)
+  if job.status == 'queued' or job.status == 'running' then finish(job, 'cancelled') end
+end
+
+-- The job that an Idempotency-Key already stands for.
+function commands.recall(a)
+  local id = a.idempotency and call('GET', a.idempotency)
+  if not id then return false end
+  if call('HGET', keys.job(id), 'fingerprint') ~= a.fingerprint then return { 'conflict' } end
+  return { 'repeated', call('HGETALL', keys.job(id)) }
+end
+
+function commands.submit(a)
+  local key, index = keys.job(a.id), keys.jobs(a.owner, 'all')
+  if exists(key) then return { 'created', call('HGETALL', key) } end
+  local earlier = commands.recall(a)
+  if earlier then return earlier end
+  if not exists(keys.dataset(a.dataset_id)) then return { 'no_dataset' } end
+  if call('ZCARD', keys.jobs(a.owner, 'queued')) >= a.max_queued then
+    return { 'queue_full', a.max_queued }
+  end
+
+  local rank = next_rank(index)
+  call('HSET', key, 'format', a.format, 'id', a.id, 'owner', a.owner, 'dataset_id', a.dataset_id,
+    'kind', a.kind, 'options', a.options, 'lane', a.lane, 'request_id', a.request_id,
+    'rank', rank, 'attempts', 0, 'ttl_ms', a.ttl_ms, 'created_at', now,
+    'expires_at', now + a.ttl_ms)
+  if a.idempotency then
+    call('SET', a.idempotency, a.id)
+    call('HSET', key, 'idempotency', a.idempotency, 'fingerprint', a.fingerprint)
+  end
+  enlist(index, rank, a.id, keys.job)
+  call('SADD', keys.holders(a.dataset_id), a.id)
+  keep_dataset_until(a.dataset_id, now + a.ttl_ms)
+  enqueue(read(key))
+  return { 'created', call('HGETALL', key) }
+end
+
+function commands.cancel(a)
+  local job = read(keys.job(a.id))
+  if job then cancel(job) end
+  return call('HGETALL', keys.job(a.id))
+end
+
+function commands.delete_job(a)
+  local job = read(keys.job(a.id))
+  if not job then return end
+  cancel(job)
+  call('ZREM', keys.jobs(job.owner, 'all'), job.id)
+  call('ZREM', keys.jobs(job.owner, job.status), job.id)
+  call('UNLINK', keys.job(job.id), keys.result(job.id))
+  if job.idempotency then call('UNLINK', job.idempotency) end
+end
+

@@ -1,0 +1,23 @@
+-- The names under which things are kept; keys.py holds those that Python builds.
+
+local function named(kind)
+  return function(...) return 'mbne:' .. kind .. ':' .. table.concat({ ... }, ':') end
+end
+
+local keys = {
+  dataset = named('dataset'),         -- hash: the record
+  data = named('data'),               -- blob: the parsed upload
+  holders = named('holders'),         -- set: the unfinished jobs that need a dataset
+  job = named('job'),                 -- hash: the record
+  result = named('result'),           -- blob
+  draft = named('draft'),             -- blob that is still being written
+  datasets = named('datasets'),       -- index of an owner's datasets
+  jobs = named('jobs'),               -- index of an owner's jobs: 'all', or those of one status
+  queued = named('queued'),           -- a lane's queued jobs, by when their message was sent
+  messages = named('messages'),       -- list: a lane's Celery queue
+  running = 'mbne:running',           -- running jobs, by when their lease ends
+  workers = 'mbne:workers',           -- live workers, by when they count as gone
+  statistics = 'mbne:statistics',     -- hash of counters
+  changes = 'mbne:changes',           -- channel: '<job id> <status>'
+}
+
