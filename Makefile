@@ -1,0 +1,70 @@
+# Needs Python 3.11 or later, and make. All else goes into .venv.
+
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+UV_VERSION := 0.13.15
+BIN := .venv/bin
+LOCK := requirements.lock
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
+
+.PHONY: help install serve test lint test-faults test-stock-redis benchmark load reproduce \
+	scoreboard lock snapshots
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
+
+install: .venv/.runtime ## Install the service and compile its kernels
+
+serve: install ## Run the service; flags go in ARGS="--port 9000"
+	@exec $(BIN)/mbne serve $(ARGS)
+
+test: .venv/.dev ## Run the tests; pytest's flags go in ARGS
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.dev ## Check style, types and the direction of imports
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-faults: .venv/.dev ## Kill every part again and again, over 200 jobs
+	$(BIN)/pytest -s --long-faults tests/end_to_end/test_faults.py $(ARGS)
+
+test-stock-redis: .venv/.dev ## Run the HTTP tests on redis-server
+	$(BIN)/pytest --stock-redis tests/end_to_end/test_main_job.py tests/service/routes $(ARGS)
+
+benchmark: .venv/.benchmarks ## Time the method beside other tools
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+load: .venv/.runtime ## Measure the service under load
+	$(BIN)/python -m benchmarks.load $(ARGS)
+
+reproduce: .venv/.benchmarks ## Reproduce the paper's tables
+	$(BIN)/python -m benchmarks.reproduce $(ARGS)
+
+scoreboard: .venv/.benchmarks ## Score the method on every labelled set
+	$(BIN)/python -m benchmarks.scoreboard $(ARGS)
+
+lock: $(BIN)/uv ## Bring the lock file in line with pyproject.toml; ARGS=--upgrade for new versions
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+		--generate-hashes --no-annotate --custom-compile-command "make lock" -o $(LOCK) $(ARGS)
+
+snapshots: .venv/.dev ## Record today's interface and stored format for the compatibility tests
+	$(BIN)/python -m tests.compatibility.record $(ARGS)
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python"; exit 1; }
+	$(PYTHON) -m venv .venv
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv==$(UV_VERSION)
+
+.venv/.runtime: pyproject.toml $(LOCK) | $(BIN)/uv
+	@echo "Installing into .venv and compiling the kernels; this is done once."
+	$(INSTALL) --editable .
+	$(BIN)/python -c 'from mbne_core.warmup import warm_up; warm_up()'
+	@touch $@
+
+.venv/.dev .venv/.benchmarks: .venv/.%: .venv/.runtime
+	$(INSTALL) --editable '.[$*]'
+	@touch $@

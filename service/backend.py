@@ -1,0 +1,76 @@
+"""What the routes work with, and the steps that more than one of them takes."""
+
+import logging
+import threading
+from typing import Any
+
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+
+from mbne_core.checks import check_job, is_small
+from mbne_core.options import DatasetOptions
+from service.readers import Readers
+from service.uploads import receive_upload
+from service.watcher import Watcher
+from worker.broker import Broker
+from worker.settings import Settings
+from worker.store import Store
+from worker.store.jobs import Submission
+from worker.store.records import DatasetRecord, JobRecord
+from worker.sweeper import keep_sweeping
+
+logger = logging.getLogger(__name__)
+
+
+class Backend:
+    def __init__(self, settings: Settings, store: Store) -> None:
+        self.store = store
+        self.readers = Readers(settings.readers)
+        self.watcher = Watcher(store)
+        self._max_upload_bytes = settings.max_upload_bytes
+        self._broker = Broker(str(settings.redis_url))
+        self._closed = threading.Event()
+        # Workers sweep too. This one keeps the statuses true while no worker is alive.
+        sweeping = [store, self._broker, self._closed]
+        threading.Thread(target=keep_sweeping, args=sweeping, daemon=True).start()
+
+    async def add_dataset(self, request: Request, options: DatasetOptions) -> DatasetRecord:
+        owner = request.state.owner
+        dataset_id = await self.read_upload(request, options, "add_dataset", owner=owner)
+        return await run_in_threadpool(self.store.datasets.get, owner, dataset_id)
+
+    async def read_upload(
+        self, request: Request, options: DatasetOptions, function: str, **arguments: object
+    ) -> Any:
+        """Receive the body, and have a function of `worker.reader` work on it."""
+        # No client should send a gigabyte only to hear that the store is down.
+        await run_in_threadpool(self.store.ping)
+        async with receive_upload(request, self._max_upload_bytes) as upload:
+            return await self.readers.call(
+                function,
+                path=str(upload.path),
+                options={"name": upload.filename} | options.model_dump(exclude_none=True),
+                context={"request_id": request.state.request_id},
+                **arguments,
+            )
+
+    def submit(self, submission: Submission) -> JobRecord:
+        """Check a job and queue it. Blocks, so call it in a thread."""
+        if earlier := self.store.jobs.recall(submission):
+            return earlier
+        dataset = self.store.datasets.get(submission.owner, submission.dataset_id)
+        summary = self.store.datasets.load_summary(dataset.id)
+        # Any worker may take the job, so it has to fit in the smallest.
+        memory = min((worker.memory_bytes for worker in self.store.workers.alive()), default=None)
+        check_job(summary, submission.options, memory)
+        job = self.store.jobs.add(
+            submission, summary.kind, "small" if is_small(summary, submission.options) else "large"
+        )
+        self._broker.send(job.id, job.lane)
+        logger.info("job queued", extra={"job_id": job.id, "lane": job.lane})
+        return job
+
+    def close(self) -> None:
+        self._closed.set()
+        self.watcher.close()
+        self.readers.close()

@@ -1,0 +1,84 @@
+"""What a route can ask for in its signature."""
+
+from typing import Annotated, cast
+
+from fastapi import Depends, Path, Request
+from pydantic import ValidationError
+
+from service.backend import Backend
+from service.problems import invalid_options
+from service.schemas.jobs import JobRequest
+from service.uploads import stream_body
+from worker.problems import ProblemError
+from worker.store import Store
+from worker.store.records import DatasetRecord, JobRecord
+
+# It is parsed on the event loop.
+_MAX_JSON_BYTES = 2**20
+
+
+async def _backend(request: Request) -> Backend:
+    return cast(Backend, request.app.state.backend)
+
+
+async def _store(request: Request) -> Store:
+    return cast(Store, request.app.state.backend.store)
+
+
+async def _owner(request: Request) -> str:
+    return cast(str, request.state.owner)
+
+
+TheBackend = Annotated[Backend, Depends(_backend)]
+TheStore = Annotated[Store, Depends(_store)]
+Owner = Annotated[str, Depends(_owner)]
+
+
+def _own_dataset(
+    dataset_id: Annotated[str, Path(description="The dataset's `id`.")],
+    owner: Owner,
+    store: TheStore,
+) -> DatasetRecord:
+    return store.datasets.get(owner, dataset_id)
+
+
+def _own_job(
+    job_id: Annotated[str, Path(description="The job's `id`.")],
+    request: Request,
+    owner: Owner,
+    store: TheStore,
+) -> JobRecord:
+    job = store.jobs.get(owner, job_id)
+    request.state.job_id = job.id
+    return job
+
+
+OwnDataset = Annotated[DatasetRecord, Depends(_own_dataset)]
+OwnJob = Annotated[JobRecord, Depends(_own_job)]
+
+
+async def require_success(job: OwnJob) -> JobRecord:
+    if job.status == "succeeded":
+        return job
+    if job.error:
+        raise ProblemError("job_failed", f"The job failed, so it has no result. {job.error.detail}")
+    if job.status == "cancelled":
+        raise ProblemError("job_cancelled", "The job was cancelled. Submit it again for a result.")
+    raise ProblemError(
+        "job_not_finished",
+        f"The job is still {job.status}. Wait for it with GET /v1/jobs/{job.id}?wait=300.",
+    )
+
+
+async def _job_request(request: Request) -> JobRequest:
+    """Read as JSON whatever the Content-Type says, since `curl -d` calls every body a form."""
+    advice = "Upload data to /v1/datasets, and send only its id and the options here."
+    body = b"".join([chunk async for chunk in stream_body(request, _MAX_JSON_BYTES, advice)])
+    try:
+        return JobRequest.model_validate_json(body, strict=True)
+    except ValidationError as error:
+        raise invalid_options(error.errors()) from None
+
+
+SucceededJob = Annotated[JobRecord, Depends(require_success)]
+JobBody = Annotated[JobRequest, Depends(_job_request)]

@@ -1,0 +1,74 @@
+"""Every error, from whichever layer, becomes a problem response here."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from service.schemas.problems import MEDIA_TYPE, Problem
+from worker.problems import ProblemError, as_problem
+
+RETRY_AFTER_SECONDS = {429: 5, 503: 2}
+_MOST_FAULTS = 5
+_LONGEST_ECHO = 60
+
+logger = logging.getLogger(__name__)
+
+
+def problem_response(error: Exception) -> Response:
+    problem = as_problem(error)
+    if problem is not error and problem.code == "internal_error":
+        logger.error("unexpected error", exc_info=error)
+    elif problem is not error and problem.status >= 500:
+        logger.warning("the store refused", extra={"error": str(error)})
+    headers = {}
+    if problem.status in RETRY_AFTER_SECONDS:
+        headers["Retry-After"] = str(RETRY_AFTER_SECONDS[problem.status])
+    if problem.status == 401:
+        headers["WWW-Authenticate"] = "Bearer"
+    return Response(Problem.of(problem).model_dump_json(), problem.status, headers, MEDIA_TYPE)
+
+
+async def answer_framework_error(request: Request, error: Exception) -> Response:
+    """In place of FastAPI's own answers, which are not problems."""
+    if isinstance(error, RequestValidationError):
+        return problem_response(invalid_options(error.errors()))
+    assert isinstance(error, HTTPException)
+    code, detail = {
+        404: ("not_found", "There is no such path. /docs lists the routes."),
+        405: (
+            "method_not_allowed",
+            f"This path takes no {request.method}. /docs lists the routes.",
+        ),
+    }.get(error.status_code, ("bad_request", str(error.detail)))
+    response = problem_response(ProblemError(code, detail))
+    response.headers.update(error.headers or {})
+    return response
+
+
+def invalid_options(faults: Iterable[Mapping[str, Any]]) -> ProblemError:
+    """From pydantic's list of errors."""
+    sentences = [_describe(fault) for fault in faults]
+    return ProblemError("invalid_options", " ".join(sentences[:_MOST_FAULTS]))
+
+
+def shorten(text: str) -> str:
+    return text if len(text) <= _LONGEST_ECHO else f"{text[:_LONGEST_ECHO]}…"
+
+
+def _describe(fault: Mapping[str, Any]) -> str:
+    path = [str(step) for step in fault["loc"] if step not in ("query", "header")]
+    name = shorten(".".join(path))
+    message = fault["msg"].removeprefix("Value error, ").rstrip(".")
+    if fault["type"] == "extra_forbidden":
+        return f'There is no option "{name}". /docs lists the options.'
+    if fault["type"] == "missing":
+        return f"{name} is required."
+    if not name and fault["type"] == "value_error":
+        return f"{message}."
+    if not name:
+        return f'The body must be a JSON object such as {{"dataset_id": "…"}}. {message}.'
+    return f"{name}: {message}, not {shorten(repr(fault['input']))}."

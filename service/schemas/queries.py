@@ -1,0 +1,65 @@
+"""What a query string can hold. The options themselves are declared in `mbne_core.options`."""
+
+import csv
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import BaseModel, Field, field_validator
+
+from mbne_core.exports import ExportFormat
+from mbne_core.options import MAX_CLUSTERS, DatasetOptions, JobOptions
+from worker.store.records import Status
+
+Wait = Annotated[float, Field(ge=0, le=300, description="Seconds to wait for the job to end.")]
+Options = TypeVar("Options", DatasetOptions, JobOptions)
+
+
+def narrow(request: BaseModel, options: type[Options]) -> Options:
+    """The part of a request that `options` declares, less what was left at its default."""
+    return options(**request.model_dump(include=set(options.model_fields), exclude_defaults=True))
+
+
+class ClusterQuery(DatasetOptions, JobOptions):
+    wait: Wait = 30
+
+    @field_validator("columns", "exclude")
+    @classmethod
+    def _split_at_commas(cls, values: list[str] | None) -> list[str] | None:
+        """A name that holds a comma is written in double quotes, as in CSV."""
+        try:
+            names = [name for row in csv.reader(values or []) for name in row]
+        except csv.Error:
+            raise ValueError("expected names that are separated by commas") from None
+        return names or None
+
+
+class WaitQuery(BaseModel):
+    wait: Wait = 0
+
+
+class PageQuery(BaseModel):
+    limit: int = Field(50, ge=1, le=1000, description="The most items on a page.")
+    cursor: str | None = Field(
+        None, pattern=r"^[0-9]{1,16}$", description="`next_cursor` of the page before."
+    )
+
+    @property
+    def position(self) -> int | None:
+        return None if self.cursor is None else int(self.cursor)
+
+
+class JobsQuery(PageQuery):
+    status: Status | None = Field(None, description="Only jobs with this status.")
+
+
+class FormatQuery(BaseModel):
+    format: Literal["json", ExportFormat] = Field("json", description="The form of the answer.")
+
+
+class CutQuery(BaseModel):
+    n_clusters: int | None = Field(
+        None, ge=1, le=MAX_CLUSTERS, description="Cut the stored hierarchy into this many clusters."
+    )
+
+
+class LabelsQuery(CutQuery, FormatQuery):
+    pass

@@ -1,0 +1,77 @@
+"""Request bodies, streamed to a temporary file and never held whole in memory."""
+
+import errno
+import tempfile
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+
+from service.multipart import FilePart
+from worker.problems import ProblemError
+
+_WRITE_BYTES = 2**22
+
+
+@dataclass(frozen=True)
+class Upload:
+    path: Path
+    filename: str | None
+
+
+@asynccontextmanager
+async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Upload]:
+    """The raw body, or the field `file` of a multipart one."""
+    part = FilePart.of(request.headers.get("content-type", ""))
+    advice = "Compress it with gzip, send a sample, or raise MBNE_MAX_UPLOAD_BYTES."
+    with tempfile.TemporaryDirectory(prefix="mbne-upload-") as folder:
+        path = Path(folder) / "body"
+        try:
+            await _save(stream_body(request, max_bytes, advice), part, path)
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            raise ProblemError(
+                "store_full", "The server's disk has no room for the upload. Have some freed."
+            ) from error
+        if path.stat().st_size == 0:
+            raise ProblemError(
+                "invalid_data",
+                "The upload is empty. Send the data as the body: curl --data-binary @file.csv",
+            )
+        yield Upload(path, part.filename if part else None)
+
+
+async def stream_body(request: Request, max_bytes: int, advice: str) -> AsyncIterator[bytes]:
+    """Refuses a body that says it is too large before any of it is read."""
+    too_large = ProblemError("too_large", f"The body is over {max_bytes:,} bytes. {advice}")
+    if int(request.headers.get("content-length", 0)) > max_bytes:
+        raise too_large
+    size = 0
+    async for chunk in request.stream():
+        size += len(chunk)
+        if size > max_bytes:
+            raise too_large
+        yield chunk
+
+
+async def _save(body: AsyncIterator[bytes], part: FilePart | None, path: Path) -> None:
+    with path.open("wb") as file:
+
+        def write(chunks: list[bytes]) -> None:
+            file.writelines(part.extract(chunks) if part else chunks)
+
+        batch: list[bytes] = []
+        size = 0
+        async for chunk in body:
+            batch.append(chunk)
+            size += len(chunk)
+            if size >= _WRITE_BYTES:
+                await run_in_threadpool(write, batch)
+                batch, size = [], 0
+        await run_in_threadpool(write, batch)
+    if part:
+        part.check_complete()
