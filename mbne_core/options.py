@@ -30,16 +30,19 @@ class _Options(BaseModel):
 class DatasetOptions(_Options):
     """How to read an upload. Whatever is left out is found from the bytes."""
 
-    kind: Kind | None = Field(None, description="What the data is.")
-    name: str | None = Field(None, max_length=255, description="A name to show in lists.")
-    format: Format | None = Field(None, description="The file format.")
-    header: bool | None = Field(None, description="Whether the first row names the columns.")
-    delimiter: str | None = Field(
-        None, description="What separates cells: a character, comma, semicolon, tab, bar or space."
+    kind: Kind | None = Field(default=None, description="What the data is.")
+    name: str | None = Field(default=None, max_length=255, description="A name to show in lists.")
+    format: Format | None = Field(default=None, description="The file format.")
+    header: bool | None = Field(
+        default=None, description="Whether the first row names the columns."
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    encoding: str | None = Field(None, description="The text encoding, such as cp1252.")
-    sheet: str | None = Field(None, description="A workbook's sheet, by name or from 1.")
+    delimiter: str | None = Field(
+        default=None,
+        description="What separates cells: a character, comma, semicolon, tab, bar or space.",
+    )
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
+    encoding: str | None = Field(default=None, description="The text encoding, such as cp1252.")
+    sheet: str | None = Field(default=None, description="A workbook's sheet, by name or from 1.")
 
     @field_validator("delimiter")
     @classmethod

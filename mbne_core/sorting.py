@@ -14,6 +14,6 @@ def natural_order(names: list[str]) -> Ints:
     """The indices that sort `names`."""
     if all(len(name) < 19 and name.isascii() and name.isdigit() for name in names):
         numbers = np.array([int(name) for name in names], np.int64)
-        return np.lexsort(([len(name) for name in names], numbers))
+        return np.lexsort((np.array([len(name) for name in names]), numbers))
     keys = [(_DIGITS.sub(lambda run: run[0].zfill(_PADDED_LENGTH), name), name) for name in names]
     return np.array(sorted(range(len(names)), key=keys.__getitem__), np.int64)

@@ -22,7 +22,7 @@ def structural_order(adjacency: Sparse, by_name: Ints) -> Ints:
     n_colours = 1
     for _ in range(_MAX_ROUNDS):
         colours = _scramble(_scramble(colours) + pattern @ colours)
-        n_before, n_colours = n_colours, 1 + np.count_nonzero(np.diff(np.sort(colours)))
+        n_before, n_colours = n_colours, 1 + int(np.count_nonzero(np.diff(np.sort(colours))))
         if n_colours == n_before:
             break
     return by_name[np.argsort(colours[by_name], kind="stable")]
@@ -32,7 +32,8 @@ def _scramble(values: Array) -> Array:
     """The finaliser of SplitMix64."""
     values = (values ^ (values >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
     values = (values ^ (values >> 27)) * np.uint64(0x94D049BB133111EB)
-    return values ^ (values >> 31)
+    values ^= values >> 31
+    return values
 
 
 def as_similarity(matrix: Matrix) -> tuple[Matrix, list[str]]:

@@ -15,6 +15,8 @@ class Limits:
     """Rows, documents or nodes."""
     columns: int = 100_000
     sparse_columns: int = 2**21
+    line_bytes: int = 32 * 2**20
+    """One line of a text table."""
     pixels: int = 120_000_000
     nesting: int = 64
     """Levels of JSON, XML or GML."""
@@ -39,6 +41,9 @@ class Limits:
         """For a table that is about to be laid out at eight bytes a cell."""
         self.check_shape(n_rows, n_columns)
         self.check_unpacked(8 * n_rows * n_columns, f"The {n_rows:,} × {n_columns:,} table")
+
+    def check_line(self, n_bytes: int) -> None:
+        _check(n_bytes, self.line_bytes, "A line has", "bytes", "Give each row a line of its own.")
 
     def check_pixels(self, n_pixels: int) -> None:
         _check(n_pixels, self.pixels, "The image has", "pixels", "Shrink it first.")
