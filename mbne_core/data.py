@@ -128,10 +128,11 @@ def summarize(data: Data) -> Summary:
 def _summarize_table(table: Table) -> Summary:
     n_unlisted = table.n_bare if table.n_bare > MAX_LISTED_COLUMNS else 0
     columns = _summarize_columns(table, table.columns if n_unlisted else table.all_columns())
+    roles = [column.role for column in columns]
     return Summary(
         kind="table",
         n_rows=table.n_rows,
-        n_features=n_unlisted + sum(column.role == "feature" for column in columns),
+        n_features=n_unlisted + roles.count("feature") or roles.count("category"),
         n_edges=None,
         n_nonzero=None if isinstance(table.numbers, np.ndarray) else int(table.numbers.nnz),
         columns=columns,

@@ -32,8 +32,8 @@ def _scramble(values: Array) -> Array:
     """The finaliser of SplitMix64."""
     values = (values ^ (values >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
     values = (values ^ (values >> 27)) * np.uint64(0x94D049BB133111EB)
-    values ^= values >> 31
-    return values
+    scrambled: Array = values ^ (values >> 31)
+    return scrambled
 
 
 def as_similarity(matrix: Matrix) -> tuple[Matrix, list[str]]:

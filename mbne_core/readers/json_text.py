@@ -30,6 +30,8 @@ def parse_json(text: Content, limits: Limits) -> list[Any]:
             f"The JSON is broken in line {error.lineno}, column {error.colno}: "
             f"{error.msg.removesuffix(' at')}. Fix it there; if the file is not JSON, set format."
         ) from None
+    except ValueError:
+        raise InvalidDataError("The JSON holds a number of thousands of digits. Fix it.") from None
     return values
 
 

@@ -11,6 +11,7 @@ from mbne_core.readers.numbers import is_missing, is_number
 
 _MAX_TITLE_ROWS = 50
 _JUDGED_COLUMNS = 60
+_MAX_EDGE_CELLS = 4
 _YEARS = range(1800, 2200)
 
 Row = list[str]
@@ -62,7 +63,7 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
         n_words, n_numbers = sum(map(_is_word, over_numbers)), sum(map(is_number, over_numbers))
         if n_words > n_numbers or (n_words == n_numbers > 0 and _is_word(row[0])):
             return True
-        return options.kind != "graph" and _counts_columns(pairs)
+        return (options.kind != "graph" or len(row) > _MAX_EDGE_CELLS) and _counts_columns(pairs)
     if options.kind == "graph" or any(is_number(cell) for cell in row):
         return False
     if len(row) == 1:

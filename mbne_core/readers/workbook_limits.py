@@ -14,6 +14,8 @@ from mbne_core.readers.markup import walk_xml
 
 _BYTES_PER_CELL = 32
 _REFERENCE = re.compile(r"([A-Za-z]*)([0-9]*)")
+_USUAL_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"(?: (?:s|t|cm|vm)="\w*")* ?/?>')
+_ANY_CELL = re.compile(rb"[<:]c[\s>/]")
 _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'][^"']*["']""")
 
 
@@ -30,13 +32,29 @@ def checked_workbook(content: Content, limits: Limits) -> bytes:
         for part in {part.filename: part for part in parts}.values():
             with archive.open(part) as file:
                 xml = file.read(part.file_size)
-            extent = _Extent(string_lengths)
-            walk_xml(xml, limits, extent.start, extent.end)
-            limits.check_shape(extent.n_rows, extent.n_columns)
-            n_bytes = _BYTES_PER_CELL * extent.n_rows * extent.n_columns + extent.n_characters
-            limits.check_unpacked(n_bytes, f"A sheet of {extent.n_rows:,} × {extent.n_columns:,}")
+            is_sheet = "sharedstrings" not in part.filename.lower()
+            if not (is_sheet and _is_plainly_small(xml, max(string_lengths, default=0), limits)):
+                _measure(xml, string_lengths, limits)
             copy.writestr(part.filename, _STRING_COUNT.sub(b"", xml, 1))
     return repacked.getvalue()
+
+
+def _is_plainly_small(xml: bytes, longest_string: int, limits: Limits) -> bool:
+    """A quick upper bound for a sheet that is written the usual way."""
+    cells = _USUAL_CELL.findall(xml)
+    if not cells or b"<!" in xml or len(cells) != len(_ANY_CELL.findall(xml)):
+        return False
+    n_rows = max(int(digits) for _, digits in cells)
+    n_columns = max(_place(letters.decode())[1] for letters in {letters for letters, _ in cells})
+    n_bytes = _BYTES_PER_CELL * n_rows * n_columns + longest_string * len(cells)
+    return n_bytes <= limits.unpacked_bytes
+
+
+def _measure(xml: bytes, string_lengths: list[int], limits: Limits) -> None:
+    extent = _Extent(string_lengths)
+    walk_xml(xml, limits, extent.start, extent.end)
+    n_bytes = _BYTES_PER_CELL * extent.n_rows * extent.n_columns + extent.n_characters
+    limits.check_unpacked(n_bytes, f"A sheet of {extent.n_rows:,} × {extent.n_columns:,} cells")
 
 
 class _Extent:
