@@ -16,12 +16,12 @@ from mbne_core.phrases import counted
 from mbne_core.readers.arrow_csv import read_regular
 from mbne_core.readers.body import Body
 from mbne_core.readers.content import Content, count_lines
-from mbne_core.readers.dialect import ONE_COLUMN, Dialect
+from mbne_core.readers.dialect import Dialect
 from mbne_core.readers.layout import Layout, find_layout, is_header
 from mbne_core.readers.limits import Limits
 from mbne_core.readers.names import is_edge_header
 from mbne_core.readers.raw import Cells, Mark, RawTable
-from mbne_core.readers.records import WHITESPACE, Record, read_records
+from mbne_core.readers.records import ONE_COLUMN, WHITESPACE, Record, read_records
 
 _BATCH_CELLS = 1_000_000
 _LIKELY_MARKS: dict[str, Mark] = {",": ".", ";": ",", ONE_COLUMN: ","}

@@ -8,11 +8,9 @@ from itertools import islice
 from mbne_core.options import DatasetOptions
 from mbne_core.readers.content import Content
 from mbne_core.readers.limits import Limits
+from mbne_core.readers.names import is_text_name
 from mbne_core.readers.numbers import is_number
-from mbne_core.readers.records import WHITESPACE, Record, read_records
-
-ONE_COLUMN = "\x1f"
-"""A delimiter that no text holds."""
+from mbne_core.readers.records import ONE_COLUMN, WHITESPACE, Record, read_records
 
 _CANDIDATES = ("\t", ";", ",", "|", WHITESPACE)
 _OF_FORMAT = {"tsv": "\t", "whitespace": WHITESPACE}
@@ -53,10 +51,10 @@ def find_dialect(text: Content, options: DatasetOptions, limits: Limits) -> Dial
     given = options.delimiter or _OF_FORMAT.get(options.format or "")
     if given := given or (declared[1].decode() if declared else None):
         return attempt(given)
-    attempts = [attempt(delimiter) for delimiter in _CANDIDATES]
     whole_lines = attempt(ONE_COLUMN)
     if _has_one_column(whole_lines.rows, options):
         return whole_lines
+    attempts = [attempt(delimiter) for delimiter in _CANDIDATES]
     splitting = [dialect for dialect in attempts if dialect.width > 1]
     # Without one, a comma still makes a row ragged instead of vanishing into a number.
     return max(splitting, key=_score) if splitting else attempts[_CANDIDATES.index(",")]
@@ -94,7 +92,9 @@ def _score(dialect: Dialect) -> float:
 
 
 def _has_one_column(lines: list[list[str]], options: DatasetOptions) -> bool:
-    """Whether `1,5` is one number: under a single name, or by the user's word."""
+    """Documents under a name, or numbers such as `1,5` under a name or by the user's word."""
+    if lines and lines[0][0].isalpha() and is_text_name(lines[0][0]):
+        return True
     if len(lines) < 2 or not all(_DECIMAL_COMMA.fullmatch(line[0]) for line in lines[1:]):
         return False
     first = lines[0][0]

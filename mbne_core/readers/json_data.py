@@ -57,11 +57,11 @@ def _of_object(
         return _of_columns(lists, limits)
     if value and all(isinstance(member, dict) for member in value.values()):
         return _of_mappings(value, limits)
-    # JSON Lines with one line: a single record.
-    if any(not isinstance(member, list | dict) for member in value.values()) and not nested:
-        _refuse_misshapen(value)
+    # JSON Lines of one record, which only makes sense as a row to predict.
+    if options.kind and value.keys() - {"data", "edges", "texts"} and not nested:
         return _of_records([value], limits)
-    raise InvalidDataError(f"The JSON object has the keys {listed(list(value))}. {_SHAPES}")
+    keys = f"has the keys {listed(list(value))}" if value else "is empty"
+    raise InvalidDataError(f"The JSON object {keys}, and holds no list of rows. {_SHAPES}")
 
 
 def _refuse_options(value: dict[str, Any]) -> None:
@@ -69,11 +69,6 @@ def _refuse_options(value: dict[str, Any]) -> None:
         raise InvalidOptionsError(
             f"The body holds only the data. Put {listed(options)} in the query of the URL."
         )
-
-
-def _refuse_misshapen(value: dict[str, Any]) -> None:
-    if len(value) == 1 and (key := next(iter(value))) in ("data", "edges", "texts"):
-        raise InvalidDataError(f"{quoted(key)} must be a list. {_SHAPES}")
 
 
 def _of_texts(lists: dict[str, list[Any]], limits: Limits) -> RawTable | Documents:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from mbne_core.arrays import Matrix
-from mbne_core.data import Data, Image, NumberColumn, Table, WordColumn
+from mbne_core.data import Data, Image, Table, WordColumn
 from mbne_core.errors import InvalidDataError, InvalidOptionsError
 from mbne_core.options import DatasetOptions, Kind
 from mbne_core.readers.columns import to_words
@@ -100,8 +100,8 @@ def _is_adjacency(matrix: Matrix, raw: RawMatrix) -> bool:
 
 
 def _with_hints(table: Table) -> Table:
-    """Warn where a table without names may be something else."""
-    if table.has_header or sparse.issparse(table.numbers):
+    """Warn where a table may be something else."""
+    if sparse.issparse(table.numbers):
         return table
     hints = []
     if _may_be_edges(table):
@@ -117,7 +117,7 @@ def _may_be_edges(table: Table) -> bool:
     source, target = table.all_columns()[:2]
     if isinstance(source, WordColumn) and isinstance(target, WordColumn):
         return not set(source.words).isdisjoint(target.words)
-    if not isinstance(source, NumberColumn) or not isinstance(target, NumberColumn):
+    if table.has_header or isinstance(source, WordColumn) or isinstance(target, WordColumn):
         return False
     ends = table.numbers[:_N_JUDGED_ROWS, :2]
     return bool((ends == np.rint(ends)).all())

@@ -61,15 +61,17 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
     pairs = list(zip(row, columns, strict=False))
     if over_numbers := [cell for cell, column in pairs if _holds_numbers(column)]:
         n_words, n_numbers = sum(map(_is_word, over_numbers)), sum(map(is_number, over_numbers))
-        if n_words > n_numbers or (n_words == n_numbers > 0 and _is_word(row[0])):
+        is_tied = n_words == n_numbers > 0 and _is_word(row[0]) and options.kind != "graph"
+        if n_words > n_numbers or is_tied:
             return True
         return (options.kind != "graph" or len(row) > _MAX_EDGE_CELLS) and _counts_columns(pairs)
     if options.kind == "graph" or any(is_number(cell) for cell in row):
         return False
     if len(row) == 1:
-        return is_text_name(row[0]) or (len(row[0].split()) == 1 and _is_new(*pairs[0]))
+        return is_text_name(row[0]) or (row[0].isidentifier() and _is_new(*pairs[0]))
     # Among categories, a name stands out by never coming back as a value.
-    return 2 * sum(_is_new(cell, column) for cell, column in pairs) > len(pairs)
+    values = [cell for column in columns for cell in column]
+    return 2 * sum(_is_new(cell, values) for cell, _ in pairs) > len(pairs)
 
 
 def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_spaced: bool) -> int:
@@ -103,6 +105,8 @@ def _is_full_header(row: Row, body: list[Row], n_used: int, options: DatasetOpti
 
 def _lacks_name_of_first_column(names: Row, body: list[Row]) -> bool:
     if not body or any(len(row) != len(names) + 1 for row in body[:3]):
+        return False
+    if not any(map(_is_word, names)):
         return False
     return any(row[-1] for row in body) and len({row[0] for row in body}) == len(body)
 

@@ -78,6 +78,12 @@ def is_row_number_name(name: str) -> bool:
     return _plain(name) in _ID_NAMES
 
 
+def ends_like_id(name: str) -> bool:
+    """`CUSTID` or `Policy No`, but also `acid`: a hint that the values must bear out."""
+    last = "".join(_tokens(name)[-1:])
+    return last.endswith("id") or last in ("no", "nr", "number", "code", "key", "#")
+
+
 def is_label_name(name: str) -> bool:
     return bool(_LABEL_NAME.fullmatch(_plain(name)))
 

@@ -76,7 +76,8 @@ def _is_table_of_texts(dialect: Dialect) -> bool:
         return is_short and dialect.regularity > 0.5
     # Sentences may all hold one comma, but a space follows it.
     is_tight = dialect.delimiter == "\t" or all(len(name.split()) <= 1 for name in names)
-    return is_tight and dialect.regularity == 1
+    has_sentences = any(" " in cell for row in rows for cell in row)
+    return is_tight and has_sentences and dialect.regularity == 1
 
 
 def _is_prose(dialect: Dialect) -> bool:

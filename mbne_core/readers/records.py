@@ -11,8 +11,10 @@ from mbne_core.readers.content import Content
 WHITESPACE = " "
 """The delimiter that stands for any run of spaces and tabs."""
 
-COMMENT_MARKS = ("#", "%", "//")
+ONE_COLUMN = "\x1f"
+"""A delimiter that no text holds."""
 
+_COMMENT_MARKS = ("#", "%", "//")
 _LINE = re.compile(rb"[^\r\n]*+(?:\r*\n|\r|\Z)")
 _PLAINLY_COMMENT = re.compile(r"\s*(#|%|//)( |#|%|$)")
 _MAX_REREADS = 3
@@ -60,9 +62,10 @@ def read_records(text: Content, delimiter: str, start: int = 0, line: int = 1) -
     """Cells come trimmed. A blank line is a record without cells."""
     lines = _Lines(text, start, line, delimiter)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    marks = () if delimiter == ONE_COLUMN else _COMMENT_MARKS
     n_reread = 0
     for first_line in lines:
-        remark = first_line.strip() if first_line.lstrip().startswith(COMMENT_MARKS) else None
+        remark = first_line.strip() if first_line.lstrip().startswith(marks) else None
         if remark is not None or '"' not in first_line:
             cells = _split_line(first_line, delimiter)
         else:

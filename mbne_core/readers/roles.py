@@ -14,7 +14,7 @@ _MIN_COUNTED_ROWS = 20
 _MAX_CLASSES = 100
 _MAX_CATEGORIES = 1000
 _MIN_TEXT_WORDS = 4
-_MIN_TEXT_LENGTH = 12
+_MIN_TEXT_LENGTH = 7
 
 _YEARS = (1000, 2200)
 _COMPACT_DATES = (10_000_101, 22_001_231)
@@ -42,7 +42,8 @@ def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) ->
         return "ignored"
     if names.is_id_name(name) and _is_whole(values):
         return "id"
-    if names.is_row_number_name(name) and _is_whole(values) and _is_distinct(values):
+    may_be_id = names.is_row_number_name(name) or (is_first and names.ends_like_id(name))
+    if may_be_id and _is_whole(values) and _is_distinct(values):
         return "id"
     if is_first and counts_rows(values) and name.lower() not in ("x", "t"):
         return "id"

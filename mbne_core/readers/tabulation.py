@@ -18,6 +18,7 @@ from mbne_core.readers.roles import role_of_numbers, role_of_words
 from mbne_core.readers.values import Values, read_values
 from mbne_core.summary import Role
 
+_TOTALS = ("total", "totals", "grand total", "sum")
 _NOT_PLAIN_INTEGER = r"^0.|^.{16}|[^0-9]"
 
 
@@ -100,14 +101,15 @@ class _Builder:
                 fix += " If row 1 names the columns, set header=true."
             problem = f"Column {quoted(name)} holds {values.mixture}. {fix}"
             return replace(_word_column(name, "feature", present), problem=problem)
-        role = role_of_words(hint, present)
+        # Where no word comes twice, NA is Namibia.
+        role = role_of_words(hint, words if len(words.distinct) == len(words.codes) else present)
         if values.mixture and not is_named:
             self.warnings.append(
                 f"Column {quoted(name)} holds {values.mixture}, so it was not read as numbers."
             )
-        # NA is Namibia among identifiers.
-        if role != "id" and len(words.distinct) == len(words.codes) > 2 and role != "text":
-            role = "id" if role_of_words(hint, words) == "id" else role
+        last = words.distinct[words.codes[-1]].as_py() if words.codes[-1] >= 0 else ""
+        if not self.columns and last.lower().rstrip(":") in _TOTALS:
+            self.warnings.append(f"The last row, {quoted(last)}, is clustered like any other.")
         return _word_column(name, role, words if role == "id" else present)
 
     def build(self, n_rows: int) -> Table:
