@@ -16,12 +16,12 @@ SAMPLES = ROOT / "service" / "web" / "samples"
 CUSTOMER_COLUMNS = "age orders_per_year basket_value discount_pct returns_pct days_since_order"
 # For each kind of customer: how many there are, and the median of each column.
 CUSTOMER_KINDS = [
-    (620, [38, 12, 55, 8, 6, 25]),
-    (430, [24, 7, 26, 34, 9, 45]),
-    (340, [51, 2, 42, 14, 4, 260]),
-    (270, [43, 41, 70, 5, 3, 7]),
-    (200, [56, 6, 240, 3, 5, 50]),
-    (140, [29, 24, 125, 19, 38, 14]),
+    (370, [38, 12, 55, 8, 6, 25]),
+    (260, [24, 7, 26, 34, 9, 45]),
+    (200, [51, 2, 42, 14, 4, 260]),
+    (160, [43, 41, 70, 5, 3, 7]),
+    (120, [56, 6, 240, 3, 5, 50]),
+    (90, [29, 24, 125, 19, 38, 14]),
 ]
 
 # A ticket is one phrase from each list of its topic.
@@ -76,12 +76,8 @@ def write_customers(path: Path) -> None:
     medians = np.concatenate([np.tile(median, (count, 1)) for count, median in CUSTOMER_KINDS])
     values = random.permutation(medians * random.lognormal(0, 0.22, medians.shape))
     values[:, 0] = np.maximum(values[:, 0], 18)
-    regions = random.choice(["north", "east", "south", "west"], len(values))
-    rows = (
-        [f"C{number:04}", *row, region]
-        for number, row, region in zip(itertools.count(1), values.round().astype(int), regions)
-    )
-    write_csv(path, ["customer_id", *CUSTOMER_COLUMNS.split(), "region"], rows)
+    rows = ([f"C{n + 1:04}", *row] for n, row in enumerate(values.round().astype(int)))
+    write_csv(path, ["customer_id", *CUSTOMER_COLUMNS.split()], rows)
 
 
 def write_network(path: Path, sizes: dict[str, int]) -> None:
@@ -101,7 +97,7 @@ def write_tickets(path: Path) -> None:
     tickets = [
         "{} {} {}. {}\n".format(*phrases)
         for topic in TICKET_TOPICS
-        for phrases in random.permutation(list(itertools.product(*topic)))[:70]
+        for phrases in random.permutation(list(itertools.product(*topic)))[:50]
     ]
     path.write_text("".join(random.permutation(tickets)))
 

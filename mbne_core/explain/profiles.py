@@ -17,6 +17,7 @@ N_WORDS = 10
 
 _WEAKEST_TRAIT = 0.1
 _SHORTLIST = 400
+_PREVIEW_LENGTH = 160
 _MAX_MEANS = 2**22
 
 
@@ -28,7 +29,7 @@ class Exemplar:
     """The position in the input, from 0."""
     row_id: str | None
     preview: str | None
-    """For a text, a line that shows what it is about."""
+    """For a text, how it begins."""
 
 
 @dataclass(frozen=True)
@@ -160,12 +161,10 @@ def _exemplars(features: Features, rows: Ints) -> list[Exemplar]:
 
 
 def _preview(features: Features, row: int) -> str | None:
-    if features.kind != "text":
+    if features.texts is None:
         return None
-    matrix = features.matrix
-    cells = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    words = _best(matrix.indices[cells], matrix.data[cells], N_WORDS)
-    return ", ".join(features.names[word] for word in words)
+    start = " ".join(features.texts[row][: 4 * _PREVIEW_LENGTH].split())
+    return start if len(start) <= _PREVIEW_LENGTH else start[: _PREVIEW_LENGTH - 1] + "…"
 
 
 def _best(items: Ints, scores: Array, count: int) -> Ints:

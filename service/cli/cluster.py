@@ -8,7 +8,7 @@ import typer
 
 from mbne_core.errors import InputError
 from mbne_core.options import DatasetOptions, JobOptions
-from service.cli.cluster_flags import from_flags, with_flags
+from service.cli.cluster_flags import NO_VALUE, from_flags, with_flags
 from service.cli.cluster_output import SUFFIXES, check_destination, write
 from service.cli.cluster_task import ClusterError, Task
 from service.cli.cluster_terminal import progress_bar, say, summarize
@@ -44,7 +44,10 @@ def cluster(
         str | None, typer.Option(envvar="MBNE_API_KEY", help="The key for that service.")
     ] = None,
     quiet: Annotated[
-        bool, typer.Option("--quiet", "-q", help="No progress or summary; warnings still show.")
+        bool,
+        typer.Option(
+            "--quiet", "-q", metavar=NO_VALUE, help="No progress or summary; warnings still show."
+        ),
     ] = False,
     **flags: Any,
 ) -> None:
@@ -80,7 +83,7 @@ def cluster(
         raise typer.Exit(1) from None
     if not quiet:
         summarize(outcome)
-    for warning in dict.fromkeys(outcome.result["warnings"]):
+    for warning in outcome.result["warnings"]:
         say(f"Warning: {warning}", "yellow")
 
 

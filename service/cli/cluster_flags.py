@@ -3,7 +3,7 @@
 import csv
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import typer
 from pydantic import BaseModel, ValidationError
@@ -11,6 +11,9 @@ from pydantic.fields import FieldInfo
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Options = TypeVar("Options", bound=BaseModel)
+
+NO_VALUE = " "
+"""The metavar of a switch. Typer's own, <bool>, suggests that it takes a value."""
 
 _SHORT_FLAGS = {"n_clusters": ["-k"]}
 
@@ -50,11 +53,17 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
     flag = _flag(name)
     if field.annotation == bool | None:
         flag += f"/--no-{flag[2:]}"
+    explanation, metavar = field.description, "A,B" if _is_list(field) else None
+    if len(choices := _choices(field.annotation)) > 2:
+        # In the column of types, a long list would squeeze every flag's help.
+        explanation, metavar = f"{explanation} ({', '.join(choices)})", "<name>"
+    elif field.annotation in (bool, bool | None):
+        metavar = NO_VALUE
     option = typer.Option(
         flag,
         *_SHORT_FLAGS.get(name, []),
-        help=field.description,
-        metavar="A,B" if _is_list(field) else None,
+        help=explanation,
+        metavar=metavar,
         rich_help_panel=panel,
     )
     return inspect.Parameter(
@@ -67,6 +76,12 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for member in get_args(annotation) for choice in _choices(member)]
 
 
 def _is_list(field: FieldInfo) -> bool:

@@ -35,7 +35,7 @@ def run_locally(task: Task, report: Report) -> Outcome:
         "plan": clustering.plan,
         "scores": clustering.scores,
         "timings": clustering.timings,
-        "warnings": [*summary.warnings, *clustering.warnings],
+        "warnings": clustering.warnings,
     }
     segmentation = render(grid, labels) if grid and task.wants_segmentation else None
     return Outcome(summary.kind, result, list(map(asdict, clustering.profiles)), segmentation)

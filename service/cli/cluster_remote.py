@@ -50,7 +50,6 @@ def _run(client: httpx.Client, task: Task, report: Report) -> Outcome:
 
     result = _json(client.get(f"{path}/result"))
     del result["job_id"], result["links"]
-    result["warnings"] = [*dataset["warnings"], *result["warnings"]]
     segmentation = None
     if task.wants_segmentation:
         segmentation = client.get(f"{path}/segmentation").raise_for_status().content

@@ -5,10 +5,7 @@ import { field, h } from "./dom.js";
 
 let spec;
 
-async function operation(path) {
-  spec ??= await get("openapi.json");
-  return spec.paths[path].post;
-}
+const loadSpec = async () => (spec ??= await get("openapi.json"));
 
 /** Follows references, and looks through `T | null`. */
 function resolve(schema) {
@@ -20,16 +17,13 @@ function resolve(schema) {
 
 /** The JSON schema of each job option, by name. */
 export async function jobOptions() {
-  const { requestBody } = await operation("/v1/jobs");
-  const { properties } = resolve(requestBody.content["application/json"].schema);
-  return Object.fromEntries(Object.entries(properties)
-    .filter(([name]) => name !== "dataset_id")
-    .map(([name, schema]) => [name, resolve(schema)]));
+  const { properties } = (await loadSpec()).components.schemas.JobOptions;
+  return Object.fromEntries(Object.entries(properties).map(([name, schema]) => [name, resolve(schema)]));
 }
 
 /** The JSON schema of each option for reading a file, by name. */
 export async function datasetOptions() {
-  const { parameters } = await operation("/v1/datasets");
+  const { parameters } = (await loadSpec()).paths["/v1/datasets"].post;
   return Object.fromEntries(parameters
     .filter((parameter) => parameter.in === "query" && parameter.name !== "name")
     .map(({ name, schema, description }) => [name, { description, ...resolve(schema) }]));

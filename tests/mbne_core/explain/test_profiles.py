@@ -63,15 +63,15 @@ def test_categories_are_shares_of_what_the_cluster_has():
 
 def test_words_are_shares_of_the_texts_that_hold_them():
     weights = sparse.csr_array([[0.1, 0.9, 0], [0.2, 0.4, 0], [0.3, 0, 0.8], [0.1, 0, 0]])
+    texts = ["the parcel", "the parcel", "the\n refund" + " now" * 99, "the"]
+    words = ["the", "parcel", "refund"]
 
-    first, second = profiles_of(
-        weights, [0, 0, 1, 1], ["the", "parcel", "refund"], kind="text", metric="cosine"
-    )
+    first, second = profiles_of(weights, [0, 0, 1, 1], words, kind="text", texts=texts)
 
     assert [(t.name, t.in_cluster, t.overall) for t in first.features] == [("parcel", 1, 0.5)]
     assert [(t.name, t.in_cluster, t.overall) for t in second.features] == [("refund", 0.5, 0.25)]
     assert second.exemplars[0].row == 2
-    assert "refund" in second.exemplars[0].preview
+    assert second.exemplars[0].preview == ("the refund" + " now" * 99)[:159] + "…"
 
 
 def test_the_first_exemplar_is_the_member_in_the_middle():

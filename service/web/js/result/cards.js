@@ -7,8 +7,11 @@ const FIRST_CARDS = 24;
 const MOST_PARTS = 4;
 const FULL_BAR = 2.5;
 
-/** `onPoint(label)` hears which card is pointed at, and null when none is. */
-export function makeCards({ profiles, kind, rowName, onPoint }) {
+/**
+ * `onPoint(label)` hears which card is pointed at, and null when none is. `onRerun(n)`, if there
+ * is one, starts a job with that many clusters.
+ */
+export function makeCards({ profiles, kind, rowName, onPoint, onRerun }) {
   const element = h("section", { class: "cards", "aria-label": "Clusters" });
 
   function card(cluster, nRows) {
@@ -20,7 +23,7 @@ export function makeCards({ profiles, kind, rowName, onPoint }) {
       tabindex: 0,
       "aria-label": `Cluster ${cluster.label}`,
       style: { "--cluster": cluster.colour },
-      onpointerenter: enter,
+      onpointermove: enter,
       onfocus: enter,
       onpointerleave: leave,
       onblur: leave,
@@ -58,12 +61,19 @@ export function makeCards({ profiles, kind, rowName, onPoint }) {
       statistic === "share" ? name : `${direction} ${name}`).join(", ");
   }
 
+  function rerunOffer(n) {
+    return h("p", { class: "row apart rerun" },
+      h("small", {}, "Only a job describes new clusters."),
+      h("button", { onclick: () => onRerun(n) }, `Run with ${whole(n)}`));
+  }
+
   function show({ labels, clusters }, limit = FIRST_CARDS) {
     const showAll = () => {
       show({ labels, clusters }, Infinity);
-      element.children[limit].focus();
+      element.querySelectorAll("article")[limit].focus();
     };
-    fill(element, clusters.slice(0, limit).map((cluster) => card(cluster, labels.length)),
+    fill(element, onRerun && clusters.length !== profiles.length && rerunOffer(clusters.length),
+      clusters.slice(0, limit).map((cluster) => card(cluster, labels.length)),
       clusters.length > limit && h("button", { onclick: showAll }, `Show all ${whole(clusters.length)} clusters`));
   }
 

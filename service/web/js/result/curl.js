@@ -8,7 +8,7 @@ import { currentKey } from "../key.js";
 const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 export function curlPanel(dataset, readingOptions, jobOptions) {
-  const kind = dataset && dataset.kind !== "table" ? dataset.kind : null;
+  const kind = ["graph", "text"].includes(dataset?.kind) ? dataset.kind : null;
   const path = withQuery("v1/cluster", { kind, ...readingOptions, ...jobOptions });
   const address = new URL(path.replaceAll("%2C", ","), location.href).href;
   // A control character would act on the terminal that the command is pasted into.

@@ -48,7 +48,7 @@ export function makeMap(points, describeRow, signal) {
       n += 1;
     }
 
-    const radius = Math.max(0.7, Math.min(6, 0.3 * scale * Math.sqrt(stride / points.length)));
+    const radius = Math.max(0.7, Math.min(5.5, 0.33 * scale * Math.sqrt(stride / points.length)));
     context.save();
     context.scale(uPlot.pxRatio, uPlot.pxRatio);
     groups.forEach((places, label) => {
@@ -60,7 +60,7 @@ export function makeMap(points, describeRow, signal) {
         else context.fillRect(places[i] - radius, places[i + 1] - radius, 2 * radius, 2 * radius);
       }
     });
-    context.globalAlpha = 1;
+    Object.assign(context, numberStyle());
     groups.forEach((places, label) => {
       if (groups.length <= MOST_NUMBERED || highlighted === label) paintNumber(context, label, places);
     });
@@ -115,6 +115,7 @@ export function makeMap(points, describeRow, signal) {
       repaint();
     },
     highlight(label) {
+      if (label === highlighted) return;
       highlighted = label;
       repaint();
     },
@@ -131,6 +132,17 @@ function nearest(points, [x, y], reach) {
   return best;
 }
 
+const numberStyle = () => ({
+  globalAlpha: 1,
+  font: `700 14px ${cssValue("font-family")}`,
+  textAlign: "center",
+  textBaseline: "middle",
+  fillStyle: cssValue("--text"),
+  strokeStyle: cssValue("--panel"),
+  lineWidth: 5,
+  lineJoin: "round",
+});
+
 /** Numbers tell clusters apart where colours do not. Each sits on a member near the middle. */
 function paintNumber(context, label, places) {
   const step = 2 * Math.ceil(places.length / 1000);
@@ -139,11 +151,6 @@ function paintNumber(context, label, places) {
   if (!sample.length) return;
   const middle = [0, 1].map((axis) => sample.reduce((sum, at) => sum + at[axis], 0) / sample.length);
   const [x, y] = nearest(sample, middle, 30) < 0 ? sample[nearest(sample, middle, Infinity)] : middle;
-  context.fillStyle = cssValue("--panel");
-  dot(context, x, y, 12);
-  context.fillStyle = cssValue("--text");
-  context.font = `600 12px ${cssValue("font-family")}`;
-  context.textAlign = "center";
-  context.textBaseline = "middle";
-  context.fillText(label, x, y + 0.5);
+  context.strokeText(label, x, y);
+  context.fillText(label, x, y);
 }

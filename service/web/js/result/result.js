@@ -14,7 +14,7 @@ import { makeMap } from "./map.js";
 import { makeOverlay } from "./overlay.js";
 import { weightsPanel } from "./weights.js";
 
-export async function resultView({ path, dataset, options, signal }) {
+export async function resultView({ path, dataset, options, onRerun, signal }) {
   const [result, { clusters: profiles }, { points }] = await Promise.all(
     ["result", "clusters", "map"].map((route) => get(`${path}/${route}`, signal)));
   const kind = dataset?.kind;
@@ -23,7 +23,7 @@ export async function resultView({ path, dataset, options, signal }) {
 
   const map = makeMap(points, describeRow, signal);
   const overlay = kind === "image" && makeOverlay(upload?.file, signal);
-  const cards = makeCards({ profiles, kind, rowName, onPoint: map.highlight });
+  const cards = makeCards({ profiles, kind, rowName, onPoint: map.highlight, onRerun });
   let cut;
 
   function atCut(route, parameters, n = cut.clusters.length) {
@@ -68,12 +68,17 @@ function cutSlider({ n_clusters: own, labels }, showCut, signal) {
   const max = Math.min(labels.length, 1000, Math.max(20, 2 * own));
   const slider = h("input", { type: "range", min: 1, max, value: own, "aria-label": "Clusters", oninput: recut });
   const output = h("output", {}, whole(own));
-  const reset = h("button", { disabled: true, onclick: () => move(own) }, "Reset");
+  const reset = h("button", { disabled: true, onclick: backToOwn }, "Reset");
   let shown = own, busy = false;
 
   function move(n) {
     slider.value = n;
     recut();
+  }
+
+  function backToOwn() {
+    slider.focus();
+    move(own);
   }
 
   // One request at a time: a drag passes many numbers, and only the last one matters.

@@ -1,9 +1,10 @@
 // How a file was read, and the form that starts a job on it.
 
-import { get, post } from "../api.js";
+import { get } from "../api.js";
 import { columnPicker } from "../columns.js";
 import { field, h, panel } from "../dom.js";
 import { count, nameOf, unitOf } from "../format.js";
+import { startJob } from "../jobs.js";
 import { drafts, uploads } from "../memory.js";
 import { problemSlot, warningNotice } from "../notices.js";
 import { jobOptions, optionControl, optionFields, readOptions } from "../options.js";
@@ -42,7 +43,7 @@ function jobForm(dataset, schemas, signal) {
 
   function columnField(name, label, none, roles) {
     const names = dataset.columns.filter(({ role }) => roles.includes(role)).map(({ name }) => name);
-    if (!picker || !names.length) return null;
+    if (!names.length) return null;
     const schema = { enum: names.slice(0, MOST_CHOICES), default: none };
     return field(label, optionControl(name, schema, draft[name]));
   }
@@ -51,8 +52,7 @@ function jobForm(dataset, schemas, signal) {
     const options = readOptions(form, schemas);
     if (picker && !options.text_column) Object.assign(options, picker.options());
     drafts.set(dataset.id, options);
-    const job = await post("v1/jobs", { dataset_id: dataset.id, ...options }, signal);
-    location.hash = `#/jobs/${job.id}`;
+    await startJob(dataset, options, signal);
   }
 
   async function onsubmit(event) {
@@ -68,7 +68,7 @@ function jobForm(dataset, schemas, signal) {
       h("div", { class: "fields run" },
         field("Number of clusters", optionControl("n_clusters", schemas.n_clusters, draft.n_clusters)),
         columnField("reference_column", "Score against known classes", "no", ["label", "category"]),
-        columnField("text_column", "Cluster a text column instead", "no", ["text"]),
+        picker && columnField("text_column", "Cluster a text column instead", "no", ["text"]),
         run),
       slot,
       h("details", { open: Object.keys(others).some((name) => name in draft) },

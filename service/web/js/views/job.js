@@ -3,11 +3,11 @@
 import { get, post, remove } from "../api.js";
 import { fill, h } from "../dom.js";
 import { nameOf, percent, words } from "../format.js";
+import { datasetIfKept, startJob } from "../jobs.js";
 import { drafts } from "../memory.js";
 import { problemNotice, problemSlot } from "../notices.js";
 import { chosenOptions, jobOptions } from "../options.js";
 import { resultView } from "../result/result.js";
-import { datasetIfKept } from "./jobs.js";
 
 const RETRY_MILLISECONDS = 2000;
 const OUTAGES = [0, 502, 503, 504];
@@ -25,6 +25,8 @@ export async function jobView(signal, id) {
     location.hash = `#/datasets/${dataset.id}`;
   }
 
+  const onRerun = dataset && ((n) => attempt(() => startJob(dataset, { ...options, n_clusters: n }, signal)));
+
   async function deleteJob() {
     if (!confirm("Delete this job and its results?")) return;
     await remove(path);
@@ -38,7 +40,7 @@ export async function jobView(signal, id) {
       const { status, error } = await follow(job, progress.update, signal);
       if (status === "failed") fill(body, problemNotice(error));
       else if (status === "cancelled") fill(body, h("p", { class: "notice" }, "This job was cancelled."));
-      else fill(body, await resultView({ path, dataset, options, signal }));
+      else fill(body, await resultView({ path, dataset, options, onRerun, signal }));
     } finally {
       progress.element.remove();
     }

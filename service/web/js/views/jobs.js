@@ -3,6 +3,7 @@
 import { get, withQuery } from "../api.js";
 import { h } from "../dom.js";
 import { count, moment, nameOf } from "../format.js";
+import { datasetIfKept } from "../jobs.js";
 import { problemSlot } from "../notices.js";
 
 export async function jobsView(signal) {
@@ -38,14 +39,6 @@ export async function jobList(signal, pageSize) {
 
   await loadPage();
   return list.children.length ? h("div", { class: "stack" }, list, slot, h("p", {}, more)) : null;
-}
-
-/** A job's results can outlive its dataset. */
-export function datasetIfKept(id, signal) {
-  return get(`v1/datasets/${id}`, signal).catch((error) => {
-    if (error.status !== 404) throw error;
-    return null;
-  });
 }
 
 function jobLine(job, dataset) {

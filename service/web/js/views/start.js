@@ -2,26 +2,27 @@
 
 import { getBlob } from "../api.js";
 import { h } from "../dom.js";
+import { capital } from "../format.js";
 import { makeUploader } from "../uploader.js";
 import { jobList } from "./jobs.js";
 
 const SAMPLES = [
-  { kind: "Table", file: "customers.csv", about: "The shopping habits of 2,000 made-up customers" },
-  { kind: "Graph", file: "services.csv", about: "Calls between 300 made-up software services" },
-  { kind: "Texts", file: "tickets.txt", about: "350 made-up support tickets, one on each line" },
-  { kind: "Image", file: "pagoda.jpg", about: "A photo by danielbuechele (Flickr, CC BY 2.0)" },
+  { kind: "table", file: "customers.csv", about: "The shopping habits of 1,200 made-up customers" },
+  { kind: "graph", file: "services.csv", about: "Calls between 300 made-up software services" },
+  { kind: "text", file: "tickets.txt", about: "250 made-up support tickets, one on each line" },
+  { kind: "image", file: "pagoda.jpg", about: "A photo by danielbuechele (Flickr, CC BY 2.0)" },
 ];
 
 export async function startView(signal) {
   const [uploader, jobs] = await Promise.all([makeUploader(signal), jobList(signal, 5)]);
 
   const sample = ({ kind, file, about }) =>
-    h("button", { class: "sample", onclick: () => uploader.attempt(() => sendSample(file)) },
-      h("span", { class: "tag" }, kind), h("strong", {}, file), h("small", {}, about));
+    h("button", { class: "sample", onclick: () => uploader.attempt(() => sendSample(file, kind)) },
+      h("span", { class: "tag" }, capital(kind)), h("strong", {}, file), h("small", {}, about));
 
-  async function sendSample(name) {
+  async function sendSample(name, kind) {
     const content = await getBlob(`assets/samples/${name}`, signal);
-    await uploader.send(new File([content], name), {});
+    await uploader.send(new File([content], name), { kind });
   }
 
   return [

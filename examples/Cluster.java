@@ -1,0 +1,33 @@
+// Clusters a table and a graph with Java 11 or later:  java examples/Cluster.java
+
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+
+public class Cluster {
+    static final String URL = System.getenv().getOrDefault("MBNE_URL", "http://localhost:8000");
+    static final String KEY = System.getenv("MBNE_API_KEY");
+    // By default Java asks to upgrade to HTTP/2, which the service does not speak.
+    static final HttpClient CLIENT =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+    /** Returns the result as JSON, for the parser of your choice. */
+    static String cluster(Path file, String options) throws IOException, InterruptedException {
+        var request = HttpRequest.newBuilder(URI.create(URL + "/v1/cluster?" + options))
+                .POST(HttpRequest.BodyPublishers.ofFile(file));
+        if (KEY != null) request.header("Authorization", "Bearer " + KEY);
+        var response = CLIENT.send(request.build(), HttpResponse.BodyHandlers.ofString());
+        if (response.statusCode() != 200) {
+            throw new IOException(response.statusCode() + " " + response.body());
+        }
+        return response.body();
+    }
+
+    public static void main(String[] arguments) throws IOException, InterruptedException {
+        System.out.println(cluster(Path.of("examples/flowers.csv"), "n_clusters=3"));
+        System.out.println(cluster(Path.of("examples/network.csv"), "kind=graph"));
+    }
+}

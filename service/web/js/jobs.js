@@ -1,0 +1,16 @@
+// What several views do with jobs.
+
+import { get, post } from "./api.js";
+
+export async function startJob(dataset, options, signal) {
+  const job = await post("v1/jobs", { dataset_id: dataset.id, ...options }, signal);
+  location.hash = `#/jobs/${job.id}`;
+}
+
+/** A job's results can outlive its dataset. */
+export function datasetIfKept(id, signal) {
+  return get(`v1/datasets/${id}`, signal).catch((error) => {
+    if (error.status !== 404) throw error;
+    return null;
+  });
+}

@@ -1,0 +1,103 @@
+"""The project as a user gets it. Tests marked `install` work on the last commit."""
+
+import subprocess
+import sys
+import tarfile
+import zipfile
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.harness import Program, environment, free_port
+
+ROOT = Path(__file__).parents[2]
+FLOWERS = ROOT / "examples" / "flowers.csv"
+
+
+def run(*command, cwd):
+    return subprocess.check_output(command, cwd=cwd, env=environment(), text=True)
+
+
+def build(target, source, folder):
+    run(sys.executable, "-m", "hatchling", "build", "-t", target, "-d", folder / target, cwd=source)
+    [built] = (folder / target).iterdir()
+    return built
+
+
+@contextmanager
+def serving(command, port, folder):
+    """Yields a client once the command has brought up a service on the port."""
+
+    def is_ready():
+        with suppress(httpx.TransportError):
+            return client.get("/readyz").is_success
+
+    program = Program(command, folder, environment(data_dir=folder / "data"))
+    with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=330, trust_env=False) as client:
+        try:
+            program.wait_for(is_ready, "the service to be ready")
+            yield client
+        finally:
+            program.stop()
+
+
+def test_a_wheel_built_from_the_sdist_holds_the_whole_page(tmp_path):
+    with tarfile.open(build("sdist", ROOT, tmp_path)) as sdist:
+        sdist.extractall(tmp_path / "source", filter="data")
+    [source] = (tmp_path / "source").iterdir()
+
+    with zipfile.ZipFile(build("wheel", source, tmp_path)) as wheel:
+        packed = set(wheel.namelist())
+
+    page = {str(f.relative_to(ROOT)) for f in (ROOT / "service/web").rglob("*") if f.is_file()}
+    assert "service/web/index.html" in page
+    assert page | {"mbne_core/py.typed"} <= packed
+    assert not any(name.startswith("tests/") or "__pycache__" in name for name in packed)
+
+
+def test_the_library_loads_nothing_of_the_service():
+    code = "import sys; from mbne_core import MBNClustering; print(*sys.modules)"
+
+    loaded = set(run(sys.executable, "-c", code, cwd=ROOT).split())
+
+    assert "mbne_core.pipeline" in loaded
+    assert not loaded & {"celery", "fastapi", "redis", "service", "starlette", "worker"}
+
+
+@pytest.fixture
+def clone(tmp_path):
+    run("git", "clone", "--quiet", ROOT, "clone", cwd=tmp_path)
+    return tmp_path / "clone"
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installation_outside_the_checkout_does_the_main_job(
+    source, clone, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    package = build("wheel", clone, tmp_path) if source == "wheel" else f"git+{clone.as_uri()}"
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    run(tmp_path / "venv/bin/pip", "install", "--quiet", package, cwd=tmp_path)
+    mbne, port = tmp_path / "venv/bin/mbne", free_port()
+
+    _, *labels = run(mbne, "cluster", FLOWERS, "-k", "3", cwd=tmp_path).split()
+    with serving([mbne, "serve", "--port", port], port, tmp_path) as client:
+        result = client.post("/v1/cluster?n_clusters=3&wait=300", content=FLOWERS.read_bytes())
+        for path in ("/", "/assets/js/main.js", "/docs", "/assets/swagger/swagger-ui.css"):
+            client.get(path).raise_for_status()
+
+    assert len(labels) == 150
+    assert result.json()["labels"] == list(map(int, labels))
+
+
+@pytest.mark.install
+def test_make_serve_is_all_that_a_fresh_clone_needs(clone, tmp_path):
+    port = free_port()
+
+    with serving(["make", "-C", clone, "serve", f"ARGS=--port {port}"], port, tmp_path) as client:
+        result = client.post("/v1/cluster?n_clusters=3&wait=300", content=FLOWERS.read_bytes())
+
+    assert sum(result.json()["sizes"]) == 150

@@ -1,0 +1,192 @@
+"""`mbne cluster`, in this process and on a real service."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet
+import pytest
+from PIL import Image
+from typer.testing import CliRunner
+
+from mbne_core.options import DatasetOptions, JobOptions
+from service.cli import app
+from tests.harness import WAIT_SECONDS, RedisServer, environment, free_port, wait_until
+
+ROOT = Path(__file__).parents[3]
+FLOWERS = ROOT / "examples" / "flowers.csv"
+NETWORK = ROOT / "examples" / "network.csv"
+COMMAND = [sys.executable, "-m", "service.cli", "cluster"]
+
+
+def cluster(*arguments, stdin=None, **variables):
+    variables = {"MBNE_URL": None, "MBNE_API_KEY": None, "COLUMNS": "200"} | variables
+    words = ["cluster", *map(str, arguments)]
+    return CliRunner().invoke(app, words, stdin, variables, catch_exceptions=False)
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+@pytest.fixture(params=["in-process", "service"])
+def where(request):
+    return ["--url", request.getfixturevalue("service").url] if request.param == "service" else []
+
+
+def test_labels_go_to_stdout_and_the_summary_to_stderr(where):
+    run = cluster(FLOWERS, "-k", 3, "--reference-column", "species", *where)
+
+    labels = [row["label"] for row in rows_of(run.stdout)]
+    assert (run.exit_code, len(labels), set(labels)) == (0, 150, {"0", "1", "2"})
+    assert "3 clusters in 150 rows" in run.stderr
+    assert "petal_length" in run.stderr
+    assert "accuracy" in run.stderr
+
+
+@pytest.mark.parametrize("arguments", [[FLOWERS, "--exclude", "sepal_width,species"], [NETWORK]])
+def test_a_service_gives_the_same_json(service, tmp_path, arguments):
+    cluster(*arguments, "--seed", 4, "-o", tmp_path / "here.json")
+    cluster(*arguments, "--seed", 4, "-o", tmp_path / "there.json", "--url", service.url)
+
+    here, there = (json.loads((tmp_path / f"{n}.json").read_text()) for n in ("here", "there"))
+    assert here.pop("timings").keys() == there.pop("timings").keys()
+    assert here == there
+
+
+def test_a_dash_reads_stdin_and_a_graph_keeps_its_names(where):
+    run = cluster("-", "-k", 3, "--quiet", *where, stdin=NETWORK.read_bytes())
+
+    label_of = {row["id"]: row["label"] for row in rows_of(run.stdout)}
+    assert (len(label_of), label_of["shop-1"], run.stderr) == (48, "0", "")
+
+
+def test_the_extension_chooses_the_format(tmp_path):
+    for suffix in ("csv", "npy", "PARQUET"):
+        assert cluster(FLOWERS, "-k", 3, "-o", tmp_path / f"labels.{suffix}").stdout == ""
+
+    labels = [int(row["label"]) for row in rows_of((tmp_path / "labels.csv").read_text())]
+    assert len(labels) == 150
+    assert np.load(tmp_path / "labels.npy").tolist() == labels
+    assert pyarrow.parquet.read_table(tmp_path / "labels.PARQUET")["label"].to_pylist() == labels
+
+
+def test_a_png_holds_an_images_segments(tmp_path, where):
+    Image.linear_gradient("L").resize((24, 16)).save(tmp_path / "photo.png")
+
+    cluster(tmp_path / "photo.png", "-k", 2, "-o", tmp_path / "segments.png", *where)
+    refused = cluster(FLOWERS, "-o", tmp_path / "table.png", *where)
+
+    segments = Image.open(tmp_path / "segments.png")
+    assert (segments.size, len(segments.getcolors())) == ((24, 16), 2)
+    assert (refused.exit_code, (tmp_path / "table.png").exists()) == (1, False)
+
+
+def test_data_that_cannot_be_clustered_exits_with_1(where):
+    run = cluster(FLOWERS, "-k", 151, *where)
+
+    assert (run.exit_code, run.stdout) == (1, "")
+    assert "only 150 rows" in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        (["missing.csv"], "does not exist"),
+        ([FLOWERS, "-k", 0], "--n-clusters"),
+        ([FLOWERS, "--method", "best"], "fmbn-e"),
+        ([FLOWERS, "--delta", "nan"], "--delta"),
+        ([FLOWERS, "--delta-min", 0.9, "--delta-max", 0.1], "Swap them"),
+        ([FLOWERS, "-o", "labels.xls"], ".parquet"),
+        ([FLOWERS, "-o", "missing/labels.csv"], "folder"),
+    ],
+)
+def test_a_wrong_command_line_exits_with_2(arguments, hint):
+    run = cluster(*arguments)
+
+    assert (run.exit_code, run.stdout) == (2, "")
+    assert hint in run.stderr
+
+
+def test_the_input_is_never_overwritten(tmp_path):
+    (file := tmp_path / "flowers.csv").write_bytes(FLOWERS.read_bytes())
+
+    assert cluster(file, "-o", file).exit_code == 2
+    assert file.read_bytes() == FLOWERS.read_bytes()
+
+
+def test_an_absent_service_is_explained():
+    run = cluster(FLOWERS, "--url", f"127.0.0.1:{free_port()}")
+
+    assert run.exit_code == 1
+    assert "Check --url" in run.stderr
+
+
+def test_the_key_is_sent_and_an_interrupt_cancels_the_job(start_service, tmp_path, request):
+    redis = RedisServer(tmp_path)
+    request.addfinalizer(redis.stop)
+    api = start_service("api", redis_url=redis.url, api_keys="sesame").wait_until_ready("/healthz")
+    client = api.connect("sesame")
+
+    refused = cluster(FLOWERS, "--url", api.url)
+    assert (refused.exit_code, "MBNE_API_KEY" in refused.stderr) == (1, True)
+
+    variables = environment(url=api.url, api_key="sesame")
+    process = subprocess.Popen([*COMMAND, FLOWERS], env=variables, preexec_fn=hear_interrupts)
+    request.addfinalizer(process.kill)
+    [job] = wait_until(lambda: client.get("/v1/jobs").json()["items"], "the job")
+    wait_until(lambda: f"/v1/jobs/{job['id']}" in api.log(), "the command's first poll")
+    process.send_signal(signal.SIGINT)
+
+    assert process.wait(WAIT_SECONDS) == 130
+    assert client.get(f"/v1/jobs/{job['id']}").json()["status"] == "cancelled"
+
+
+def hear_interrupts():
+    """A shell makes its background jobs ignore SIGINT, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def test_a_terminal_gets_a_progress_bar_and_no_control_codes_from_the_data(service, tmp_path):
+    title = "\u009d0;title\u009c"
+    edges = [(f"{title}{n}", f"{title}{(n + 1) % 12}") for n in range(12)]
+    (file := tmp_path / "ring.json").write_text(json.dumps({"edges": edges}))
+    screen, terminal = os.openpty()
+
+    command = [*COMMAND, file, "-k", "2", "--url", service.url]
+    variables = environment() | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdout=terminal, stderr=terminal, env=variables) as process:
+        os.close(terminal)
+        shown = b""
+        with os.fdopen(screen, "rb", buffering=0) as reader, suppress(OSError):
+            while chunk := reader.read(4096):
+                shown += chunk
+
+    assert process.returncode == 0
+    assert "━" in shown.decode()
+    assert "0;title" in shown.decode()
+    assert title not in shown.decode()
+
+
+def test_every_option_is_a_flag():
+    help_text = cluster("--help").stdout
+
+    for name in [*JobOptions.model_fields, *DatasetOptions.model_fields]:
+        assert f"--{name.replace('_', '-')} " in help_text
+
+
+def test_help_loads_no_heavy_library():
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
+
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "numba", "scipy", "pyarrow", "fastapi", "celery", "httpx"}

@@ -1,0 +1,51 @@
+from contextlib import ExitStack
+
+import pytest
+
+from tests.browser import CHROMIUM, open_browser
+from tests.harness import WAIT_SECONDS
+
+
+# Playwright keeps an event loop running, which the tests of other modules must not meet.
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no chromium on PATH")
+    with open_browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page of a service. Any console error, or request to another host, fails the test.
+
+    Chromium logs each HTTP error itself; `refusals` are the statuses that the test provokes.
+    """
+    faults = []
+
+    def open_page(service, path="/", refusals=(), **context):
+        def check_message(message):
+            expected = any(f"status of {status}" in message.text for status in refusals)
+            if message.type == "error" and not expected:
+                faults.append(message.text)
+
+        def check_request(request):
+            if not request.url.removeprefix("blob:").startswith((f"{service.url}/", "data:")):
+                faults.append(request.url)
+
+        page = stack.enter_context(browser.new_context(**context)).new_page()
+        page.set_default_timeout(1000 * WAIT_SECONDS)
+        page.on("console", check_message)
+        page.on("request", check_request)
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.goto(service.url + path)
+        return page
+
+    with ExitStack() as stack:
+        yield open_page
+    assert faults == []
+
+
+@pytest.fixture
+def page(visit, service):
+    return visit(service)
