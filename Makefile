@@ -28,7 +28,7 @@ lint: .venv/.dev ## Check style, types and the direction of imports
 	$(BIN)/lint-imports
 
 test-faults: .venv/.dev ## Kill every part again and again, over 200 jobs
-	$(BIN)/pytest -s --long-faults tests/end_to_end/test_faults.py $(ARGS)
+	$(BIN)/pytest -s --long tests/end_to_end/test_faults.py $(ARGS)
 
 test-stock-redis: .venv/.dev ## Run the HTTP tests on redis-server
 	$(BIN)/pytest --stock-redis tests/end_to_end/test_main_job.py tests/service/routes $(ARGS)

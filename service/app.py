@@ -6,14 +6,13 @@ from importlib.metadata import version
 
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
-from fastapi.middleware.cors import CORSMiddleware
 from starlette.exceptions import HTTPException
 
 from service import openapi
 from service.auth import Gate
 from service.backend import Backend
 from service.metrics import Metrics
-from service.middleware import Guard, Observe
+from service.middleware import Cors, Guard, Observe
 from service.problems import answer_framework_error
 from service.routes import cluster, datasets, health, jobs, pages, results
 from worker.settings import Settings
@@ -76,7 +75,7 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
     app.add_middleware(Guard, gate=Gate(settings))
     if settings.cors_origins:
         app.add_middleware(
-            CORSMiddleware,
+            Cors,
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST", "DELETE"],
             allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "X-Request-Id"],

@@ -6,13 +6,16 @@ import secrets
 import time
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.auth import Gate
 from service.metrics import Metrics
 from service.problems import problem_response
 from worker.logs import log_context
+from worker.problems import ProblemError
 
 _PLAIN_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
 _PROBES = ("/healthz", "/readyz", "/metrics")
@@ -59,6 +62,17 @@ class Observe:
             fields["job_id"] = job_id
         level = logging.DEBUG if scope["path"] in _PROBES else logging.INFO
         logger.log(level, "request", extra=fields | {"seconds": round(seconds, 3)})
+
+
+class Cors(CORSMiddleware):
+    """Starlette's, except that it refuses a preflight with a problem and not with plain text."""
+
+    def preflight_response(self, request_headers: Headers) -> Response:
+        response = super().preflight_response(request_headers)
+        if response.status_code == 200:
+            return response
+        detail = f"{bytes(response.body).decode()}. MBNE_CORS_ORIGINS names the allowed origins."
+        return problem_response(ProblemError("forbidden_origin", detail))
 
 
 class Guard:

@@ -17,7 +17,7 @@ def pytest_addoption(parser):
         action="store_true",
         help="run the shared service on redis-server, not on the embedded server",
     )
-    parser.addoption("--long-faults", action="store_true", help="run the fault test at full length")
+    parser.addoption("--long", action="store_true", help="run the fault and OpenAPI tests in full")
 
 
 @pytest.fixture(scope="session")

@@ -23,7 +23,7 @@ def log_context(**fields: object) -> Iterator[None]:
         _context.reset(token)
 
 
-class _Formatter(logging.Formatter):
+class Formatter(logging.Formatter):
     def __init__(self, part: str, as_text: bool) -> None:
         super().__init__()
         self._part = part
@@ -51,7 +51,7 @@ class _Formatter(logging.Formatter):
 
 def configure_logging(part: str, level: str) -> None:
     handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(_Formatter(part, as_text=sys.stderr.isatty()))
+    handler.setFormatter(Formatter(part, as_text=sys.stderr.isatty()))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
     for package in ("service", "worker", "__main__"):

@@ -39,7 +39,8 @@ def main() -> None:
                 "place. Run a new job on the whole data.",
             )
         hints = reading_options(predictor.encoder).model_dump(exclude_none=True)
-        prediction = predict(predictor, read(Path(path), DatasetOptions(**hints | options)))
+        data = read(Path(path), DatasetOptions(**hints | options))
+        prediction = predict(predictor, data, settings.threads)
         answer = {"labels": prediction.labels, "confidence": prediction.confidence}
         return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 

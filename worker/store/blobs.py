@@ -40,9 +40,11 @@ class Blobs:
                 n_fields += 1
                 unsent_bytes += len(value)
                 if unsent_bytes >= _CHUNKS_PER_TRIP * CHUNK_BYTES:
-                    pipeline.expire(key, _DRAFT_SECONDS).execute()
+                    pipeline.expire(key, _DRAFT_SECONDS)
+                    pipeline.execute()
                     unsent_bytes = 0
-            pipeline.expire(key, _DRAFT_SECONDS).execute()
+            pipeline.expire(key, _DRAFT_SECONDS)
+            pipeline.execute()
         except BaseException:
             # Half a blob may be just what fills the store.
             with suppress(RedisError):

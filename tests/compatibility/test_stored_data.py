@@ -1,0 +1,49 @@
+"""Data that any release has stored opens whole."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from redis import Redis
+
+from tests.compatibility import archive
+from tests.harness import RedisServer
+from tests.samples import wait_for_end
+from worker.store.versions import FORMAT
+
+# The wording of a problem may improve.
+FREE_TO_CHANGE = ("title", "detail")
+
+
+def assert_holds(new, old, place):
+    """`new` may have more fields than `old`."""
+    if isinstance(old, dict):
+        for name in old.keys() - FREE_TO_CHANGE:
+            assert name in new, f"{place} has no {name}: {new}"
+            assert_holds(new[name], old[name], f"{place}.{name}")
+    elif isinstance(old, list):
+        for new_item, old_item in zip(new, old, strict=True):
+            assert_holds(new_item, old_item, place)
+    else:
+        # A prediction's confidence is computed anew, by this machine's arithmetic.
+        assert new == (pytest.approx(old, abs=1e-3) if isinstance(old, float) else old), place
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_stored_data_gives_the_same_answers_and_its_queued_jobs_run(
+    version, tmp_path, start_service
+):
+    stored = Path(__file__).parent / "snapshots" / f"store-format-{version}.json.xz"
+    with ExitStack() as stack:
+        redis = RedisServer(tmp_path)
+        stack.callback(redis.stop)
+        answers = archive.restore(stored, Redis.from_url(redis.url))
+        api = start_service("api", redis_url=redis.url, readers=1).wait_until_ready("/healthz")
+        for request, answer in answers:
+            assert_holds(archive.ask(api.client, request), answer, request["path"])
+
+        queued = api.client.get("/v1/jobs?status=queued").json()["items"]
+        stack.callback(start_service("worker", redis_url=redis.url).stop)
+        api.wait_until_ready()
+        ended = [wait_for_end(api.client, job["links"]["self"]) for job in queued]
+        assert {job["status"] for job in ended} == {"succeeded"}

@@ -1,0 +1,82 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+from scipy.sparse import csr_array
+
+from worker.store.codec import decode, encode
+
+
+@dataclass(frozen=True)
+class Leaf:
+    name: str
+    added_later: int = 7
+
+
+@dataclass(frozen=True)
+class Branch:
+    children: list["Leaf | Branch"]
+    anything: Any = None
+
+
+def load(tree, buffers, hint):
+    return decode(np.frombuffer(bytearray(tree + buffers), np.uint8), len(tree), hint)
+
+
+def round_trip(value, hint=Any):
+    encoded = encode(value)
+    return load(encoded.tree, b"".join(encoded.buffers), hint)
+
+
+@settings(derandomize=True, deadline=None)
+@given(
+    arrays.arrays(arrays.scalar_dtypes(), arrays.array_shapes(min_dims=0, min_side=0)),
+    st.sampled_from([np.asarray, np.transpose, lambda array: np.asarray(np.flip(array))]),
+)
+def test_any_array_comes_back_bit_for_bit(array, arrange):
+    array = arrange(array)
+    _, back = round_trip([np.zeros(3, np.uint8), array])
+    assert (back.dtype, back.shape, back.tobytes()) == (array.dtype, array.shape, array.tobytes())
+    assert back.flags.aligned and back.flags.writeable
+
+
+def test_column_order_is_kept():
+    assert round_trip(np.asfortranarray(np.eye(3, 4))).flags.f_contiguous
+
+
+def test_sparse_data_stays_sparse():
+    matrix = csr_array(np.eye(3, 5, dtype=np.float32))
+    back = round_trip(matrix)
+    assert isinstance(back, csr_array) and back.dtype == np.float32
+    assert np.array_equal(back.toarray(), matrix.toarray())
+
+
+def test_nested_values_keep_their_types():
+    value = Branch([Leaf("é"), Branch([], {"type": "array", 3: (np.float32(0.5), None)})])
+    assert round_trip(value, Branch) == value
+
+
+def test_a_field_that_was_added_later_takes_its_default():
+    assert load(b'{"type": "Leaf", "fields": [["name", "a"]]}', b"", Leaf) == Leaf("a", 7)
+
+
+def test_stored_data_cannot_name_a_class_outside_the_hint():
+    with pytest.raises(ValueError, match="Branch"):
+        round_trip(Branch([]), Leaf)
+
+
+def test_objects_are_neither_written_nor_read():
+    for value in (np.array([object()]), {1, 2}):
+        with pytest.raises(TypeError):
+            encode(value)
+    tree = b'{"type": "array", "dtype": "|O", "shape": [1], "order": "C", "offset": 0}'
+    with pytest.raises(ValueError):
+        load(tree, bytes(8), Any)
+
+
+def test_half_a_surrogate_pair_becomes_text_that_can_be_sent():
+    assert round_trip(["a\ud800"]) == ["a?"]
