@@ -18,9 +18,11 @@ def photograph(url: str) -> bytes:
         page.goto(url)
         button(page, "customers.csv").click()
         run_job(page)
-        page.locator(".surface").focus()
-        page.keyboard.press("ArrowRight")
-        return page.screenshot(style=":focus-visible { outline: none !important }")
+        page.mouse.move(0, 0)
+        page.evaluate("new Promise(requestAnimationFrame)")
+        result = page.locator(".explore").bounding_box()
+        height = result["y"] + result["height"] + 12
+        return page.screenshot(clip={"x": 0, "y": 0, "width": 1280, "height": height})
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ from mbne_core.explain.groups import members_by_cluster, thin
 
 _GAP = 0.45
 """The room kept free around a disc, as a share of the mean radius."""
+_FLATNESS = 0.6
+"""How strongly discs are drawn to the horizontal axis, since screens are wide."""
 _N_NEIGHBOURS = 8
 _SAMPLE = 500
 _COMPASS = np.exp(2j * np.pi * np.arange(36) / 36)
@@ -77,7 +79,7 @@ def _pack(affinities: Floats, radii: Floats) -> Array:
         spots = (others[hosts, None] + 1.001 * reach[hosts, None] * _COMPASS).ravel()
         close = np.flatnonzero(np.abs(others - target) < np.abs(spots - target).max() + reach)
         free = spots[(np.abs(spots[:, None] - others[close]) >= reach[close]).all(axis=1)]
-        places[disc] = free[np.argmin(np.abs(free - target))]
+        places[disc] = free[np.argmin(np.abs(free - target) ** 2 + _FLATNESS * free.imag**2)]
         placed[disc] = True
         pull += affinities[disc]
     return places
@@ -95,13 +97,13 @@ def _fill_disc(offsets: Floats, random: np.random.Generator) -> Array:
     # Strips of equal count by the first axis, each sorted by the second, cover a square evenly.
     order = np.argsort(along[:, 0], kind="stable")
     strips = np.array_split(order, round(n_rows**0.5))
-    square = np.empty((n_rows, 2))
+    # A margin keeps a few large dots from touching, but would show as stripes among many.
+    margin = min(0.25, 1 / len(strips))
+    square = random.uniform(margin, 1 - margin, (n_rows, 2))
     for index, strip in enumerate(strips):
         strip = strip[np.argsort(along[strip, -1], kind="stable")]
-        square[strip, 0] = (index + random.uniform(0.1, 0.9, len(strip))) / len(strips)
-        square[strip, 1] = (np.arange(len(strip)) + random.uniform(0.1, 0.9, len(strip))) / len(
-            strip
-        )
+        square[strip, 0] = (square[strip, 0] + index) / len(strips)
+        square[strip, 1] = (square[strip, 1] + np.arange(len(strip))) / len(strip)
     x, y = 2 * square.T - 1
     # Shirley and Chiu's concentric map keeps the density even, and the last factor softens the rim.
     wide = np.abs(x) > np.abs(y)
@@ -119,12 +121,12 @@ def _lean(spots: Array, progress: Floats, borders: Array) -> Array:
     """
     share = np.clip((progress.max(axis=1) - 0.1) / 0.4, 0, 1)
     border = borders[progress.argmax(axis=1)]
-    moved: Array = spots * (1 - 0.75 * share) + 0.85 * share * border
+    moved: Array = spots * (1 - 0.65 * share) + 0.8 * share * border
     return moved
 
 
 def _frame(points: Array, places: Array) -> Floats:
-    """Lays the map's long side level, since screens are wide, and scales it to [-1, 1]."""
+    """Lays the map's long side level, and scales it to [-1, 1]."""
     points = points * np.exp(-0.5j * np.angle(((places - places.mean()) ** 2).sum()))
     plane = np.stack([points.real, points.imag])
     plane -= (plane.min(axis=1, keepdims=True) + plane.max(axis=1, keepdims=True)) / 2

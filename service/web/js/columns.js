@@ -1,5 +1,6 @@
 // The columns of a table as switches, and the job options that they amount to.
 
+import { Problem } from "./api.js";
 import { fill, h } from "./dom.js";
 import { count, whole } from "./format.js";
 
@@ -16,13 +17,17 @@ const FEW = 12;
 
 /** `draft` holds the `columns` or `exclude` to start from. */
 export function columnPicker(columns, draft) {
-  const usual = new Set(columns.filter(({ role }) => role === "feature").map(({ name }) => name));
+  const withRole = (wanted) => columns.filter(({ role }) => role === wanted).map(({ name }) => name);
+  // As the service does, use the categories only where there are no numbers.
+  const usual = new Set(withRole("feature").length ? withRole("feature") : withRole("category"));
   const chosen = new Set(draft.columns ?? usual);
   for (const name of draft.exclude ?? []) chosen.delete(name);
 
   const list = h("ul", { class: "columns" });
   const tally = h("span", { class: "muted", role: "status" });
   const search = h("input", { type: "search", placeholder: "Find a column", "aria-label": "Find a column", oninput: draw });
+  // Enter in a field would start the job.
+  search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
   const matches = () => columns.filter(({ name }) => name.toLowerCase().includes(search.value.toLowerCase()));
 
   function choose(names, on) {
@@ -54,12 +59,13 @@ export function columnPicker(columns, draft) {
   }
 
   function options() {
-    const names = columns.map(({ name }) => name);
-    if (!chosen.size || [...chosen].some((name) => !usual.has(name))) {
-      return { columns: names.filter((name) => chosen.has(name)) };
+    if (!chosen.size) {
+      throw new Problem({ title: "No column is switched on", detail: "Switch on at least one, or choose a text column." });
     }
     const exclude = [...usual].filter((name) => !chosen.has(name));
-    if (exclude.length > chosen.size) return { columns: names.filter((name) => chosen.has(name)) };
+    if (exclude.length > chosen.size || [...chosen].some((name) => !usual.has(name))) {
+      return { columns: columns.map(({ name }) => name).filter((name) => chosen.has(name)) };
+    }
     return exclude.length ? { exclude } : {};
   }
 

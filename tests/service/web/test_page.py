@@ -106,6 +106,21 @@ def test_a_table_goes_from_upload_to_result_to_another_cut_to_download(page, cli
     assert client.get(api_path(page)).json()["options"]["exclude"] == ["sepal_width"]
 
 
+def test_a_table_of_categories_starts_with_them_on_and_needs_one(page):
+    rows = ["red,round", "red,round", "red,flat", "blue,long", "green,long", "blue,long"] * 8
+    upload(page, "things.csv", "\n".join(["colour,shape", *rows]).encode())
+    expect(page.get_by_text("2 of 2 columns used")).to_be_visible()
+
+    for checkbox in page.get_by_role("checkbox").all():
+        checkbox.uncheck()
+    button(page, "Find clusters").click()
+    expect(page.get_by_role("alert")).to_contain_text("No column is switched on")
+
+    page.get_by_role("checkbox", name="shape").check()
+    run_job(page, 2)
+    expect(page.get_by_role("row", name="shape=long")).to_contain_text("50%")
+
+
 def test_the_graph_sample_names_its_best_connected_nodes(page):
     button(page, "services.csv").click()
     expect(page.get_by_text("Read as a graph: 300 nodes")).to_be_visible()
@@ -185,7 +200,7 @@ def test_a_dropped_file_can_be_read_again_as_a_graph(page):
 
 def test_names_stay_text_in_the_page_and_in_its_curl_command(page, client, tmp_path):
     name = f"it's $(touch hacked) {MARKUP}.csv"
-    rows = [f"{MARKUP}{n},{n % 2 * 50 + n % 7},{n % 2 * 50 + n % 5},{n * n % 11}" for n in range(40)]
+    rows = [f"{MARKUP}{n},{n % 2 * 50 + n % 7},{n % 2 * 50 + n % 5},{n % 3}" for n in range(40)]
     (tmp_path / name).write_text("\n".join([f"id,{MARKUP},b,\"c, 'd'\"", *rows]))
     upload(page, name, (tmp_path / name).read_bytes())
     expect(page.get_by_role("checkbox", name=MARKUP)).to_be_checked()

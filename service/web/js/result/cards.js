@@ -88,7 +88,7 @@ function traitTable(traits) {
       const show = statistic === "share" ? percent : number;
       const style = { "--length": Math.min(1, strength / FULL_BAR) };
       return h("tr", {},
-        h("th", { scope: "row", title: name }, name),
+        h("th", { scope: "row" }, name),
         h("td", {}, h("span", { class: `lean ${direction}`, role: "img", "aria-label": direction, style })),
         h("td", {}, show(here, overall)),
         h("td", { class: "muted" }, show(overall, here)));

@@ -108,7 +108,8 @@ export function makeMap(points, describeRow, signal) {
     h("button", { "aria-label": "Zoom in", onclick: () => camera.zoomBy(2) }, "+"),
     h("button", { "aria-label": "Zoom out", onclick: () => camera.zoomBy(0.5) }, "−"));
   return {
-    element: h("div", { class: "map" }, surface, zoom, marker, tip),
+    element: h("div", { class: "map" }, surface, zoom, marker, tip,
+      h("small", {}, "Clusters are always drawn apart. A dot that leans toward another cluster is partly like it.")),
     show(next) {
       cut = next;
       highlighted = null;

@@ -25,17 +25,18 @@ export async function datasetView(signal, id) {
   ];
 }
 
-function reading({ kind, n_rows: rows, n_edges: edges, columns }) {
+function reading({ kind, n_rows: rows, n_edges: edges, n_features: features, columns }) {
   const sizes = [count(rows, unitOf(kind))];
   if (kind === "graph") sizes.push(count(edges, "edge"));
-  if (kind === "table" && columns.length) sizes.push(count(columns.length, "column"));
+  if (kind === "table") sizes.push(count(Math.max(features, columns.length), "column"));
   return `Read as ${KINDS[kind]}: ${sizes.join(" and ")}${kind === "image" ? " after shrinking" : ""}.`;
 }
 
 function jobForm(dataset, schemas, signal) {
   const draft = drafts.get(dataset.id) ?? {};
   const { slot, attempt } = problemSlot();
-  const picker = dataset.kind === "table" && dataset.columns.length > 0 &&
+  // The service does not list the columns of a very wide matrix.
+  const picker = dataset.kind === "table" && dataset.columns.length >= dataset.n_features &&
     columnPicker(dataset.columns, draft);
   const others = Object.fromEntries(Object.entries(schemas)
     .filter(([name]) => name !== "n_clusters" && !COLUMN_OPTIONS.includes(name)));
