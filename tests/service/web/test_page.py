@@ -14,6 +14,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from mbne_core.explain.layout import draw_map
 from tests.browser import button, cards, run_job
 from tests.harness import RedisServer, wait_until
 
@@ -245,6 +246,31 @@ def test_pointing_at_a_dot_tells_its_row(visit, service, flower_job):
 
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     expect(tip).to_contain_text("row 2Cluster")
+
+
+def test_a_map_of_70_000_rows_is_drawn_and_can_be_pointed_at(visit, service, flower_job):
+    page = visit(service, flower_job)
+    path = api_path(page)
+    # Clustering that many rows would take longer than all other tests of the page together.
+    labels = np.arange(70_000) % 3
+    rows = {
+        "labels": labels.tolist(),
+        "confidence": [1] * 70_000,
+        "sizes": [23_334, 23_333, 23_333],
+    }
+    result = service.client.get(f"{path}/result").json() | rows
+    points = draw_map(np.eye(3)[labels], labels, seed=0).tolist()
+    page.route(f"**{path}/result", lambda route: route.fulfill(json=result))
+    page.route(f"**{path}/map", lambda route: route.fulfill(json={"points": points}))
+    expect(cards(page)).to_have_count(3)
+
+    page.reload()
+
+    expect(page.locator(".headline")).to_contain_text("70,000")
+    wait_until(lambda: colours_on_map(page) >= 3, "the map")
+    page.locator(".surface").press("ArrowRight")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator(".tip")).to_contain_text("row 70,000")
 
 
 def test_the_keyboard_alone_gets_from_a_file_to_another_cut(page):

@@ -36,3 +36,13 @@ export function dot(context, x, y, radius) {
   context.arc(x, y, radius, 0, 2 * Math.PI);
   context.fill();
 }
+
+/** The row nearest to a place, or -1 if none is within reach. */
+export function nearest(points, [x, y], reach) {
+  let best = -1, least = reach ** 2;
+  for (let row = 0; row < points.length; row++) {
+    const distance = (points[row][0] - x) ** 2 + (points[row][1] - y) ** 2;
+    if (distance < least) [best, least] = [row, distance];
+  }
+  return best;
+}
