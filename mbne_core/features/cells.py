@@ -7,7 +7,7 @@ import numpy as np
 from mbne_core.arrays import Array, Floats, Ints
 from mbne_core.data import Column, NumberColumn, Table, WordColumn
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*+)?|\.\d++)([eE][-+]?\d{1,2})?", re.ASCII)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?)?Z?", re.ASCII)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from mbne_core.data import Column, Table
+from mbne_core.data import Column, Table, WordColumn
 from mbne_core.errors import InvalidDataError
 from mbne_core.phrases import counted, listed
 
@@ -29,13 +29,18 @@ def match_columns(table: Table, names: list[str], layout: list[str], by_name: bo
     wanted = set(names)
     used = [name for name in layout if name in wanted]
     features = [column for column in columns if column.role == "feature"]
-    for order, candidates in ((layout, columns), (used, columns), (used, columns[: table.n_bare])):
+    nothing = WordColumn("", "ignored", [], np.full(table.n_rows, -1))
+    padded = columns + [nothing] * table.n_trimmed
+    readings = [(layout, padded), (used, padded), (layout, columns), (used, columns)]
+    # A header, or the format, may mark what else the rows carry: identifiers and labels.
+    readings += [(used, features)] if table.has_header or table.n_bare else []
+    for order, candidates in readings:
         if len(order) == len(candidates):
             found = dict(zip(order, candidates, strict=True))
             return [found[name] for name in names]
     raise InvalidDataError(
-        f"The new rows have {counted(table.n_bare or len(features), 'feature column')}, but the "
-        f"job used {len(names):,}: {listed(used)}. Send those, in that order."
+        f"The new rows have {counted(table.n_bare or len(columns), 'column')}, but the job used "
+        f"{len(names):,}: {listed(used)}. Send those, in that order."
     )
 
 

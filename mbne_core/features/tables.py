@@ -11,6 +11,7 @@ from mbne_core.errors import InvalidDataError
 from mbne_core.features.cells import as_words, category_key, dense_column, word_values
 from mbne_core.features.matching import match_columns, widen
 from mbne_core.phrases import counted, quoted
+from mbne_core.spellings import MISSING_NUMBERS
 from mbne_core.summary import unnamed_column
 
 MAX_CATEGORIES = 1000
@@ -121,7 +122,8 @@ def _as_numbers(table: Table, column: Column) -> Array:
     if isinstance(column, NumberColumn):
         return dense_column(table, column)
     values = np.append(word_values(column.words), np.nan)[column.codes]
-    strays = np.flatnonzero(np.isnan(values) & (column.codes >= 0))
+    is_missing = np.array([*(word.lower() in MISSING_NUMBERS for word in column.words), True])
+    strays = np.flatnonzero(np.isnan(values) & ~is_missing[column.codes])
     if len(strays):
         raise InvalidDataError(
             f"Column {quoted(column.name)} must hold numbers, but row {strays[0] + 1} has "

@@ -21,6 +21,7 @@ _MIN_BLOCK_BYTES = 2**20
 _MAX_BLOCK_BYTES = 2**28
 _BLOCK_ROWS = 1000
 _TYPED_ROWS = 50
+_EXACT_DIGITS = 15
 
 _NULLS = sorted({form(word) for word in MISSING_NUMBERS for form in (str, str.upper, str.title)})
 _PLAIN = {
@@ -47,7 +48,7 @@ def read_regular(body: Body, decimal: Mark | None) -> RawTable | None:
     if columns is None or not _is_regular(columns, body.delimiter):
         return None
     if not body.has_edges:
-        return RawTable(columns, None, shown_mark=shown)
+        return RawTable([_plain_integers(cells) for cells in columns], None, shown_mark=shown)
     # Edges are refused by their line, which is known only if no blank line was passed over.
     lines = body.sample[0].line + np.arange(len(columns[0]))
     return RawTable(columns, None, lines=lines) if count_lines(body.text) <= lines[-1] else None
@@ -102,6 +103,19 @@ def _end_of_rows(body: Body) -> int:
     n_kept = len(tail.rstrip(b"\r\n\t " + body.delimiter.encode()))
     line_end = re.compile(rb"[\r\n]|\Z").search(tail, n_kept)
     return start + (line_end.start() if line_end else len(tail))
+
+
+def _plain_integers(cells: Cells) -> Cells:
+    """Identifiers as numbers if that loses nothing, which spares hashing millions of strings."""
+    if not pa.types.is_string(cells.type) or not str(cells[0]).isdecimal():
+        return cells
+    lengths = pc.binary_length(cells)
+    is_padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(lengths, 1))
+    if pc.any(is_padded).as_py() or pc.max(lengths).as_py() > _EXACT_DIGITS:
+        return cells
+    if not pc.all(pc.ascii_is_decimal(cells)).as_py():
+        return cells
+    return pc.cast(cells, pa.float64())
 
 
 def _is_regular(columns: list[Cells], delimiter: str) -> bool:

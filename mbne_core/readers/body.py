@@ -41,7 +41,7 @@ class Body:
         if len(cells) == self.width:
             return cells
         if self.delimiter == "\t" and self._is_spaced:
-            words = " ".join(cells).split()
+            words = [word for cell in cells for word in cell.split(" ") if word]
             if len(words) == self.width:
                 return words
         if (2 if self.has_edges else self.n_used) <= len(cells) < self.width:

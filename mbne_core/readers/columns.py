@@ -1,6 +1,7 @@
 """Columns of any Arrow type, as numbers or as words."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from mbne_core.readers.raw import Cells, RawTable, as_text
 from mbne_core.spellings import MISSING_WORDS
 
 _MAX_EXACT = 2**53
+_MIN_THREADED_ROWS = 10_000
 _MISSING_WORDS = pa.array(sorted(MISSING_WORDS))
 
 
@@ -60,11 +62,39 @@ def to_numbers(cells: Cells) -> Array:
     return values.astype(np.float32) if values.dtype == np.float16 else values
 
 
+def to_block(columns: list[Cells]) -> list[Array]:
+    """`to_numbers` of each; for a large table of floats, as the columns of one matrix."""
+    is_large = len(columns) > 1 and len(columns[0]) >= _MIN_THREADED_ROWS
+    if not is_large or any(cells.type != pa.float64() for cells in columns):
+        return [to_numbers(cells) for cells in columns]
+    block = np.empty((len(columns[0]), len(columns)), order="F")
+
+    def fill(cells: Cells, out: Array) -> Array:
+        chunks = cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
+        return np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in chunks], out=out)
+
+    # On one core, the copy and its page faults take half as long as all of the parsing.
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return list(pool.map(fill, columns, block.T))
+
+
+def side_by_side(columns: list[Array], n_rows: int) -> Array:
+    """(n_rows, n_columns), without a copy if the columns are all those of one block."""
+    if not columns:
+        return np.empty((n_rows, 0))
+    block = columns[0].base
+    is_block = isinstance(block, np.ndarray) and block.shape == (n_rows, len(columns))
+    if is_block and all(column.base is block for column in columns):
+        return np.asarray(block)
+    return np.stack(columns).T
+
+
 def to_words(cells: Cells) -> Words:
     if not pa.types.is_dictionary(cells.type):
-        cells = pc.dictionary_encode(_to_strings(cells))
+        cells = _to_strings(cells)
     if isinstance(cells, pa.ChunkedArray):
-        cells = cells.unify_dictionaries().combine_chunks()
+        cells = cells.combine_chunks()
+    cells = pc.dictionary_encode(cells)
     codes = pc.fill_null(pc.cast(cells.indices, pa.int32()), -1).to_numpy()
     words = Words(pc.fill_null(_to_strings(cells.dictionary), ""), codes)
     words.distinct.validate(full=True)

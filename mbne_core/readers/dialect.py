@@ -19,10 +19,11 @@ _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 20_000
 _MIN_SAMPLE_ROWS = 8
 _MAX_SAMPLE_LINES = 100_000
+_JUDGED_ROWS = 60
 _JUDGED_CELLS = 30
 
 _SEP_LINE = re.compile(rb'"?sep=([\t -/:-@^|~])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
-_UNSPLIT = re.compile(r'[\t;|]|,(?! )|^"|"$|^[-\d. ]+ [-\d.]+$')
+_UNSPLIT = re.compile(r'[\t;|]|,(?! )|^"|"$|^[-\d.]++( ++[-\d.]++)++$')
 _DECIMAL_COMMA = re.compile(r"-?\d+(,\d+)?")
 
 
@@ -83,7 +84,7 @@ def _sample(text: Content, delimiter: str, start: int, line: int, limits: Limits
 def _score(dialect: Dialect) -> float:
     """The right delimiter gives rows of one length, from the top, and leaves no cell unsplit."""
     rows = dialect.rows
-    cells = [cell for row in rows for cell in row[:_JUDGED_CELLS]]
+    cells = [cell for row in rows[:_JUDGED_ROWS] for cell in row[:_JUDGED_CELLS]]
     n_unsplit = sum(bool(_UNSPLIT.search(cell)) and not is_number(cell) for cell in cells)
     starts_well = bool(rows) and len(rows[0]) in (dialect.width, max(2, dialect.width - 1))
     # Spaces are in most text, so they have to do clearly better than a punctuation mark.

@@ -19,7 +19,7 @@ from mbne_core.readers.values import read_values
 from mbne_core.sorting import natural_order
 
 _WHOLE_FLOAT = re.compile(r"\d+\.0+|\d\.\d+e\+\d\d")
-_FRACTION = re.compile(r"-?\d*\.\d*[1-9]\d*")
+_FRACTION = re.compile(r"-?\d*+\.0*+[1-9]\d*+")
 
 
 def is_edge_list(table: RawTable) -> bool:

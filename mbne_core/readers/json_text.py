@@ -12,7 +12,8 @@ from mbne_core.readers.limits import Limits
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _CHUNK = 2**20
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(r"(?:\s++|(?://|#)[^\r\n]*+)*+")
+"""Comment lines may stand before and between values."""
 
 
 def parse_json(text: Content, limits: Limits) -> list[Any]:

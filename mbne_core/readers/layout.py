@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import filterfalse, islice, pairwise
 
 from mbne_core.options import DatasetOptions
 from mbne_core.phrases import counted, listed, quoted
@@ -11,6 +11,7 @@ from mbne_core.readers.numbers import is_missing, is_number
 
 _MAX_TITLE_ROWS = 50
 _JUDGED_COLUMNS = 60
+_JUDGED_ROWS = 30
 _MAX_EDGE_CELLS = 4
 _YEARS = range(1800, 2200)
 
@@ -59,7 +60,11 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
         row = ["", *row]
     columns = [[r[i] for r in body if i < len(r)] for i in range(min(len(row), _JUDGED_COLUMNS))]
     pairs = list(zip(row, columns, strict=False))
-    if over_numbers := [cell for cell, column in pairs if _holds_numbers(column)]:
+    # Names of nodes may well be numbers, so a graph's column holds numbers only if all are.
+    share = 1.0 if options.kind == "graph" else 0.5
+    over_numbers = [cell for cell, column in pairs if _holds_numbers(column, share)]
+    is_only_index = over_numbers == [""] and not row[0]
+    if over_numbers and not is_only_index:
         n_words, n_numbers = sum(map(_is_word, over_numbers)), sum(map(is_number, over_numbers))
         is_tied = n_words == n_numbers > 0 and _is_word(row[0]) and options.kind != "graph"
         if n_words > n_numbers or is_tied:
@@ -71,13 +76,15 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
         return is_text_name(row[0]) or (row[0].isidentifier() and _is_new(*pairs[0]))
     # Among categories, a name stands out by never coming back as a value.
     values = [cell for column in columns for cell in column]
-    return 2 * sum(_is_new(cell, values) for cell, _ in pairs) > len(pairs)
+    return 2 * sum(_is_new(cell, values) for cell, _ in pairs) > len(pairs) - is_only_index
 
 
 def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_spaced: bool) -> int:
     """The first row that is not part of a title."""
     length, _ = Counter(len(rows[index]) for index in filled).most_common(1)[0]
     n_used = max(sum(map(bool, rows[index])) for index in filled if len(rows[index]) == length)
+    # Between spaces, a title's words look like cells. So do the names of an edge's nodes.
+    is_spaced = is_spaced and options.kind != "graph"
     top = filled[0]
     for position, (index, following) in enumerate(pairwise(filled[:_MAX_TITLE_ROWS])):
         row = rows[index]
@@ -87,12 +94,14 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
         if not n_words or not (is_lone or is_odd or is_spaced or following > index + 1):
             break
         below = [rows[i] for i in filled[position + 2 :]]
-        is_above_names = _is_full_header(rows[following], below, n_used, options)
+        # A title that is shaped like a row shows only by a header over numbers below it.
+        is_plain = is_lone or is_odd or any(map(is_number, below[0] if below else []))
+        is_above_names = is_plain and _is_full_header(rows[following], below, n_used, options)
         is_set_apart = is_odd and following > index + 1 and len(row) != length - 1
-        is_sentence = is_spaced and len(row) not in (length, length - 1) and options.kind != "graph"
+        is_sentence = is_spaced and len(row) not in (length, length - 1)
         if is_above_names or (top == index and (is_lone or is_set_apart or is_sentence)):
             top = following
-        if is_above_names or not (is_lone or is_odd):
+        if (is_above_names and len(rows[following]) == length) or not (is_lone or is_odd):
             break
     return top
 
@@ -119,9 +128,9 @@ def _is_new(cell: str, column: list[str]) -> bool:
     return bool(cell) and cell not in column
 
 
-def _holds_numbers(column: list[str]) -> bool:
-    n_numbers = sum(map(is_number, column))
-    return n_numbers > 0 and n_numbers >= sum(map(_is_word, column))
+def _holds_numbers(column: list[str], share: float) -> bool:
+    present = list(islice(filterfalse(is_missing, column), _JUDGED_ROWS))
+    return sum(map(is_number, present)) >= share * len(present) > 0
 
 
 def _counts_columns(pairs: list[tuple[str, list[str]]]) -> bool:

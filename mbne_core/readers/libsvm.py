@@ -14,7 +14,7 @@ from mbne_core.readers.content import Content, count_lines
 from mbne_core.readers.limits import Limits
 from mbne_core.readers.raw import RawMatrix, as_text
 
-_PAIR = re.compile(rb"(\d{1,30}):([-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan)", re.IGNORECASE)
+_PAIR = re.compile(rb"(\d{1,30}):([-+]?(\d++\.?\d*+|\.\d++)(e[-+]?\d+)?|nan)", re.IGNORECASE)
 
 
 def read_libsvm(text: Content, _: DatasetOptions, limits: Limits) -> RawMatrix:

@@ -89,8 +89,12 @@ def is_label_name(name: str) -> bool:
 
 
 def is_date_name(name: str) -> bool:
-    tokens = _tokens(name)
-    return bool(_DATE_WORDS.intersection(tokens)) or tokens[-1:] in (["at"], ["time"], ["ts"])
+    return not _DATE_WORDS.isdisjoint(_tokens(name))
+
+
+def is_time_name(name: str) -> bool:
+    """`created_at` or `start time`, but also `reaction time`."""
+    return _tokens(name)[-1:] in (["at"], ["time"], ["ts"])
 
 
 def is_year_name(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Numbers as people write them: `1.234,5`, `1 234.5`, `$12`, `7%`, `(3)`."""
+"""Numbers as people write them: `1.234,5`, `1 234.5`, `$12`, `7%`, `(3)`, `3-`."""
 
 import re
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ def _pattern(mark: Mark) -> str:
     plain = f"(?:(?:[0-9]+|{grouped})(?:{point}[0-9]*)?|{point}[0-9]+)"
     money = f"(?:{_CURRENCY}{_SPACE}-?{plain}|{plain}{_SPACE}{_CURRENCY})"
     signed = f"[-+−]?(?:{plain}(?:[eE][-+]?[0-9]+|{_SPACE}%)?|{money})"
-    return f"^(?:{signed}|\\((?:{plain}|{money})\\)|{_INFINITY})$"
+    return f"^(?:{signed}|\\((?:{plain}|{money})\\)|{plain}-|{_INFINITY})$"
 
 
 _PATTERNS: dict[Mark, str] = {".": _pattern("."), ",": _pattern(",")}
@@ -101,7 +101,12 @@ def _parse(words: Cells, mark: Mark) -> Floats:
         values: Floats = pc.cast(words, pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         # Per cent becomes an exponent, so that 7% and 0.07 round to the same float.
-        rewrites = {f"{_GAP}|{_CURRENCY}|\\)": "", r"^[-+−(]*[-−(]": "-", "%": "e-2"}
+        rewrites = {
+            f"{_GAP}|{_CURRENCY}|\\)": "",
+            r"^(.*)-$": r"-\1",
+            r"^[-+−(]*[-−(]": "-",
+            "%": "e-2",
+        }
         for pattern, replacement in rewrites.items():
             words = pc.replace_substring_regex(words, pattern, replacement)
         values = pc.cast(words, pa.float64()).to_numpy()

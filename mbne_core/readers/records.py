@@ -90,5 +90,7 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     escape = "\\" if '\\"' in line else None
     n_quotes = line.count('"') - line.count('\\"')
     if n_quotes == 0 or n_quotes % 2:
-        return line.split() if delimiter == WHITESPACE else line.split(delimiter)
+        # Not `split()`, which would cut a number at a no-break space between its thousands.
+        cells = line.split(delimiter)
+        return [cell for cell in cells if cell] if delimiter == WHITESPACE else cells
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, escapechar=escape))

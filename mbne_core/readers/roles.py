@@ -17,6 +17,7 @@ _MIN_TEXT_WORDS = 4
 _MIN_TEXT_LENGTH = 7
 
 _YEARS = (1000, 2200)
+_EXCEL_DAYS = (10_000, 80_000)
 _COMPACT_DATES = (10_000_101, 22_001_231)
 _UNIX_TIMES = (10**8, 10**19)
 
@@ -30,6 +31,7 @@ _DAY = "|".join(
     ]
 )
 _TIME = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d:?(\d\d)?)?"
+_QUANTITY = re.compile(r"[-+]?\d[\d.,]*+ ?([^\d\s]{1,6})")
 _DATE = re.compile(rf"([a-z]{{3,9}}, )?({_DAY})(,?[t ]{_TIME})?|{_TIME}", re.IGNORECASE)
 
 
@@ -50,7 +52,8 @@ def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) ->
     if name.lower() == "y" and not has_x and _is_whole(values) and high - low < _MAX_CLASSES:
         return "label"
     spans = [_YEARS] if names.is_year_name(name) else []
-    spans += [_COMPACT_DATES, _UNIX_TIMES] if names.is_date_name(name) else []
+    spans += [_EXCEL_DAYS, _COMPACT_DATES, _UNIX_TIMES] if names.is_date_name(name) else []
+    spans += [_UNIX_TIMES] if names.is_time_name(name) else []
     if any(first <= low and high <= last for first, last in spans):
         return "ignored"
     return "ignored" if low == high else "feature"
@@ -75,6 +78,13 @@ def role_of_words(name: str | None, words: Words) -> Role:
         return "id"
     is_many = n_distinct > _MAX_CATEGORIES or (is_varied and n_distinct > _MAX_CLASSES)
     return "ignored" if is_many or n_distinct == 1 else "category"
+
+
+def find_unit(words: Words) -> str | None:
+    """The `kg` of a column such as `1.5 kg`, `2 kg`, whose numbers would go unnoticed."""
+    matches = [_QUANTITY.fullmatch(word) for word in words.distinct[:_N_JUDGED].to_pylist()]
+    units = {match[1] if match else None for match in matches}
+    return units.pop() if len(units) == 1 and len(matches) > 2 else None
 
 
 def counts_rows(values: Array) -> bool:

@@ -30,7 +30,7 @@ _FOREIGN_SIGNATURES = {
     rb"SQLite format": "an SQLite database. Export one table as CSV",
 }
 
-_FIRST_STATEMENT = re.compile(r"^[ \t]*+(?![#%])\S", re.MULTILINE)
+_FIRST_STATEMENT = re.compile(r"^[ \t]*+(?![#%]|//)\S", re.MULTILINE)
 _OPENINGS: dict[Format, re.Pattern[str]] = {
     "arff": re.compile(r"\s*@(relation|attribute)\s", re.IGNORECASE),
     "pajek": re.compile(r"\s*\*(vertices|network)\s", re.IGNORECASE),

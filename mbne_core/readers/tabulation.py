@@ -9,12 +9,12 @@ from mbne_core.arrays import Array
 from mbne_core.data import Column, NumberColumn, Table, WordColumn
 from mbne_core.errors import InvalidDataError
 from mbne_core.phrases import listed, quoted
-from mbne_core.readers.columns import Words, flatten
+from mbne_core.readers.columns import Words, flatten, side_by_side
 from mbne_core.readers.limits import Limits
 from mbne_core.readers.matrices import matrix_table, missing_warning
 from mbne_core.readers.names import is_id_name, is_label_name, unique_names
 from mbne_core.readers.raw import Mark, RawTable
-from mbne_core.readers.roles import role_of_numbers, role_of_words
+from mbne_core.readers.roles import find_unit, role_of_numbers, role_of_words
 from mbne_core.readers.values import Values, read_values
 from mbne_core.summary import Role
 
@@ -42,8 +42,9 @@ def tabulate(raw: RawTable, decimal: Mark | None, limits: Limits) -> Table:
     if raw.names is None:
         # Without names, a column is known by its position alone.
         kept = list(range(kept[-1] + 1))
-        if all(values[i].numbers is not None for i in kept):
-            bare = matrix_table(_side_by_side([values[i].numbers for i in kept], raw.n_rows))
+        numbers = [column for i in kept if (column := values[i].numbers) is not None]
+        if len(numbers) == len(kept):
+            bare = matrix_table(side_by_side(numbers, raw.n_rows))
             return replace(bare, n_trimmed=n_trimmed, warnings=warnings + bare.warnings)
 
     builder = _Builder(has_x=any(name.lower() == "x" for name in given))
@@ -58,7 +59,7 @@ class _Builder:
     def __init__(self, has_x: bool) -> None:
         self.has_x = has_x
         self.columns: list[Column] = []
-        self.numbers: list[Array | None] = []
+        self.numbers: list[Array] = []
         self.n_missing: list[int] = []
         self.warnings: list[str] = []
 
@@ -107,6 +108,12 @@ class _Builder:
             self.warnings.append(
                 f"Column {quoted(name)} holds {values.mixture}, so it was not read as numbers."
             )
+        elif not is_named and (unit := find_unit(present)):
+            role = "ignored" if role == "id" else role
+            self.warnings.append(
+                f"Column {quoted(name)} was not read as numbers, since its cells end in "
+                f"{quoted(unit)}. To cluster on it, move the unit into the header."
+            )
         last = words.distinct[words.codes[-1]].as_py() if words.codes[-1] >= 0 else ""
         if not self.columns and last.lower().rstrip(":") in _TOTALS:
             self.warnings.append(f"The last row, {quoted(last)}, is clustered like any other.")
@@ -124,7 +131,7 @@ class _Builder:
             hint = f"Not used as features: {listed(left_out)}. The columns option overrides this."
             warnings += [hint] if features else []
         return Table(
-            numbers=_side_by_side(self.numbers, n_rows),
+            numbers=side_by_side(self.numbers, n_rows),
             n_missing=np.array(self.n_missing, np.int32),
             columns=columns,
             warnings=warnings + missing_warning(n_missing),
@@ -143,7 +150,7 @@ class _Builder:
     def _n_distinct(self, column: Column) -> int:
         if isinstance(column, WordColumn):
             return len(column.words)
-        return len(np.unique(np.asarray(self.numbers[column.position])))
+        return len(np.unique(self.numbers[column.position]))
 
     def _settle_features(self, columns: list[Column]) -> list[Column]:
         """Without numbers to cluster, the categories are the features; they keep their role."""
@@ -173,10 +180,3 @@ def _is_empty(values: Values) -> bool:
 def _is_plain(words: Words) -> bool:
     """Whether a number would be spelled the same way again: not `007`."""
     return not pc.any(pc.match_substring_regex(words.distinct, _NOT_PLAIN_INTEGER)).as_py()
-
-
-def _side_by_side(columns: list[Array | None], n_rows: int) -> Array:
-    arrays = [column for column in columns if column is not None]
-    if not arrays:
-        return np.empty((n_rows, 0))
-    return np.stack(arrays).T

@@ -7,9 +7,9 @@ import numpy as np
 from mbne_core.arrays import Array
 from mbne_core.errors import InvalidDataError
 from mbne_core.phrases import counted, quoted
-from mbne_core.readers.columns import Words, is_numeric, to_numbers, to_words
+from mbne_core.readers.columns import Words, is_numeric, to_block, to_words
 from mbne_core.readers.numbers import Spellings, spell
-from mbne_core.readers.raw import Cells, Mark, RawTable
+from mbne_core.readers.raw import Mark, RawTable
 
 _FEW_STRAYS = 2
 _MAX_STRAY_SHARE = 0.2
@@ -45,15 +45,18 @@ def read_values(
     }
     mark, warnings = _file_mark(table, spellings, names) if decimal is None else (decimal, [])
 
-    def of_column(position: int, cells: Cells) -> Values:
-        if position not in words:
-            return Values(to_numbers(cells))
+    numeric = [position for position in range(len(names)) if position not in words]
+    numbers = dict(zip(numeric, to_block([table.columns[p] for p in numeric]), strict=True))
+
+    def of_column(position: int) -> Values:
+        if position in numbers:
+            return Values(numbers[position])
         if position not in spellings:
             return Values(words=words[position])
         found = spellings[position]
         return _of_text(words[position], found, decimal or found.shown_mark or mark)
 
-    return [of_column(*column) for column in enumerate(table.columns)], warnings
+    return [of_column(position) for position in range(len(names))], warnings
 
 
 def _is_mostly_numbers(words: Words, found: Spellings) -> bool:
