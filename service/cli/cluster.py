@@ -13,6 +13,8 @@ from service.cli.cluster_output import SUFFIXES, check_destination, write
 from service.cli.cluster_task import ClusterError, Task
 from service.cli.cluster_terminal import progress_bar, say, summarize
 
+_DASH = Path("-")
+
 
 @with_flags({"Job options": JobOptions, "How to read the file": DatasetOptions})
 def cluster(
@@ -52,16 +54,15 @@ def cluster(
     **flags: Any,
 ) -> None:
     """Cluster a file. Labels go to standard output as CSV, and a summary to standard error."""
-    destination = None if output == Path("-") else output
+    destination = None if output == _DASH else output
     if destination:
         check_destination(destination, file)
-    from_stdin = file == Path("-")
-    if not from_stdin and flags["name"] is None:
+    if file != _DASH and flags["name"] is None:
         flags["name"] = file.name.encode(errors="replace").decode()
     reading, options = from_flags(DatasetOptions, flags), from_flags(JobOptions, flags)
     try:
         task = Task(
-            source=sys.stdin.buffer.read() if from_stdin else _source(file),
+            source=_source(file),
             reading=reading,
             options=options,
             wants_segmentation=destination is not None and destination.suffix.lower() == ".png",
@@ -88,5 +89,10 @@ def cluster(
 
 
 def _source(file: Path) -> bytes | Path:
-    """A pipe, such as `<(zcat data.gz)`, has no size and can be read only once."""
-    return file if file.is_file() else file.read_bytes()
+    if file != _DASH and file.is_file() and file.stat().st_size:
+        return file
+    # A pipe, such as `<(zcat data.gz)`, has no size and can be read only once.
+    content = sys.stdin.buffer.read() if file == _DASH else file.read_bytes()
+    if not content:
+        raise ClusterError("The input is empty. Name a file with data, or pipe some in with -.")
+    return content

@@ -54,8 +54,8 @@ def _run(client: httpx.Client, task: Task, report: Report) -> Outcome:
     if task.wants_segmentation:
         segmentation = client.get(f"{path}/segmentation").raise_for_status().content
     clusters = _json(client.get(f"{path}/clusters"))["clusters"]
-    page = f"{client.base_url.copy_with(userinfo=b'')}#/jobs/{job_id}"
-    return Outcome(dataset["kind"], result, clusters, segmentation, page)
+    home = str(client.base_url.copy_with(userinfo=b"")).rstrip("/")
+    return Outcome(dataset["kind"], result, clusters, segmentation, f"{home}/#/jobs/{job_id}")
 
 
 def _upload(client: httpx.Client, task: Task) -> Any:

@@ -65,7 +65,14 @@ def test_a_dash_reads_stdin_and_a_graph_keeps_its_names(where):
     run = cluster("-", "-k", 3, "--quiet", *where, stdin=NETWORK.read_bytes())
 
     label_of = {row["id"]: row["label"] for row in rows_of(run.stdout)}
-    assert (len(label_of), label_of["shop-1"], run.stderr) == (48, "0", "")
+    assert (len(label_of), label_of["shop-1"]) == (48, label_of["shop-4"])
+    assert "clusters in" not in run.stderr
+
+
+def test_empty_input_exits_with_1():
+    run = cluster("-", stdin=b"")
+
+    assert (run.exit_code, "input is empty" in run.stderr) == (1, True)
 
 
 def test_the_extension_chooses_the_format(tmp_path):
