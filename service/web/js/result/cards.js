@@ -63,7 +63,7 @@ export function makeCards({ profiles, kind, rowName, onPoint, onRerun }) {
 
   function rerunOffer(n) {
     return h("p", { class: "row apart rerun" },
-      h("small", {}, "Only a job describes new clusters."),
+      h("small", {}, "For full profiles, start a new job."),
       h("button", { onclick: () => onRerun(n) }, `Run with ${whole(n)}`));
   }
 
