@@ -42,6 +42,17 @@ JOB_BODY: Json = {
         "content": {"application/json": {"schema": {"$ref": f"{_SCHEMAS}JobRequest"}}},
     }
 }
+JOB_EVENT: Json = {
+    "type": "object",
+    "description": "One event of the stream.",
+    "properties": {
+        "data": {
+            "type": "string",
+            "contentMediaType": "application/json",
+            "contentSchema": {"$ref": f"{_SCHEMAS}Job"},
+        }
+    },
+}
 LOCATION: Json = {
     "headers": {"Location": {"description": "The path of it.", "schema": {"type": "string"}}}
 }

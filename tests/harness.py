@@ -119,6 +119,10 @@ class Service(Program):
         self.wait_for(lambda: self.answers(path), f"{path} to answer 200")
         return self
 
+    def wait_for_lanes(self):
+        """For `mbne worker`, which has no port to ask."""
+        self.wait_for(lambda: self.log().count('"message": "ready"') >= 2, "both lanes")
+
 
 class RedisServer(Program):
     """A server of its own on a TCP port: the stock `redis-server` if asked for, else Valkey."""

@@ -55,7 +55,9 @@ def embedded_server(data_dir: Path, max_bytes: int) -> Iterator[Embedded]:
             private = stack.enter_context(tempfile.TemporaryDirectory(prefix="mbne-", dir="/tmp"))
             socket = Path(private) / socket.name
         command = ["worker.embedded", str(binary), *_arguments(folder, socket, max_bytes)]
-        yield Embedded(f"unix://{socket}", Part("the store", command), scratch)
+        yield Embedded(
+            f"unix://{socket}", Part(f"the store (log: {folder}/server.log)", command), scratch
+        )
 
 
 def _arguments(folder: Path, socket: Path, max_bytes: int) -> list[str]:

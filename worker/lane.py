@@ -38,7 +38,7 @@ def main(lane: Lane) -> None:
 
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, stop)
-    if runner.warm_up():
+    if runner.start():
         logger.info("ready", extra={"lane": lane})
         Thread(target=runner.keep_announcing).start()
         Thread(target=keep_sweeping, args=[store, broker, runner.stopping]).start()
@@ -47,6 +47,8 @@ def main(lane: Lane) -> None:
         finally:
             runner.stopping.set()
     runner.close()
+    if state.should_stop is None:
+        sys.exit("The lane cannot go on: its compute process or Celery failed.")
 
 
 def _consume(lane: Lane, broker: Broker, runner: Runner) -> None:

@@ -37,20 +37,19 @@ class Runner:
         self._in_use = Lock()
         self._sandbox = self._new_sandbox()
 
-    def warm_up(self) -> bool:
-        """Wait until a job could start at full speed. False if the worker is stopping instead."""
-        while not self.stopping.is_set():
+    def start(self) -> bool:
+        """Wait for the first sandbox. False if it dies, or if the worker is stopping."""
+        while self._sandbox.is_alive and not self.stopping.is_set():
             if self._sandbox.is_warm(wait_seconds=0.1):
                 return True
-            self._revive()
         return False
 
     def run(self, job_id: str) -> None:
         with self._in_use:
-            if not self.warm_up() or self._attempt(job_id) == "queued":
+            if not self._warm_up() or self._attempt(job_id) == "queued":
                 self._broker.send(job_id, self._lane)
             # Until this returns Celery takes no message, so a worker that is ready gets the next.
-            self.warm_up()
+            self._warm_up()
 
     def keep_announcing(self) -> None:
         while not self.stopping.is_set():
@@ -82,6 +81,14 @@ class Runner:
             status = attempt.run(self._presence.memory_bytes, self._settings.max_job_seconds)
             logger.info("job %s", status or "no longer ours")
         return status
+
+    def _warm_up(self) -> bool:
+        """Wait until a job could start at full speed. False if the worker is stopping instead."""
+        while not self.stopping.is_set():
+            if self._sandbox.is_warm(wait_seconds=0.1):
+                return True
+            self._revive()
+        return False
 
     def _revive(self) -> None:
         if not self._sandbox.is_alive and not self.stopping.is_set():

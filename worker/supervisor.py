@@ -12,10 +12,15 @@ from worker.processes import describe_exit, spawn
 
 _POLL_SECONDS = 0.05
 _STOP_SECONDS = 20
-_STEADY_SECONDS = 10
-_LONGEST_PAUSE_SECONDS = 5
+_STEADY_SECONDS = 30
+_LONGEST_PAUSE_SECONDS = 2
+_MOST_FALSE_STARTS = 5
 
 logger = logging.getLogger(__name__)
+
+
+class CannotStartError(Exception):
+    """A part fails by itself each time, so starting it again would only hide the fault."""
 
 
 @dataclass
@@ -25,6 +30,7 @@ class Part:
     process: subprocess.Popen[bytes] | None = None
     start_at: float = 0
     pause: float = 0
+    false_starts: int = 0
 
 
 class Supervisor:
@@ -67,9 +73,15 @@ class Supervisor:
     def _tend(self, part: Part) -> None:
         now = time.monotonic()
         if part.process and (code := part.process.poll()) is not None:
-            logger.warning("%s %s; starting it again", part.name, describe_exit(code))
-            # A part that cannot start must not take the machine with its attempts.
             was_steady = now - part.start_at > _STEADY_SECONDS
+            # A negative code is a signal: something else killed it.
+            part.false_starts = 0 if was_steady or code <= 0 else part.false_starts + 1
+            if part.false_starts == _MOST_FALSE_STARTS:
+                raise CannotStartError(
+                    f"Giving up: {part.name} failed to start {part.false_starts} times in a row. "
+                    "The log says why."
+                )
+            logger.warning("%s %s; starting it again", part.name, describe_exit(code))
             part.pause = 0 if was_steady else min(part.pause + 0.25, _LONGEST_PAUSE_SECONDS)
             part.process, part.start_at = None, now + part.pause
         if part.process is None and now >= part.start_at:

@@ -51,9 +51,10 @@ def worker(redis_url: RedisUrl = None) -> None:
 def _run(flags: dict[str, object], *, api: bool, worker: bool) -> None:
     # Imported late, so that --help answers at once.
     from service.launch import LaunchError, launch, load_settings
+    from worker.supervisor import CannotStartError
 
     try:
         launch(load_settings(**flags), api=api, worker=worker)
-    except LaunchError as error:
+    except (LaunchError, CannotStartError) as error:
         typer.echo(f"mbne: {error}", err=True)
         raise typer.Exit(1) from None

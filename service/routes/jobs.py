@@ -9,7 +9,7 @@ from fastapi.responses import StreamingResponse
 
 from mbne_core.options import JobOptions
 from service.dependencies import JobBody, Owner, OwnJob, TheBackend, TheStore
-from service.openapi import JOB_BODY, LOCATION, problems
+from service.openapi import JOB_BODY, JOB_EVENT, LOCATION, problems
 from service.schemas.jobs import Job, JobList, path_of
 from service.schemas.queries import JobsQuery, WaitQuery, narrow
 from worker.problems import ProblemError
@@ -69,7 +69,7 @@ async def read_job(job: OwnJob, query: Annotated[WaitQuery, Query()], backend: T
 @router.get(
     "/{job_id}/events",
     response_class=StreamingResponse,
-    responses={200: {"content": {_EVENT_STREAM: {"schema": {"type": "string"}}}}, **problems(404)},
+    responses={200: {"content": {_EVENT_STREAM: {"schema": JOB_EVENT}}}, **problems(404)},
 )
 async def follow_job(job: OwnJob, backend: TheBackend) -> Response:
     """Server-sent events until the job ends. The data of each is a Job."""

@@ -12,12 +12,15 @@ from tests.harness import wait_until
 from tests.samples import expect, upload
 
 PARTS = {
-    "compute": "worker.compute",
-    "worker": "worker.lane",
-    "API": "service.server",
-    "store": "valkey-server",
+    "compute": lambda service: [
+        child for lane in service.find("worker.lane small") for child in lane.children()
+    ],
+    "worker": lambda service: service.find("worker.lane small"),
+    "API": lambda service: service.find("service.server"),
+    "store": lambda service: service.find("valkey-server"),
 }
-JOBS_PER_ROUND = 5
+JOBS_PER_ROUND = 10
+OPTIONS = {"n_clusters": 4, "method": "mbn-so", "n_models": 10, "n_clusterings": 200}
 
 
 def insist(client, method, path, **arguments):
@@ -33,7 +36,7 @@ def insist(client, method, path, **arguments):
 
 def cluster(client, dataset_id, seed, name):
     """Returns the job, once it has ended, and its labels."""
-    body = {"dataset_id": dataset_id, "n_clusters": 4, "seed": seed}
+    body = {"dataset_id": dataset_id, "seed": seed, **OPTIONS}
     accepted = insist(client, "POST", "/v1/jobs", json=body, headers={"Idempotency-Key": name})
     path = expect(accepted, 202)["links"]["self"]
 
@@ -47,20 +50,24 @@ def cluster(client, dataset_id, seed, name):
 
 
 def kill(service, part):
-    victims = wait_until(lambda: service.find(PARTS[part]), f"a {part} process")
-    for process in victims:
+    def kill_one():
         with suppress(psutil.NoSuchProcess):
-            process.kill()
+            for process in PARTS[part](service):
+                process.kill()
+                return True
+        return False
+
+    wait_until(kill_one, f"a {part} process to kill")
 
 
 def test_every_accepted_job_ends_with_the_labels_of_an_undisturbed_run(start_service, request):
     rounds = [[part] for part in PARTS]
     if request.config.getoption("--long"):
         chance = random.Random(0)
-        rounds = 5 * rounds + [chance.sample(list(PARTS), chance.randint(2, 4)) for _ in range(20)]
+        rounds = 3 * rounds + [chance.sample(list(PARTS), chance.randint(2, 4)) for _ in range(8)]
     service = start_service(lease_seconds=4, readers=1)
     client = service.client
-    dataset_id = upload(client, samples.noise(400))
+    dataset_id = upload(client, samples.noise())
     seeds = range(JOBS_PER_ROUND)
     undisturbed = [cluster(client, dataset_id, seed, f"calm {seed}")[1] for seed in seeds]
     assert len(set(map(tuple, undisturbed))) > 1

@@ -52,7 +52,7 @@ def hosts(tmp_path_factory, redis):
 
         api, workers = start("api", readers=1), [start("worker", threads=n) for n in (1, 2)]
         for worker in workers:
-            worker.wait_for(lambda w=worker: w.log().count('"ready"') == 2, "both lanes")
+            worker.wait_for_lanes()
         yield SimpleNamespace(client=api.wait_until_ready().client, api=api, workers=workers)
 
 

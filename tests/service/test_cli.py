@@ -42,6 +42,14 @@ def test_a_port_in_use_is_named(refusal):
         assert f"127.0.0.1:{port}" in refusal("serve", "--port", port)
 
 
+def test_a_part_that_can_never_start_ends_the_service(refusal, tmp_path):
+    log = tmp_path / "store" / "appendonlydir"
+    log.mkdir(parents=True)
+    (log / "appendonly.aof.manifest").write_text("damaged\n")
+    reason = refusal("serve").splitlines()[-1]
+    assert "Giving up" in reason and "server.log" in reason
+
+
 def test_a_data_folder_serves_one_service(refusal, service):
     if not service.data_dir.exists():
         pytest.skip("the shared service runs on redis-server")
