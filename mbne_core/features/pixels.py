@@ -9,8 +9,9 @@ from mbne_core.data import Image
 
 PIXEL_FEATURES = ["lightness", "green_red", "blue_yellow", "x", "y"]
 
-# The longer side spans as much as black to white does, whatever the picture's size.
-_SPAN = 100.0
+# The longer side spans half of black to white. With more, place outweighs colour, and the segments
+# become tiles.
+_SPAN = 50.0
 
 _SRGB_TO_XYZ = np.array(
     [[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]]

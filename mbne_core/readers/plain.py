@@ -18,7 +18,7 @@ _MIN_DOCUMENTS = 3
 _MIN_PROSE_WORDS = 3
 _MIN_REGULARITY = 0.9
 
-_LINE_BREAK = re.compile(r"\r*\n|\r")
+_LINE_BREAK = re.compile(r"\r{0,2}\n|\r")
 _NETWORKX_EDGE = re.compile(rb"\S+ \S+ \{('\w+': .*)?\}\r?\n")
 _NETWORKX_ATTRIBUTES = re.compile(rb" \{(?:[^{}\n]*?'weight': (?:np\.\w+\()?([^,)}]+))?[^{}\n]*+\}")
 

@@ -15,7 +15,7 @@ ONE_COLUMN = "\x1f"
 """A delimiter that no text holds."""
 
 _COMMENT_MARKS = ("#", "%", "//")
-_LINE = re.compile(rb"[^\r\n]*+(?:\r*\n|\r|\Z)")
+_LINE = re.compile(rb"[^\r\n]*+(?:\r{0,2}\n|\r|\Z)")
 _PLAINLY_COMMENT = re.compile(r"\s*(#|%|//)( |#|%|$)")
 _MAX_REREADS = 3
 

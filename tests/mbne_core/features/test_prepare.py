@@ -146,5 +146,5 @@ def test_a_graphs_matrix_does_not_depend_on_the_names_of_its_nodes():
 
 def test_pixels_are_cielab_and_place():
     features = features_of(picture(np.array([[[255, 0, 0], [255, 255, 255]]], np.uint8)))
-    expected = [[53.24, 80.09, 67.20, 0, 0], [100, 0, 0, 50, 0]]
+    expected = [[53.24, 80.09, 67.20, 0, 0], [100, 0, 0, 25, 0]]
     np.testing.assert_allclose(features.matrix, expected, atol=0.02)

@@ -3,6 +3,7 @@
 python -m tests.mbne_core.readers.fuzz TARGET SECONDS [FOLDER FOR FINDINGS]
 """
 
+import faulthandler
 import io
 import random
 import re
@@ -136,7 +137,8 @@ def main(target, seconds, folder="."):
     while time.monotonic() < deadline:
         seed += 1
         content, options = case(target, seed)
-        # Left behind if a library takes the process down.
+        # Left behind if the process hangs, or a library takes it down.
+        faulthandler.dump_traceback_later(60, exit=True)
         Path(folder, f"{target}-last").write_bytes(content)
         started = time.process_time()
         try:

@@ -87,3 +87,7 @@ def test_a_category_of_very_many_digits_does_not_hang():
     digits = "9" * 500_000
     features = writers.features_of(f"a,b\n{digits}x,u\n{digits}y,u\n{digits}x,v\n")
     assert features.matrix.shape == (3, 4)
+
+
+def test_very_many_carriage_returns_do_not_hang():
+    assert read_data("a,b\n1,2\n" + "\r" * 200_000 + "3,4\n").n_rows == 2
