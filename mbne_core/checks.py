@@ -5,7 +5,7 @@ from dataclasses import replace
 from mbne_core.errors import InvalidDataError, InvalidOptionsError, NotEnoughMemoryError
 from mbne_core.features import check_columns
 from mbne_core.options import JobOptions
-from mbne_core.plan import EXACT_ROWS, PCA_COMPONENTS, make_plan
+from mbne_core.plan import EXACT_ROWS, PCA_COMPONENTS, Plan, make_plan
 from mbne_core.summary import Summary
 
 MAX_ROWS = 4_000_000
@@ -32,7 +32,7 @@ def check_job(summary: Summary, options: JobOptions, memory_bytes: int | None) -
 
 def estimate_memory(summary: Summary, options: JobOptions) -> int:
     """Peak bytes of the computing process, erring on the high side."""
-    plan, n_rows = make_plan(options, summary.kind), summary.n_rows
+    plan, n_rows = _plan_for(summary, options), summary.n_rows
     n_clusters = options.n_clusters or 50
     layer = 4 * plan.n_clusterings  # Bytes a row, for one array of codes.
     if summary.n_nonzero is None:
@@ -53,13 +53,17 @@ def estimate_memory(summary: Summary, options: JobOptions) -> int:
 
 def is_small(summary: Summary, options: JobOptions) -> bool:
     """Whether the job takes a few seconds at most."""
-    plan = make_plan(options, summary.kind)
+    plan = _plan_for(summary, options)
     work = summary.n_rows * plan.n_models * plan.n_clusterings * (1 if plan.shares_bottom else 8)
     n_values = summary.n_nonzero or summary.n_rows * summary.n_features
     deep = plan.delta_max > 0.95
     return (
         summary.n_rows <= EXACT_ROWS and work <= 16_000_000 and n_values <= 4_000_000 and not deep
     )
+
+
+def _plan_for(summary: Summary, options: JobOptions) -> Plan:
+    return make_plan(options, summary.kind, summary.n_rows, summary.n_features)
 
 
 def _what_would_fit(summary: Summary, options: JobOptions, memory_bytes: int) -> str:

@@ -1,115 +1,66 @@
 """The whole method, stage by stage."""
 
-import numpy as np
-from scipy import sparse
+from dataclasses import replace
 
-from mbne_core import scores
 from mbne_core.checks import check_job
-from mbne_core.clustering import Clustering, ModelReport
+from mbne_core.clustering import Clustering
 from mbne_core.compute import threads
-from mbne_core.compute.randomness import derive, generator
 from mbne_core.data import Data, summarize
 from mbne_core.errors import InvalidOptionsError
-from mbne_core.explain.layout import draw_map
-from mbne_core.explain.profiles import describe
 from mbne_core.features import prepare
 from mbne_core.machine import cpu_count
-from mbne_core.network.embedding import embed
-from mbne_core.network.ensemble import grow_ensemble
+from mbne_core.methods import auto, communities, published, structure
+from mbne_core.methods.counting import estimate_count
+from mbne_core.methods.solution import Solution
+from mbne_core.network.ensemble import Grower
 from mbne_core.options import JobOptions
-from mbne_core.partition.cutting import cut, fill_up
-from mbne_core.partition.hierarchy import Hierarchy
-from mbne_core.partition.labels import centroids, size_ranks
-from mbne_core.partition.linking import link
-from mbne_core.partition.quality import modularity
-from mbne_core.partition.spreading import spread
-from mbne_core.plan import make_plan
-from mbne_core.prediction import Prediction, Predictor
+from mbne_core.plan import IMAGE_SEGMENTS, make_plan
+from mbne_core.presentation import present
 from mbne_core.progress import Progress, Report
-from mbne_core.selection.weighing import heaviest, weigh
 from mbne_core.space.space import make_space
 
 
 def cluster(
     data: Data, options: JobOptions, report: Report | None = None, n_threads: int | None = None
 ) -> Clustering:
-    check_job(summarize(data), options, None)
+    """Cluster `data`. Raises an `InputError` if the data or the options cannot work."""
     progress = Progress(report)
+    check_job(summarize(data), options, memory_bytes=None)
     with threads.using(n_threads or cpu_count()):
         with progress.stage("features", 0.05):
             features = prepare(data, options)
-            plan = make_plan(options, features.kind)
-            n_components = 0 if sparse.issparse(features.matrix) else 100
-            n_components = n_components if options.pca is None else options.pca
-            scaling = "standard" if options.scale == "standard" else "none"
-            space = make_space(features, scaling, n_components, options.exact, plan.seed)
-        n_clusters = options.n_clusters or min(8, len(space))
-        if n_clusters > len(space):
-            raise InvalidOptionsError(
-                f"n_clusters is {n_clusters:,}, but the data has only {len(space):,} different "
-                "rows, and equal rows share a cluster. Ask for fewer clusters."
-            )
-        deltas = generator(plan.seed, "deltas").uniform(
-            plan.delta_min, plan.delta_max, plan.n_models
+            space = make_space(features, options)
+        plan = make_plan(options, features.kind, *space.points.shape)
+        n_clusters = options.n_clusters
+        if n_clusters is None and features.kind == "image":
+            n_clusters = min(IMAGE_SEGMENTS, len(space))
+        solution = solve(Grower(space, plan, progress), n_clusters, options)
+        return present(solution, features, space, plan, options, progress)
+
+
+def solve(grower: Grower, n_clusters: int | None, options: JobOptions) -> Solution:
+    """Settle the number of clusters, and run the method."""
+    space, is_auto = grower.space, grower.plan.method == "auto"
+    if n_clusters and n_clusters > len(space):
+        raise InvalidOptionsError(
+            f"n_clusters is {n_clusters:,}, but the data has only {len(space):,} different rows, "
+            "and equal rows share a cluster. Ask for fewer clusters."
         )
-        ensemble = grow_ensemble(space, plan, deltas, plan.top_for(n_clusters), progress)
-        key = derive(plan.seed, "final")
-        with progress.stage("selection", 0.9):
-            weights = weigh(ensemble.models, n_clusters, plan, space.is_exact)
-            kept = heaviest(weights, plan.n_selected)
-        with progress.stage("partition", 0.95):
-            embedding = embed([ensemble.models[model] for model in kept], n_clusters, key)
-            labels = cut(embedding, n_clusters, plan.final, key, space.is_exact)
-            if len(labels) < len(space):
-                votes = spread(np.eye(n_clusters)[labels], ensemble.stand_ins, space.graph)
-                embedding = spread(embedding, ensemble.stand_ins, space.graph)
-                labels = fill_up(votes.argmax(axis=1), embedding, n_clusters)
-            rows = space.point_of_row
-            labels = size_ranks(labels[rows])[labels]
-            tree = link(embedding, labels, plan.final, key)
-            offsets = np.linalg.norm(embedding - centroids(embedding, labels)[labels], axis=1)
-            confidence = (1 - offsets).clip(0, 1).astype(np.float32)
-        found = (
-            scores.against_reference(features.reference, labels[rows])
-            if features.reference is not None
-            else {}
-        )
-        if features.kind == "graph":
-            found["modularity"] = modularity(space.graph, labels)
-        predictor = None
-        if features.encoder and space.projection:
-            known = Prediction(labels, confidence, embedding)
-            predictor = Predictor(
-                features.encoder, space.projection, space.points, space.cells, known
-            )
-        labels, confidence, embedding = labels[rows], confidence[rows], embedding[rows]
-        with progress.stage("description", 1):
-            points = draw_map(embedding, labels, plan.seed)
-            profiles = describe(features, labels, embedding, confidence)
-    return Clustering(
-        n_clusters,
-        labels,
-        confidence,
-        embedding,
-        points,
-        features.row_ids,
-        [
-            ModelReport(float(delta), model.n_layers, float(weight), place in kept)
-            for place, (delta, model, weight) in enumerate(
-                zip(deltas, ensemble.models, weights, strict=True)
-            )
-        ],
-        profiles,
-        Hierarchy(tree.leaves[rows], tree.merges),
-        predictor,
-        features.grid,
-        {
-            "method": "mbn-so" if plan.method == "auto" else plan.method,
-            "n_models": plan.n_models,
-            "n_clusterings": plan.n_clusterings,
-            "scale": scaling,
-        },
-        found,
-        progress.timings(),
-        features.warnings,
-    )
+    if space.is_graph and is_auto:
+        return communities.solve(grower, n_clusters)
+    if space.is_graph and n_clusters is None:
+        return published.search_by_modularity(grower)
+
+    with grower.progress.stage("structure", 0.08):
+        is_noise = (is_auto or not n_clusters) and structure.looks_like_noise(space, options.seed)
+    decisions = {}
+    if n_clusters is None:
+        # Every method takes the estimate of `auto`.
+        scouting = make_plan(JobOptions(seed=options.seed), "table", *space.points.shape)
+        scout = grower if is_auto else Grower(space, scouting, grower.progress)
+        estimate = estimate_count(scout, is_noise)
+        n_clusters, is_noise = estimate.n_clusters, is_noise or estimate.is_unsteady
+        decisions = {"n_clusters_reason": estimate.reason, "n_clusters_close": estimate.close}
+    solution = (auto if is_auto else published).solve(grower, n_clusters)
+    warnings = [structure.WARNING] if is_noise else []
+    return replace(solution, decisions=solution.decisions | decisions, warnings=warnings)

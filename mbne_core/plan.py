@@ -10,7 +10,7 @@ EXACT_ROWS = 4000
 IMAGE_SEGMENTS = 8
 PCA_COMPONENTS = 100
 
-Selection = Criterion | Literal["mmd", "cut", "none"]
+Selection = Criterion | Literal["mmd", "cut", "modularity", "none"]
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,36 @@ class Plan:
         """Centroids of the top layer: the paper's k_o."""
         return self.top_centroids or max(2, -(-3 * n_clusters // 2))
 
+    @property
+    def ends_on_top(self) -> bool:
+        """MMD compares codes of one length, so under it every top layer has exactly k_o."""
+        return self.selection == "mmd"
 
-def make_plan(options: JobOptions, kind: Kind) -> Plan:
+
+def unused_options(options: JobOptions) -> list[str]:
+    """A warning for each option that was changed but means nothing to the method."""
+    ensembles = ("auto", "fmbn-e", "mbn-so", "mbn-sd", "fmbn-ev2", "mbn-e")
+    users = {
+        "criterion": ("mbn-so",),
+        "n_selected": ("auto", "mbn-so", "mbn-sd"),
+        "delta": ("mbn",),
+        "n_models": ensembles,
+        "delta_min": ensembles,
+        "delta_max": ensembles,
+        "feature_fraction": ("auto", "fmbn-e", "mbn-so", "mbn-sd", "mbn-e", "mbn"),
+    }
+    return [
+        f"{name} has no effect on method={options.method}; it is for {', '.join(methods)}."
+        for name, methods in users.items()
+        if options.method not in methods
+        and getattr(options, name) != JobOptions.model_fields[name].default
+    ]
+
+
+def make_plan(options: JobOptions, kind: Kind, n_rows: int, n_dimensions: int) -> Plan:
     """The settings of `fmbn-e`, and then what sets the chosen method apart from it."""
-    n_models = options.n_models or 40
+    is_auto = options.method == "auto"
+    n_models = options.n_models or (max(12, options.n_selected or 0) if is_auto else 40)
     fraction = options.feature_fraction
     plan = Plan(
         method=options.method,
@@ -65,7 +91,20 @@ def make_plan(options: JobOptions, kind: Kind) -> Plan:
         case "mbn":
             single = replace(plan, n_models=1, n_selected=1, upper_fraction=fraction)
             return replace(single, delta_min=options.delta, delta_max=options.delta)
-        case "mbn-so" | "auto":
+        case "auto":
+            # Many rows average out the noise of few clusterings, and pay for each one.
+            n_clusterings = 256 if n_rows <= EXACT_ROWS else 192 if n_rows <= 30_000 else 96
+            # Half of two or three coordinates is a shadow of the shape, not a view of it.
+            sees_all = n_dimensions <= 3 and fraction == 0.5
+            return replace(
+                plan,
+                n_clusterings=options.n_clusterings or n_clusterings,
+                n_selected=min(options.n_selected or 3, n_models),
+                bottom_fraction=1 if sees_all else fraction,
+                selection="modularity" if kind == "graph" else "cut",
+                final=options.final or "kmeans",
+            )
+        case "mbn-so":
             n_selected = min(options.n_selected or 3, n_models)
             return replace(plan, selection=options.criterion, n_selected=n_selected)
         case "mbn-sd":

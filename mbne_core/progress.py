@@ -20,7 +20,7 @@ class Progress:
     @contextmanager
     def stage(self, name: str, until: float, n_steps: int = 1) -> Iterator[None]:
         """Time a stage that brings the job to the share `until`, in `n_steps` calls of `step`."""
-        self._stage, self._end = name, max(until, self._done)
+        self._stage, self._end = name, max(self._done, until)
         self._step = (self._end - self._done) / max(n_steps, 1)
         self._tell()
         began = time.perf_counter()

@@ -1,11 +1,14 @@
 """Compiles every kernel, or loads it from the cache, so that no user's job has to."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
 from mbne_core.plan import EXACT_ROWS
+from mbne_core.prediction import predict
 from mbne_core.readers import from_python
 
 
@@ -13,12 +16,15 @@ def warm_up() -> None:
     """Run a tiny job down each path that has kernels of its own."""
     random = np.random.default_rng(0)
     wide = sparse.random_array((40, 200), density=0.2, format="csr", rng=random)
-    runs: list[tuple[object, dict[str, object]]] = [
+    runs: list[tuple[Any, dict[str, Any]]] = [
         (random.random((EXACT_ROWS + 1, 4)), {"pca": 2}),
-        (random.random((40, 4)), {"method": "mbn", "final": "kmeans"}),
+        (random.random((60, 4)), {"n_clusters": None}),
+        (random.random((40, 4)), {"method": "mbn"}),
         (wide, {}),
         (wide @ wide.T, {"metric": "precomputed"}),
     ]
     for matrix, options in runs:
-        small = {"n_clusters": 2, "n_models": 2, "n_clusterings": 16, "delta_max": 0.3}
-        cluster(from_python(matrix), JobOptions.model_validate(small | options))
+        small = {"n_clusters": 2, "n_models": 1, "n_clusterings": 16, "delta_max": 0.3}
+        result = cluster(from_python(matrix), JobOptions.model_validate(small | options))
+        if result.predictor:
+            predict(result.predictor, from_python(matrix[:4]))

@@ -19,7 +19,7 @@ def leading_eigenvectors(
     matrix has a lower rank than `count`, the rest are zero. `multiply` gets whole vectors of
     columns: a multiple of LANES.
     """
-    width = -(-(count + 8 + count // 4) // LANES) * LANES
+    width = -(-(count + max(6, count // 4)) // LANES) * LANES
     basis = generator(key).standard_normal((size, width), dtype=np.float32)
     for _ in range(n_steps):
         basis = _orthonormal(multiply(basis))

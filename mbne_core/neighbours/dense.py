@@ -42,7 +42,7 @@ def one_cell(points: Floats) -> Cells:
 
 
 def make_cells(points: Floats, key: Key, cell_size: int = CELL_SIZE) -> Cells:
-    n_cells = -(-len(points) // cell_size)
+    n_cells = min(len(points), max(-(-len(points) // cell_size), 32))
     sample = points[generator(key).permutation(len(points))[: 24 * n_cells]]
     centres = sample[:n_cells].copy()
     for _ in range(4):

@@ -52,10 +52,10 @@ def _put_largest_first(lists: Rows) -> None:
     for feature in np.flatnonzero(np.diff(lists.starts) > LONGEST_LIST):
         part = slice(lists.starts[feature], lists.starts[feature + 1])
         order = np.argsort(-np.abs(lists.values[part]))
-        for place, (row, value) in enumerate(
-            zip(lists.columns[part][order], lists.values[part][order])
-        ):
-            lists.columns[part.start + place], lists.values[part.start + place] = row, value
+        columns, values = lists.columns[part][order], lists.values[part][order]
+        for place in range(len(order)):
+            lists.columns[part.start + place] = columns[place]
+            lists.values[part.start + place] = values[place]
 
 
 @kernel

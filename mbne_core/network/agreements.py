@@ -10,27 +10,18 @@ import numpy as np
 
 from mbne_core.arrays import Array, Ints
 from mbne_core.compute import threads
-from mbne_core.compute.jit import kernel, lowest_bit
-from mbne_core.compute.simd import LANES, bits_less, load, matches, splat, store
+from mbne_core.compute.jit import kernel
+from mbne_core.compute.simd import LANES, load, store
 from mbne_core.network.draws import TURN_BITS
 from mbne_core.network.layer import Layer
 
-NO_CELL = 255
-STRIP = 256
-"""Rows compared at once: four vectors of bytes."""
 BATCH = 2048
 
 
 class Index(NamedTuple):
-    """Codes arranged for counting. Either `cells` or the next two arrays are empty.
-
-    Many small cells are fastest as lists of members. A few large ones are fastest as bytes,
-    which a vector compares 64 at a time.
-    """
+    """The members of every cell."""
 
     n_rows: int
-    cells: Array
-    """(n_strips, n_clusterings, STRIP) uint8."""
     starts: Array
     """(n_clusterings, n_cells + 1): where each cell begins in `members`."""
     members: Array
@@ -43,7 +34,6 @@ class Tally(NamedTuple):
     """One thread's scratch space."""
 
     counts: Array
-    partial: Array
     batch: Array
     seen: Array
     histogram: Array
@@ -53,12 +43,6 @@ class Tally(NamedTuple):
 
 def index_codes(layer: Layer, max_members: int | None = None) -> Index:
     codes, (n_clusterings, n_rows) = layer.codes, layer.codes.shape
-    if layer.n_cells < NO_CELL:
-        cells = np.full((n_clusterings, -(-n_rows // STRIP) * STRIP), NO_CELL, np.uint8)
-        cells[:, :n_rows] = codes  # An abstention wraps to NO_CELL.
-        strips = np.ascontiguousarray(cells.reshape(n_clusterings, -1, STRIP).transpose(1, 0, 2))
-        nothing = np.empty((0, 0), np.uint32)
-        return Index(n_rows, strips, nothing, nothing, n_rows)
     starts = np.zeros((n_clusterings, layer.n_cells + 1), np.uint32)
     members = np.empty((n_clusterings, n_rows + LANES), np.uint32)
     threads.in_blocks(
@@ -66,15 +50,14 @@ def index_codes(layer: Layer, max_members: int | None = None) -> Index:
         n_clusterings,
         max(4, 200_000 // n_rows),
     )
-    return Index(n_rows, np.empty((0, 0, 0), np.uint8), starts, members, max_members or n_rows)
+    return Index(n_rows, starts, members, max_members or n_rows)
 
 
 @kernel
 def new_tally(index: Index, n_clusterings: int) -> Tally:
-    size = index.n_rows + STRIP
+    size = index.n_rows + 1
     return Tally(
         np.zeros(size, np.uint16),
-        np.empty(STRIP, np.uint8),
         np.empty(BATCH + index.max_members + LANES, np.uint32),
         np.empty(size, np.uint32),
         np.empty(n_clusterings + 1, np.uint32),
@@ -90,10 +73,7 @@ def rank_by_agreement(code: Ints, index: Index, tally: Tally) -> tuple[Ints, Arr
     code: (n_clusterings,). A rank is the number of disagreements, shifted by TURN_BITS. The
     results are views of `tally`, valid until its next use.
     """
-    if len(index.cells):
-        n_seen = _count_by_comparing(code, index, tally)
-    else:
-        n_seen = _count_members(code, index, tally)
+    n_seen = _count_members(code, index, tally)
     counts, histogram, most = tally.counts, tally.histogram, np.uint32(len(code))
     histogram[:] = 0
     for row in tally.seen[:n_seen]:
@@ -135,35 +115,6 @@ def _count_members(code: Ints, index: Index, tally: Tally) -> int:
                 n_seen += np.uint64(counts[row] == 0)
                 counts[row] += 1
             n_batched = 0
-    return int(np.int64(n_seen))
-
-
-@kernel
-def _count_by_comparing(code: Ints, index: Index, tally: Tally) -> int:
-    counts, partial, cells = tally.counts, tally.partial, index.cells
-    n_strips, n_clusterings, _ = cells.shape
-    n_seen = np.uint64(0)
-    for strip in range(n_strips):
-        for first in range(0, n_clusterings, 255):  # A byte counts no further.
-            a = b = c = d = splat(np.uint8(0))
-            for clustering in range(first, min(first + 255, n_clusterings)):
-                # An abstention becomes 254, which is no row's cell.
-                cell = splat(np.uint8(min(np.uint8(code[np.uint64(clustering)]), NO_CELL - 1)))
-                at = (strip * n_clusterings + clustering) * STRIP
-                a += matches(cell, load(cells, at))
-                b += matches(cell, load(cells, at + 64))
-                c += matches(cell, load(cells, at + 128))
-                d += matches(cell, load(cells, at + 192))
-            for quarter, sums in enumerate((a, b, c, d)):
-                store(partial, 64 * quarter, sums)
-            for row in range(STRIP):
-                counts[np.uint64(strip * STRIP + row)] += partial[row]
-    for start in range(0, n_strips * STRIP, 32):
-        bits = bits_less(splat(np.uint16(0)), load(counts, start))
-        while bits:
-            tally.seen[n_seen] = np.uint64(start) + lowest_bit(bits)
-            n_seen += np.uint64(1)
-            bits &= bits - np.uint64(1)
     return int(np.int64(n_seen))
 
 

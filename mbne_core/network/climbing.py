@@ -1,18 +1,19 @@
 """One network's way up, layer by layer, leaving behind the rows that it no longer needs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mbne_core.arrays import Ints
 from mbne_core.compute.randomness import Key, derive, generator
-from mbne_core.network.agreements import index_codes
 from mbne_core.network.layer import Layer
 from mbne_core.network.upper import most_alike, upper_layer
 
 ROWS_PER_CENTROID = 16
 """With fewer, clusterings share so many centroids that their errors no longer cancel."""
+MAX_MEMBERS = 1024
+"""Members of one cell that are counted, so that a hub's cell costs no more than linear time."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,18 @@ class Network:
         return cls(layer, n_layers, rows, rows)
 
 
-def layer_sizes(n_cells: int, delta: float, last: int) -> list[int]:
-    """Centroids of the layers above one with `n_cells`: times delta each, and `last` on top."""
+def layer_sizes(n_cells: int, delta: float, top: int, end_on_top: bool = False) -> list[int]:
+    """Centroids of the layers above one with `n_cells`: times delta each, never below `top`.
+
+    The last has exactly `top` if `end_on_top`, or if the first step would already pass it.
+    """
     sizes, size = [], n_cells * delta
-    while int(size) > last:
+    while size >= top:
         sizes.append(int(size))
         size *= delta
-    return [*sizes, last] if n_cells > last else []
+    if (end_on_top or not sizes) and (sizes or [n_cells])[-1] > top:
+        sizes.append(top)
+    return sizes
 
 
 def climb(
@@ -51,26 +57,24 @@ def climb(
 ) -> Network:
     """Add a layer for each size. With `min_landmarks` None, every row is kept to the top."""
     for n_cells in sizes:
-        below, landmarks, stand_ins = network.top, network.landmarks, network.stand_ins
-        layer_key = derive(key, network.n_layers)
-        if min_landmarks is None:
-            index = index_codes(below)
-        else:
+        layer_key, max_members = derive(key, network.n_layers), None
+        if min_landmarks is not None:
+            max_members = MAX_MEMBERS
             # The cells below must keep a few members each, or nothing would tie them together.
-            n_kept = max(min_landmarks, ROWS_PER_CENTROID * n_cells, 4 * below.n_cells)
-            max_members = max(
-                1024, 16 * len(landmarks) // below.n_cells, 16 * len(landmarks) // n_cells
-            )
-            if n_kept >= len(landmarks):
-                index = index_codes(below, max_members)
-            else:
-                is_kept = generator(layer_key).permutation(len(landmarks)) < n_kept
-                left, below = (below.of_rows(np.flatnonzero(part)) for part in (~is_kept, is_kept))
-                index = index_codes(below, max_members)
-                places = np.append(np.cumsum(is_kept) - 1, -1).astype(np.int32)
-                places[np.flatnonzero(~is_kept)] = most_alike(left, index)
-                landmarks, stand_ins = landmarks[is_kept], places[stand_ins]
-        top = upper_layer(below, index, n_cells, fraction, layer_key)
-        network = Network(top, network.n_layers + 1, landmarks, stand_ins)
+            n_kept = max(min_landmarks, ROWS_PER_CENTROID * n_cells, 4 * network.top.n_cells)
+            # Thinning costs about a layer, so it waits until it saves a good share of the rows.
+            if n_kept < 0.8 * len(network.landmarks):
+                network = _thin(network, n_kept, layer_key)
+        top = upper_layer(network.top, n_cells, fraction, layer_key, max_members)
+        network = replace(network, top=top, n_layers=network.n_layers + 1)
         on_layer(network)
     return network
+
+
+def _thin(network: Network, n_kept: int, key: Key) -> Network:
+    """Keep a random part of the landmarks. Each other hands over to the one most like it."""
+    is_kept = generator(key).permutation(len(network.landmarks)) < n_kept
+    kept, dropped = (network.top.of_rows(np.flatnonzero(part)) for part in (is_kept, ~is_kept))
+    places = np.append(np.cumsum(is_kept) - 1, -1).astype(np.int32)  # The last is what -1 picks.
+    places[np.flatnonzero(~is_kept)] = most_alike(dropped, kept, MAX_MEMBERS)
+    return Network(kept, network.n_layers, network.landmarks[is_kept], places[network.stand_ins])

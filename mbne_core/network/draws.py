@@ -41,6 +41,17 @@ def draw(n_items: int, n_drawn: int, n_clusterings: int, key: Key) -> Draw:
     return Draw(turns, n_drawn, n_clusterings)
 
 
+@kernel
+def draw_centroids(n_items: int, n_drawn: int, n_clusterings: int, key: Key) -> Array:
+    """What `draw` draws, the other way round: (n_clusterings, n_drawn) items, in turn."""
+    drawn = np.empty((n_clusterings + LANES, n_drawn), np.uint32)
+    for first in range(0, n_clusterings, LANES):
+        for lane, items in enumerate(_draw_group(n_items, n_drawn, first // LANES, key)):
+            for turn in range(n_drawn):
+                drawn[first + lane, turn] = items[turn]
+    return drawn[:n_clusterings]
+
+
 def draw_features(n_features: int, fraction: float, n_clusterings: int, key: Key) -> Floats:
     """(n_features, n_groups * LANES) float32: 1 where the clustering sees the feature."""
     drawn = draw(n_features, max(1, round(fraction * n_features)), n_clusterings, key)
@@ -78,15 +89,21 @@ def write_codes(keys: Array, codes: Ints, row: int) -> None:
 
 @kernel
 def _draw(turns: Array, start: int, stop: int, n_drawn: int, key: Key) -> None:
-    """The first steps of a Fisher–Yates shuffle. Any order of the deck is as good a start."""
-    n_items = turns.shape[1]
     for group in range(start, stop):
-        deck = np.arange(n_items).astype(np.uint32)
         turns[group] = NOT_DRAWN
-        for lane in range(LANES):
-            stream = random_word(key, group * LANES + lane)
+        for lane, items in enumerate(_draw_group(turns.shape[1], n_drawn, group, key)):
             for turn in range(n_drawn):
-                place = np.uint64(turn) + random_below(stream, turn, n_items - turn)
-                item = deck[place]
-                deck[place], deck[turn] = deck[turn], item
-                turns[np.uint64(group), item, lane] = turn
+                turns[np.uint64(group), items[turn], lane] = turn
+
+
+@kernel
+def _draw_group(n_items: int, n_drawn: int, group: int, key: Key) -> Array:
+    """The first steps of a Fisher–Yates shuffle. Any order of the deck is as good a start."""
+    deck, drawn = np.arange(n_items).astype(np.uint32), np.empty((LANES, n_drawn), np.uint32)
+    for lane in range(LANES):
+        stream = random_word(key, group * LANES + lane)
+        for turn in range(n_drawn):
+            place = np.uint64(turn) + random_below(stream, turn, n_items - turn)
+            drawn[lane, turn] = item = deck[place]
+            deck[place], deck[turn] = deck[turn], item
+    return drawn

@@ -1,10 +1,12 @@
 """The ensemble: networks that differ in delta, and so in depth, over one shared trunk."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from mbne_core.arrays import Floats, Ints
+from mbne_core.arrays import Floats
 from mbne_core.compute import threads
 from mbne_core.compute.randomness import derive
 from mbne_core.network.bottom import bottom_layer
@@ -14,95 +16,107 @@ from mbne_core.progress import Progress
 from mbne_core.space.space import Space
 
 MIN_LANDMARKS = 3000
-TRUNK_CELLS = 1000
+TRUNK_CELLS = 500
+"""The trunk ends above this many centroids, and above a dozen times those of the top layer."""
 
 
 @dataclass(frozen=True)
 class Ensemble:
+    trunk: Network
+    """The shared layers. Its rows are the points of the space."""
     deltas: Floats
     models: list[Network]
-    """Their rows are the landmarks."""
-    landmarks: Ints
-    """(n_landmarks,): the points that the trunk has kept."""
-    stand_ins: Ints
-    """(n_points,): for each point, the place in `landmarks` of the one most like it, or -1."""
-    n_shared_layers: int
+    """Their rows are the trunk's landmarks."""
 
 
-def grow_ensemble(
-    space: Space, plan: Plan, deltas: Floats, top: int, progress: Progress
-) -> Ensemble:
-    """Grow every base model up to a layer of `top` centroids."""
-    n_cells = max(len(space) // 2, min(len(space), 2))
+@dataclass
+class Grower:
+    """Grows ensembles over one space. Several may be grown, and they share the costly layers."""
 
-    def bottom(*path: int) -> Network:
-        key = derive(plan.seed, "bottom", *path)
-        return Network.starting_at(
-            bottom_layer(space, n_cells, plan.n_clusterings, plan.bottom_fraction, key)
-        )
+    space: Space
+    plan: Plan
+    progress: Progress
+    _trunks: dict[int, Network] = field(default_factory=dict)
 
-    if not plan.shares_bottom:
-        with progress.stage("upper_layers", 0.8, _n_layers(n_cells, deltas, top)):
+    def grow(self, deltas: Floats, top: int) -> Ensemble:
+        """One base model for each delta, climbing until `top` centroids are left."""
+        if self.plan.shares_bottom:
+            return self.deepen(self.branch(deltas, top), top)
+        with self.progress.stage("upper_layers", 0.8, self._n_layers(self._n_cells, deltas, top)):
             models = [
-                _climb(bottom(model), delta, top, space, plan, model, progress)
+                self._climb(self._bottom_of(model), delta, top, model)
                 for model, delta in enumerate(deltas)
             ]
-        points = np.arange(len(space))
-        return Ensemble(deltas, models, points, points, 0)
+        points = np.arange(len(self.space), dtype=np.int32)
+        return Ensemble(Network(models[0].top, 0, points, points), deltas, models)
 
-    with progress.stage("bottom_layer", 0.2):
-        trunk = bottom()
-    if not space.is_exact:
-        # The low layers of many rows cost most and differ least with delta, so they are shared.
-        delta, last = (plan.delta_min + plan.delta_max) / 2, max(TRUNK_CELLS, 24 * top)
-        sizes = [
-            int(n_cells * delta**layer)
-            for layer in range(1, len(layer_sizes(n_cells, delta, last)) + 1)
-        ]
-        sizes = [size for size in sizes if size > top]
-        with progress.stage("shared_layers", 0.5, len(sizes)):
-            key = derive(plan.seed, "trunk")
-            trunk = climb(
-                trunk, sizes, plan.upper_fraction, MIN_LANDMARKS, key, lambda _: progress.step()
-            )
-    start = Network.starting_at(trunk.top, trunk.n_layers)
-    ensemble = Ensemble(
-        deltas, [start] * len(deltas), trunk.landmarks, trunk.stand_ins, trunk.n_layers
-    )
-    return deepen(ensemble, space, plan, top, progress)
+    def branch(self, deltas: Floats, top: int) -> Ensemble:
+        """An ensemble whose models all still stand on the end of the trunk."""
+        trunk = self._trunk(max(TRUNK_CELLS, 12 * top))
+        start = Network.starting_at(trunk.top, trunk.n_layers)
+        return Ensemble(trunk, deltas, [start] * len(deltas))
 
+    def deepen(self, ensemble: Ensemble, top: int) -> Ensemble:
+        """Let every model climb on from where it is."""
+        deltas, models = ensemble.deltas, ensemble.models
 
-def deepen(ensemble: Ensemble, space: Space, plan: Plan, top: int, progress: Progress) -> Ensemble:
-    """Let every model climb on from where it is to a layer of `top` centroids."""
-    deltas, models = ensemble.deltas, ensemble.models
+        def grow(model: int) -> Network:
+            return self._climb(models[model], deltas[model], top, model)
 
-    def grow(model: int) -> Network:
-        return _climb(models[model], deltas[model], top, space, plan, model, progress)
+        deepest_first = np.argsort(-deltas).tolist()
+        n_layers = self._n_layers(models[0].top.n_cells, deltas, top)
+        with self.progress.stage("upper_layers", 0.8, n_layers):
+            grown = dict(zip(deepest_first, threads.each(grow, deepest_first), strict=True))
+        return replace(ensemble, models=[grown[model] for model in range(len(models))])
 
-    deepest_first = np.argsort(-deltas).tolist()
-    with progress.stage("upper_layers", 0.8, _n_layers(models[0].top.n_cells, deltas, top)):
-        grown = dict(zip(deepest_first, threads.each(grow, deepest_first), strict=True))
-    return replace(ensemble, models=[grown[model] for model in range(len(models))])
+    def climb(
+        self,
+        network: Network,
+        sizes: list[int],
+        name: int | str,
+        on_layer: Callable[[Network], None],
+    ) -> Network:
+        """Add layers of the given sizes, with the random numbers that belong to `name`."""
 
+        def report(network: Network) -> None:
+            on_layer(network)
+            self.progress.step()
 
-def _climb(
-    network: Network,
-    delta: float,
-    top: int,
-    space: Space,
-    plan: Plan,
-    model: int,
-    progress: Progress,
-) -> Network:
-    return climb(
-        network,
-        layer_sizes(network.top.n_cells, delta, top),
-        plan.upper_fraction,
-        None if space.is_exact else MIN_LANDMARKS,
-        derive(plan.seed, "model", model),
-        lambda _: progress.step(),
-    )
+        min_landmarks = None if self.space.is_exact else MIN_LANDMARKS
+        key = derive(self.plan.seed, "layers", name)
+        return climb(network, sizes, self.plan.upper_fraction, min_landmarks, key, report)
 
+    @property
+    def _n_cells(self) -> int:
+        return max(len(self.space) // 2, min(len(self.space), 2))
 
-def _n_layers(n_cells: int, deltas: Floats, top: int) -> int:
-    return sum(len(layer_sizes(n_cells, delta, top)) for delta in deltas)
+    def _bottom_of(self, name: int | str) -> Network:
+        plan, key = self.plan, derive(self.plan.seed, "bottom", name)
+        layer = bottom_layer(
+            self.space, self._n_cells, plan.n_clusterings, plan.bottom_fraction, key
+        )
+        return Network.starting_at(layer)
+
+    @cached_property
+    def _bottom(self) -> Network:
+        with self.progress.stage("bottom_layer", 0.2):
+            return self._bottom_of("shared")
+
+    def _trunk(self, last: int) -> Network:
+        """The low layers of many rows cost most and differ least with delta, so they are shared."""
+        if self.space.is_exact:
+            return self._bottom
+        delta = (self.plan.delta_min + self.plan.delta_max) / 2
+        sizes = layer_sizes(self._n_cells, delta, last) if self._n_cells * delta >= last else []
+        if len(sizes) not in self._trunks:
+            bottom = self._bottom
+            with self.progress.stage("shared_layers", 0.5, len(sizes)):
+                self._trunks[len(sizes)] = self.climb(bottom, sizes, "shared", lambda _: None)
+        return self._trunks[len(sizes)]
+
+    def _climb(self, network: Network, delta: float, top: int, model: int) -> Network:
+        sizes = layer_sizes(network.top.n_cells, delta, top, self.plan.ends_on_top)
+        return self.climb(network, sizes, model, lambda _: None)
+
+    def _n_layers(self, n_cells: int, deltas: Floats, top: int) -> int:
+        return sum(len(layer_sizes(n_cells, delta, top)) for delta in deltas)

@@ -7,22 +7,28 @@ from mbne_core.compute import threads
 from mbne_core.compute.jit import count_bits, kernel, lowest_bit
 from mbne_core.compute.randomness import Key, derive
 from mbne_core.compute.simd import LANES, bits_equal, bits_less, load, splat
-from mbne_core.network.agreements import Index, new_tally, rank_by_agreement
+from mbne_core.network.agreements import Index, index_codes, new_tally, rank_by_agreement
 from mbne_core.network.draws import (
     NOT_DRAWN,
     TURN_BITS,
     draw,
+    draw_centroids,
     draw_features,
     first_drawn,
     write_codes,
 )
+from mbne_core.network.few_cells import MAX_CELLS, over_few_cells
 from mbne_core.network.layer import Layer, build_layer
 
 
-def upper_layer(below: Layer, index: Index, n_cells: int, fraction: float, key: Key) -> Layer:
+def upper_layer(
+    below: Layer, n_cells: int, fraction: float, key: Key, max_members: int | None = None
+) -> Layer:
     """The next layer. With a `fraction` below 1, each clustering sees that share of those below."""
     n_clusterings, n_rows = below.codes.shape
-    drawn = draw(n_rows, n_cells, n_clusterings, key)
+    if fraction == 1 and below.n_cells <= MAX_CELLS:
+        return over_few_cells(below, draw_centroids(n_rows, n_cells, n_clusterings, key))
+    drawn, index = draw(n_rows, n_cells, n_clusterings, key), index_codes(below, max_members)
     if fraction == 1:
         return build_layer(lambda *block: _assign(below.codes, index, drawn.turns, *block), drawn)
     seen = draw_features(n_clusterings, fraction, n_clusterings, derive(key, "seen")).T > 0
@@ -34,8 +40,9 @@ def upper_layer(below: Layer, index: Index, n_cells: int, fraction: float, key: 
     return build_layer(lambda *block: _assign_masked(by_row, index, turns, masks, *block), drawn)
 
 
-def most_alike(queries: Layer, index: Index) -> Ints:
-    """For each query, the indexed row that it agrees with most, or -1 if it agrees with none."""
+def most_alike(queries: Layer, rows: Layer, max_members: int) -> Ints:
+    """For each query, the row that it agrees with most, or -1 if it agrees with none."""
+    index = index_codes(rows, max_members)
     found = np.empty(queries.codes.shape[1], np.int32)
     threads.in_blocks(
         lambda start, stop: _most_alike(queries.codes, index, start, stop, found), len(found), 1024

@@ -6,7 +6,6 @@ import numpy as np
 
 from mbne_core.arrays import Ints
 from mbne_core.errors import InvalidOptionsError
-from mbne_core.partition.labels import size_ranks
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,8 @@ def recut(hierarchy: Hierarchy, n_clusters: int) -> Ints:
             "clusters, since equal rows stay together. Ask for a number in that range."
         )
     labels = cut_merges(hierarchy.merges, n_clusters)[hierarchy.leaves]
-    return size_ranks(labels)[labels]
+    ranks = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
+    return ranks.astype(np.int32)[labels]
 
 
 def cut_merges(merges: Ints, n_clusters: int) -> Ints:

@@ -11,14 +11,6 @@ def compact(labels: Ints) -> Ints:
     return (np.cumsum(np.bincount(labels) > 0) - 1).astype(np.int32)[labels]
 
 
-def size_ranks(labels: Ints) -> Ints:
-    """For each label, its place when the clusters are ordered by size, then by first row."""
-    sizes = np.bincount(labels)
-    firsts = np.full(len(sizes), len(labels))
-    np.minimum.at(firsts, labels, np.arange(len(labels)))
-    return np.argsort(np.lexsort((firsts, -sizes))).astype(np.int32)
-
-
 def membership(labels: Ints) -> Sparse:
     """(n_rows, n_clusters), one-hot."""
     n_rows = len(labels)

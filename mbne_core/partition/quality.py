@@ -1,4 +1,4 @@
-"""How well a partition follows a graph. graph: symmetric weights without loops."""
+"""How well a partition follows a graph. graph: symmetric weights."""
 
 import numpy as np
 
@@ -12,6 +12,14 @@ def modularity(graph: Sparse, labels: Ints) -> float:
     inside, volumes = volumes_of(graph, labels)
     total = volumes.sum()
     return float(inside.sum() / total - np.square(volumes / total).sum()) if total else 0.0
+
+
+def cut_share(graph: Sparse, labels: Ints) -> float:
+    """The weight between clusters, as a share of what chance would put there."""
+    inside, volumes = volumes_of(graph, labels)
+    total = max(volumes.sum(), 1e-300)
+    by_chance = volumes @ (total - volumes) / total
+    return float((total - inside.sum()) / by_chance) if by_chance > 0 else 1.0
 
 
 def volumes_of(graph: Sparse, labels: Ints) -> tuple[Floats, Floats]:

@@ -25,14 +25,24 @@ def spread(values: Floats, stand_ins: Ints, graph: Sparse, n_steps: int = N_STEP
     return np.ascontiguousarray(current[:, :width])
 
 
+def poll(labels: Ints, stand_ins: Ints, graph: Sparse, n_steps: int = N_STEPS) -> Floats:
+    """(n_points, n_clusters): how much of each point's neighbourhood bears each label."""
+    return spread(np.eye(labels.max() + 1, dtype=np.float32)[labels], stand_ins, graph, n_steps)
+
+
+def smooth(labels: Ints, graph: Sparse) -> Ints:
+    """Each node takes the label that is most common around it."""
+    return np.asarray(poll(labels, np.arange(len(labels)), graph, 2).argmax(axis=1))
+
+
 @kernel
 def _average(edges: Rows, values: Floats, out: Floats, start: int, stop: int) -> None:
-    """A point counts as one of its own neighbours, or a star would swap centre and tips."""
+    """A point keeps a quarter of its own values, or a star would swap centre and tips."""
     width = values.shape[1]
     for row in range(start, stop):
         first, last = edges.starts[row], edges.starts[row + 1]
         weight = edges.values[first:last].sum()
-        own = np.float32(weight / (last - first) if weight > 0 else 1)
+        own = np.float32(weight / 3 if weight > 0 else 1)
         for column in range(0, width, LANES):
             total = splat(own) * load(values, row * width + column)
             for edge in range(first, last):

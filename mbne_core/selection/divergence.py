@@ -9,15 +9,12 @@ from mbne_core.network.climbing import Network
 
 
 def discrepancies(models: Sequence[Network]) -> Floats:
-    """Squared MMD under the linear kernel, for each model, less a term that they all share.
+    """Squared MMD under the linear kernel, up to a factor and a term that all models share.
 
-    The mean of a model's one-hot codes is the share of the rows in each cell. Cells of different
-    models have nothing to do with each other, so their product is averaged over all numberings.
+    The mean of a model's one-hot codes is the share of the rows in each cell. Each model fills a
+    block of the ensemble's columns by itself, so only the length of that mean sets it apart.
     """
-    shares = [_cell_shares(model) for model in models]
-    lengths = np.array([np.square(share).sum() for share in shares])
-    evened = np.array([share.sum(axis=1) / np.sqrt(share.shape[1]) for share in shares])
-    return np.asarray(lengths - 2 * evened @ evened.mean(axis=0))
+    return np.array([np.square(_cell_shares(model)).sum() for model in models])
 
 
 def _cell_shares(model: Network) -> Floats:

@@ -1,5 +1,7 @@
 """The weights of MBN-SO and MBN-SD."""
 
+from typing import cast
+
 import numpy as np
 
 from mbne_core.arrays import Floats, Ints
@@ -16,12 +18,13 @@ from mbne_core.selection.divergence import discrepancies
 
 
 def weigh(models: list[Network], n_clusters: int, plan: Plan, is_exact: bool) -> Floats:
-    """One weight for each model: 1 for the best and 0 for the worst, or 1 for all if none differ."""
+    """One weight for each model, from 0 for the worst to 1 for the best."""
     if plan.selection == "mmd":
         return rescale(-discrepancies(models))
-    if plan.selection == "none" or plan.selection == "cut" or n_clusters == 1:
-        return np.ones(len(models))
-    return rescale(_fit_to_ensemble(models, n_clusters, plan.selection, plan, is_exact))
+    if plan.selection in CRITERIA and n_clusters > 1:
+        criterion = cast(Criterion, plan.selection)
+        return rescale(_fit_to_ensemble(models, n_clusters, criterion, plan, is_exact))
+    return np.ones(len(models))
 
 
 def heaviest(weights: Floats, count: int) -> Ints:

@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from mbne_core.arrays import Floats, Matrix, Sparse
+from mbne_core.arrays import Floats, Ints, Matrix, Sparse
 from mbne_core.compute import threads
 from mbne_core.compute.eigen import leading_eigenvectors
 from mbne_core.compute.products import multiply_rows
 from mbne_core.compute.randomness import Key, generator
 
-Scaling = Literal["none", "standard", "range", "tf-idf"]
+Scaling = Literal["none", "standard", "tf-idf"]
 
 NARROW = 100
 """Sparse data with no more columns than this is treated as dense."""
@@ -29,6 +29,8 @@ class Projection:
     """(n_features,) float64, subtracted before rounding to float32. None keeps sparse data so."""
     factors: Floats
     """(n_features,) float64."""
+    columns: Ints | None
+    """Of dense data, the columns that vary; the rest would only thin out the random subsets."""
     unit_length: bool
     """Whether rows get length 1, both before and after `components`."""
     components: Floats | None
@@ -55,7 +57,11 @@ def fit_projection(
     if scaling != "tf-idf":
         # A power of two changes no digit, and brings any range of float64 within that of float32.
         factors = np.ldexp(factors, -np.frexp((reach * factors).max())[1].clip(-1000) + 16)
-    projection = Projection(scaling == "tf-idf", offsets, factors, is_cosine, None)
+    columns = None
+    if offsets is not None and 0 < np.count_nonzero(reach * factors) < n_features:
+        columns = np.flatnonzero(reach * factors)
+        n_features = len(columns)
+    projection = Projection(scaling == "tf-idf", offsets, factors, columns, is_cosine, None)
     if not 0 < n_components < n_features:
         return projection
     rows = np.sort(generator(key).permutation(n_rows)[:PCA_ROWS])
@@ -70,7 +76,8 @@ def project(projection: Projection, matrix: Matrix) -> Matrix:
         points = _scale_sparse(projection, sparse.csr_array(matrix))
         if components is None:
             return points
-    width = matrix.shape[1] if components is None else components.shape[1]
+    width = matrix.shape[1] if projection.columns is None else len(projection.columns)
+    width = width if components is None else components.shape[1]
     projected = np.empty((matrix.shape[0], width), np.float32)
 
     def fill(start: int, stop: int) -> None:
@@ -104,27 +111,27 @@ def _factors(
         return np.ones(len(low))
     if scaling == "tf-idf":
         return np.asarray(1 + np.log((1 + n_rows) / (1 + _flat((matrix != 0).sum(axis=0)))))
-    spread = high / 2 - low / 2
-    if scaling == "standard":
-        unit = np.where(reach > 0, reach, 1)
+    unit = np.where(reach > 0, reach, 1)
 
-        def moments(start: int, stop: int) -> Floats:
-            block = matrix[start:stop].astype(float)
-            block = block * (1 / unit) if offsets is None else (block - offsets) / unit
-            return np.stack([_flat(block.sum(axis=0)), _flat((block * block).sum(axis=0))])
+    def moments(start: int, stop: int) -> Floats:
+        block = matrix[start:stop].astype(float)
+        block = block * (1 / unit) if offsets is None else (block - offsets) / unit
+        return np.stack([_flat(block.sum(axis=0)), _flat((block * block).sum(axis=0))])
 
-        mean, square = sum(threads.in_blocks(moments, n_rows, 2048)) / n_rows
-        spread = np.sqrt((square - mean**2).clip(0)) * unit
+    mean, square = np.sum(threads.in_blocks(moments, n_rows, 2048), axis=0) / n_rows
+    spread = np.sqrt((square - mean**2).clip(0)) * unit
     usable = (high > low) & (spread > 1e-300)
     return np.where(usable, 1 / np.where(usable, spread, 1), 0)
 
 
 def _scale_dense(projection: Projection, rows: Matrix) -> Floats:
-    block = (rows.toarray() if sparse.issparse(rows) else rows).astype(float)
+    block = (rows.toarray() if sparse.issparse(rows) else rows).astype(float, order="C")
     block -= projection.offsets
     block *= projection.factors
     # Only a new row can lie so far out, and its squared distances must stay finite.
     scaled = block.clip(-1e15, 1e15, out=block).astype(np.float32, order="C")
+    if projection.columns is not None:
+        scaled = scaled.take(projection.columns, axis=1)
     return _unit_length(scaled) if projection.unit_length else scaled
 
 
@@ -155,7 +162,7 @@ def _principal_axes(sample: Matrix, count: int, is_cosine: bool, key: Key) -> Fl
     if not sparse.issparse(sample):
         parts, mean = threads.each(lambda part: part - mean, parts), np.zeros_like(mean)
     if not sparse.issparse(sample) and n_features <= min(n_rows, 2048):
-        scatter = sum(threads.each(lambda part: part.T @ part, parts))
+        scatter = np.sum(threads.each(lambda part: part.T @ part, parts), axis=0)
         return leading_eigenvectors(scatter.__matmul__, n_features, count, key)[1]
 
     def multiply(vectors: Floats) -> Floats:

@@ -6,16 +6,18 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from mbne_core.arrays import Ints, Matrix, Sparse
+from mbne_core.arrays import Floats, Ints, Matrix, Sparse
 from mbne_core.compute.randomness import derive
 from mbne_core.features import Features
 from mbne_core.neighbours import dense
 from mbne_core.neighbours import sparse as sparse_neighbours
+from mbne_core.neighbours.graphs import neighbour_graph, strongest
 from mbne_core.neighbours.ranking import Neighbours
-from mbne_core.options import Metric
-from mbne_core.plan import EXACT_ROWS
+from mbne_core.options import JobOptions, Metric
+from mbne_core.plan import EXACT_ROWS, PCA_COMPONENTS
 from mbne_core.space.duplicates import distinct_rows
 from mbne_core.space.projection import Projection, Scaling, fit_projection, project
+from mbne_core.space.scaling import choose_scaling
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,13 @@ class Space:
     metric: Metric
     point_of_row: Ints
     """(n_rows,): the point that stands for each row of the user's data."""
+    scaling: Scaling
     projection: Projection | None
     cells: dense.Cells | None
     """For dense points, which are then sorted by cell so that neighbours share cache lines."""
     is_exact: bool
+    is_graph: bool
+    """Whether the similarities are the edges of a graph that the user sent."""
 
     def __len__(self) -> int:
         return int(self.points.shape[0])
@@ -43,26 +48,38 @@ class Space:
 
     @cached_property
     def graph(self) -> Sparse:
-        """Who is near whom, as symmetric weights without loops."""
-        if self.metric == "precomputed":
-            return sparse.csr_array(self.points - sparse.diags_array(self.points.diagonal()))
-        rows = self.neighbours.rows[:, :11]
-        is_edge = (rows >= 0) & (rows != np.arange(len(self))[:, None])
-        starts = np.append(0, np.cumsum(is_edge.sum(axis=1)))
-        edges = sparse.csr_array(
-            (np.ones(starts[-1], np.float32), rows[is_edge], starts), shape=(len(self), len(self))
-        )
-        return edges + edges.T
+        """Who is near whom: symmetric weights without loops, falling slowly with the rank."""
+        return self._graph(16, 0.8)
+
+    @cached_property
+    def tight_graph(self) -> Sparse:
+        """The same, with nearly all the weight on the nearest three: it sees narrow gaps."""
+        return self._graph(8, 0.6)
+
+    @cached_property
+    def outline(self) -> Floats:
+        """The leading principal components of dense points, with a total variance of 1."""
+        sample = self.points[:: -(-len(self) // 5000)].astype(float)
+        values, axes = np.linalg.eigh(np.atleast_2d(np.cov(sample.T, bias=True)))
+        axes = (axes[:, ::-1][:, :10] / np.sqrt(max(values[-10:].sum(), 1e-30))).astype(np.float32)
+        return np.asarray(self.points @ axes - sample.mean(axis=0) @ axes, np.float32)
+
+    def _graph(self, count: int, decay: float) -> Sparse:
+        if self.metric != "precomputed":
+            return neighbour_graph(self.neighbours.rows, count, decay)
+        graph = sparse.csr_array(self.points - sparse.diags_array(self.points.diagonal()))
+        return graph if self.is_graph else neighbour_graph(strongest(graph, count), count, decay)
 
 
-def make_space(
-    features: Features, scaling: Scaling, n_components: int, exact: bool, seed: int
-) -> Space:
-    projection, cells = None, None
+def make_space(features: Features, options: JobOptions) -> Space:
+    projection, cells, seed = None, None, options.seed
+    scaling = choose_scaling(features, options)
     if features.metric == "precomputed":
         points = _similarities(features.matrix)
     else:
         is_cosine, key = features.metric == "cosine", derive(seed, "pca")
+        n_components = 0 if sparse.issparse(features.matrix) else PCA_COMPONENTS
+        n_components = n_components if options.pca is None else options.pca
         projection = fit_projection(features.matrix, scaling, is_cosine, n_components, key)
         points = project(projection, features.matrix)
     if features.kind == "graph":  # Nodes with the same neighbours are still different nodes.
@@ -71,17 +88,26 @@ def make_space(
         rows, point_of_row = distinct_rows(points)
     if len(rows) < points.shape[0]:
         points = points[rows][:, rows] if projection is None else points[rows]
-    is_exact = exact or len(rows) <= EXACT_ROWS
+    is_exact = options.exact or len(rows) <= EXACT_ROWS
     if not sparse.issparse(points):
-        cells = (
-            dense.one_cell(points) if is_exact else dense.make_cells(points, derive(seed, "cells"))
-        )
+        cells = dense.make_cells(points, derive(seed, "cells"))
         order = np.argsort(cells.homes, kind="stable")
         points, point_of_row = points[order], np.argsort(order)[point_of_row]
-        cells = dense.Cells(cells.centres, cells.homes[order])
+        cells = (
+            dense.one_cell(points) if is_exact else dense.Cells(cells.centres, cells.homes[order])
+        )
     if features.positions is not None:
         point_of_row = point_of_row[features.positions]
-    return Space(points, features.metric, point_of_row, projection, cells, is_exact)
+    return Space(
+        points,
+        features.metric,
+        point_of_row,
+        scaling,
+        projection,
+        cells,
+        is_exact,
+        features.kind == "graph",
+    )
 
 
 def _similarities(matrix: Matrix) -> Matrix:

@@ -1,0 +1,136 @@
+"""How many clusters there are: where networks of different depth agree, and a finer cut is dear."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mbne_core.arrays import Floats, Ints
+from mbne_core.compute import threads
+from mbne_core.compute.kmeans import kmeans
+from mbne_core.compute.randomness import Key, derive
+from mbne_core.methods.referee import Referee
+from mbne_core.network.climbing import Network, layer_sizes
+from mbne_core.network.embedding import embed
+from mbne_core.network.ensemble import Grower
+from mbne_core.partition.labels import compact
+from mbne_core.partition.quality import cut_share
+from mbne_core.partition.refining import merge_order, move_nodes
+from mbne_core.partition.spreading import smooth
+
+DELTAS = (0.88, 0.8, 0.7, 0.6, 0.5, 0.3)
+COUNTS = (*range(2, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 48, 58, 70, 85, 100, 120)
+ROWS_PER_CLUSTER = 8
+KNEE = 0.4
+CLEAN_GAP = 6
+"""Groups are plainly apart if the next split costs this many times the dearest one so far."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    n_clusters: int
+    reason: str
+    close: list[int]
+    """Other numbers that scored nearly as well, best first."""
+    is_unsteady: bool
+    """Whether the networks hardly agree even on this number."""
+
+
+@dataclass(frozen=True)
+class _Trial:
+    labels: Ints
+    agreement: float
+    cut: float
+
+
+def estimate_count(grower: Grower, is_noise: bool) -> Estimate:
+    """Noise has no right number, and networks agree best on its tiniest cells: it gets few."""
+    most = 8 if is_noise else COUNTS[-1]
+    space, key = grower.space, derive(grower.plan.seed, "counting")
+    counts = [
+        count for count in COUNTS if count <= min(most, max(len(space) // ROWS_PER_CLUSTER, 2))
+    ]
+    if len(space) < 4:
+        return Estimate(min(len(space), 2), "There are too few different rows to tell.", [], False)
+    start = grower.branch(np.array(DELTAS), 1)
+    referee = Referee.of(space, start.trunk)
+    with grower.progress.stage("counting", 0.6, 100):
+        scouts = threads.each(lambda delta: _Scout(grower, start.models[0], delta, key), DELTAS)
+        trials = _try(scouts, counts, referee)
+        leader = max(trials, key=_scores(trials).__getitem__)
+        gaps = [range(low + 1, high) for low, high in pairwise(counts) if leader in (low, high)]
+        trials |= _try(scouts, [n for gap in gaps for n in gap[:: 1 + len(gap) // 5]], referee)
+        scores = _scores(trials)
+        best, *others = sorted(scores, key=lambda count: -scores[count])
+        apart = _plainly_apart(trials[counts[-1]].labels, referee)
+    agreement = trials[best].agreement
+    close = [count for count in others[:3] if scores[count] > scores[best] - 0.15]
+    if apart > best:
+        reason = f"{apart} groups have next to no neighbours in common."
+        return Estimate(apart, reason, [best, *close][:3], False)
+    reason = (
+        f"Of 2 to {counts[-1]} clusters, {best} scored best: networks of different depth agree on "
+        f"them (ARI {agreement:.2f}), and they part {trials[best].cut:.0%} as many neighbours as "
+        "chance would."
+    )
+    return Estimate(best, reason, close, agreement < 0.25)
+
+
+class _Scout:
+    """One network that climbs all the way, and can partition at any height."""
+
+    def __init__(self, grower: Grower, start: Network, delta: float, key: Key) -> None:
+        self._layers, self._key = [start], key
+        self._embeddings: dict[int, Floats] = {}
+
+        def keep(network: Network) -> None:
+            if network.top.n_cells <= 8 * COUNTS[-1]:
+                self._layers.append(network)
+
+        grower.climb(start, layer_sizes(start.top.n_cells, delta, 3), f"scout {delta}", keep)
+
+    def partition(self, count: int) -> Ints:
+        """Call with falling counts: one embedding then serves down to 0.7 of its width."""
+        width = min((w for w in self._embeddings if count <= w <= count / 0.7), default=count)
+        if width not in self._embeddings:
+            fitting = [layer for layer in self._layers if layer.top.n_cells >= 1.5 * count]
+            self._embeddings[width] = embed((fitting or self._layers[:1])[-1:], width, self._key, 2)
+        return kmeans(self._embeddings[width][:, :count], count, self._key, 2 if count < 30 else 1)
+
+
+def _try(scouts: list[_Scout], counts: list[int], referee: Referee) -> dict[int, _Trial]:
+    def partitions(scout: _Scout) -> list[Ints]:
+        return [compact(smooth(scout.partition(count), referee.graph)) for count in counts[::-1]]
+
+    trials = {}
+    for count, *found in zip(counts[::-1], *threads.each(partitions, scouts), strict=True):
+        found.sort(key=lambda labels: (-labels.max(), referee.cost(labels)))
+        agreement = float(np.mean([_rand_index(found[0], other) for other in found[1:]]))
+        trials[count] = _Trial(
+            found[0], agreement, min(cut_share(referee.graph, labels) for labels in found)
+        )
+    return trials
+
+
+def _scores(trials: dict[int, _Trial]) -> dict[int, float]:
+    counts = np.array(sorted(trials))
+    cuts = np.array([trials[count].cut for count in counts])
+    finer = np.interp(np.log(np.maximum(1.5 * counts, counts + 1)), np.log(counts), cuts)
+    scores = KNEE * np.log((finer + 0.01) / (cuts + 0.01)) - cuts
+    return {int(n): trials[n].agreement + score for n, score in zip(counts, scores, strict=True)}
+
+
+def _plainly_apart(pieces: Ints, referee: Referee) -> int:
+    """The most groups with a clean gap, or 0. Finds the small ones that networks pass over."""
+    _, gains = merge_order(referee.graph, move_nodes(referee.graph, pieces, "cut"), "cut")
+    splits = (gains + 1)[::-1].clip(0)  # splits[i] is the cost of going to i + 2 groups.
+    is_gap = splits[1:] > CLEAN_GAP * (np.maximum.accumulate(splits)[:-1] + 0.002)
+    return int(np.flatnonzero(is_gap).max(initial=-2)) + 2
+
+
+def _rand_index(first: Ints, second: Ints) -> float:
+    """Adjusted. scikit-learn's checks its input for longer than this takes."""
+    pairs = [np.bincount(x) for x in (first * (int(second.max()) + 1) + second, first, second)]
+    both, left, right = (float(sizes @ (sizes - 1)) for sizes in pairs)
+    expected = left * right / (len(first) * (len(first) - 1))
+    return (both - expected) / max((left + right) / 2 - expected, 1e-9)
