@@ -69,7 +69,7 @@ class Attempt:
             return partial(leases.retry, lease, f"its process {death}")
         except ProblemError as problem:
             if problem.code == "store_unreachable":
-                return partial(leases.hand_back, lease)
+                return partial(leases.retry, lease, "its process could not reach the store")
             return partial(leases.fail, lease, problem)
         outcome: dict[str, Any] = answer.value
         self._timings = outcome["timings"]

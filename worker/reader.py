@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import orjson
 
 from mbne_core.data import summarize
@@ -41,7 +42,10 @@ def main() -> None:
         hints = reading_options(predictor.encoder).model_dump(exclude_none=True)
         data = read(Path(path), DatasetOptions(**hints | options))
         prediction = predict(predictor, data, settings.threads)
-        answer = {"labels": prediction.labels, "confidence": prediction.confidence}
+        answer = {
+            "labels": np.ascontiguousarray(prediction.labels),
+            "confidence": np.ascontiguousarray(prediction.confidence),
+        }
         return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
     parent.serve(add_dataset, predict_rows)
