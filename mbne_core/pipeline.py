@@ -30,7 +30,7 @@ def cluster(
         with progress.stage("features", 0.05):
             features = prepare(data, options)
             space = make_space(features, options)
-        plan = make_plan(options, features.kind, *space.points.shape)
+        plan = make_plan(options, features.kind, *space.points.shape, space.metric == "cosine")
         n_clusters = options.n_clusters
         if n_clusters is None and features.kind == "image":
             n_clusters = min(IMAGE_SEGMENTS, len(space))
@@ -56,11 +56,12 @@ def solve(grower: Grower, n_clusters: int | None, options: JobOptions) -> Soluti
     decisions = {}
     if n_clusters is None:
         # Every method takes the estimate of `auto`.
-        scouting = make_plan(JobOptions(seed=options.seed), "table", *space.points.shape)
+        defaults = JobOptions.model_validate({"seed": options.seed})
+        scouting = make_plan(defaults, "table", len(space), space.points.shape[1])
         scout = grower if is_auto else Grower(space, scouting, grower.progress)
         estimate = estimate_count(scout, is_noise)
         n_clusters, is_noise = estimate.n_clusters, is_noise or estimate.is_unsteady
         decisions = {"n_clusters_reason": estimate.reason, "n_clusters_close": estimate.close}
-    solution = (auto if is_auto else published).solve(grower, n_clusters)
+    solution = (auto.solve if is_auto else published.solve)(grower, n_clusters)
     warnings = [structure.WARNING] if is_noise else []
     return replace(solution, decisions=solution.decisions | decisions, warnings=warnings)

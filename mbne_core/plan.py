@@ -28,6 +28,8 @@ class Plan:
     """The same for the layers above it."""
     selection: Selection
     final: Final
+    by_direction: bool
+    """Whether the embedding's rows get length 1 before the cut, as the data's did under cosine."""
     top_centroids: int | None
     seed: int
 
@@ -61,11 +63,16 @@ def unused_options(options: JobOptions) -> list[str]:
     ]
 
 
-def make_plan(options: JobOptions, kind: Kind, n_rows: int, n_dimensions: int) -> Plan:
+def make_plan(
+    options: JobOptions, kind: Kind, n_rows: int, n_dimensions: int, is_cosine: bool = False
+) -> Plan:
     """The settings of `fmbn-e`, and then what sets the chosen method apart from it."""
     is_auto = options.method == "auto"
     n_models = options.n_models or (max(12, options.n_selected or 0) if is_auto else 40)
     fraction = options.feature_fraction
+    # Half of a few coordinates is a shadow of the shape, not a view of it. The default yields.
+    is_shape = kind == "image" or (is_auto and n_dimensions <= 3)
+    sees_all = is_shape and fraction == JobOptions.model_fields["feature_fraction"].default
     plan = Plan(
         method=options.method,
         n_models=n_models,
@@ -74,10 +81,11 @@ def make_plan(options: JobOptions, kind: Kind, n_rows: int, n_dimensions: int) -
         delta_min=options.delta_min,
         delta_max=options.delta_max,
         shares_bottom=True,
-        bottom_fraction=fraction,
+        bottom_fraction=1 if sees_all else fraction,
         upper_fraction=1,
         selection="none",
-        final=options.final or ("kmeans" if kind in ("graph", "image") else "ward"),
+        final=options.final or ("kmeans" if is_cosine or kind in ("graph", "image") else "ward"),
+        by_direction=is_cosine,
         top_centroids=options.top_centroids,
         seed=options.seed,
     )
@@ -94,13 +102,10 @@ def make_plan(options: JobOptions, kind: Kind, n_rows: int, n_dimensions: int) -
         case "auto":
             # Many rows average out the noise of few clusterings, and pay for each one.
             n_clusterings = 256 if n_rows <= EXACT_ROWS else 192 if n_rows <= 30_000 else 96
-            # Half of two or three coordinates is a shadow of the shape, not a view of it.
-            sees_all = n_dimensions <= 3 and fraction == 0.5
             return replace(
                 plan,
                 n_clusterings=options.n_clusterings or n_clusterings,
                 n_selected=min(options.n_selected or 3, n_models),
-                bottom_fraction=1 if sees_all else fraction,
                 selection="modularity" if kind == "graph" else "cut",
                 final=options.final or "kmeans",
             )

@@ -34,7 +34,7 @@ def squared_distance(first: Floats, second: Floats) -> np.float32:
 @kernel
 def lloyd(points: Floats, centres: Floats, n_steps: int) -> tuple[Ints, float]:
     """Move `centres` in place. Returns the labels and their cost, less a constant."""
-    labels = np.full(len(points), -1, np.int32)
+    labels: Ints = np.full(len(points), -1, np.int32)
     cost = 0.0
     for _ in range(n_steps):
         nearest, cost = nearest_centres(points, centres)

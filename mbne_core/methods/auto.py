@@ -13,7 +13,7 @@ from mbne_core.methods.solution import Solution, to_all_points
 from mbne_core.network.climbing import Network, layer_sizes
 from mbne_core.network.embedding import embed
 from mbne_core.network.ensemble import Ensemble, Grower
-from mbne_core.partition.cutting import cut, fill_up
+from mbne_core.partition.cutting import cut, directions, fill_up
 from mbne_core.partition.mixture import fit_mixture
 from mbne_core.partition.refining import join_pieces, move_nodes
 from mbne_core.partition.spreading import smooth
@@ -91,10 +91,9 @@ class _Judge:
         """The top layer as in the paper; a wide layer, which small clusters survive; and many
         pieces of both joined along the graph, which follows any shape."""
         top, below = (embed([layer], self.n_clusters, self.key, 3) for layer in (network, wide))
-        directions = below / np.linalg.norm(below, axis=1, keepdims=True).clip(1e-9)
         proposals = [
             self.from_embedding("top layer", top),
-            self.from_embedding("wide layer", directions),
+            self.from_embedding("wide layer", directions(below)),
         ]
         if self.n_clusters <= FEW_CLUSTERS and not self.referee.by_modularity:
             graph, n_pieces = self.referee.tight_graph, min(3 * self.n_clusters + 6, len(top))
@@ -115,7 +114,8 @@ class _Judge:
         return proposals
 
     def from_embedding(self, source: str, embedding: Floats) -> Proposal:
-        labels = cut(embedding, self.n_clusters, self.plan.final, self.key)
+        places = directions(embedding) if self.plan.by_direction else embedding
+        labels = cut(places, self.n_clusters, self.plan.final, self.key)
         return self._judged(source, labels, embedding)
 
     def _judged(self, source: str, labels: Ints, points: Floats, handicap: float = 0) -> Proposal:

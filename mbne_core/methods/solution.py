@@ -11,6 +11,9 @@ from mbne_core.partition.cutting import fill_up
 from mbne_core.partition.spreading import poll, spread
 from mbne_core.space.space import Space
 
+POLL_STEPS = 12
+"""A stand-in is one noisy vote; this many steps let a point hear from hundreds of them."""
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -35,5 +38,5 @@ def to_all_points(
         return labels, embedding
     stand_ins = ensemble.trunk.stand_ins
     embedding = spread(embedding, stand_ins, space.graph)
-    votes = poll(labels, stand_ins, space.graph)
+    votes = poll(labels, stand_ins, space.graph, POLL_STEPS)
     return fill_up(np.argmax(votes, axis=1), embedding, int(labels.max()) + 1), embedding

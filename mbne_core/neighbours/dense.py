@@ -63,7 +63,7 @@ def search(
 ) -> Neighbours:
     """The `count` points nearest to each query. A query's result does not depend on the others."""
     if len(cells.centres) == 1:
-        probes = np.zeros((len(queries), 1), np.int32)
+        probes: Ints = np.zeros((len(queries), 1), np.int32)
     else:
         probes = _nearest_centres(cells.centres, queries, min(n_probes, len(cells.centres)))
     strips, found = _lay_out(points, cells), no_neighbours(len(queries), count)

@@ -79,9 +79,9 @@ def rank_by_agreement(code: Ints, index: Index, tally: Tally) -> tuple[Ints, Arr
     for row in tally.seen[:n_seen]:
         histogram[np.uint32(most - counts[row] + 1)] += 1
     total = np.uint32(0)
-    for rank in range(len(histogram)):
-        total += histogram[rank]
-        histogram[rank] = total
+    for slot in range(len(histogram)):
+        total += histogram[slot]
+        histogram[slot] = total
     for row in tally.seen[:n_seen]:
         rank = np.uint32(most - counts[row])
         place = histogram[rank]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mbne_core.arrays import Ints
 from mbne_core.compute.randomness import Key, derive
 from mbne_core.network import bottom_dense, bottom_sparse
 from mbne_core.network.draws import draw, draw_features
@@ -20,7 +21,7 @@ def bottom_layer(
     seen = draw_features(points.shape[1], fraction, n_clusterings, derive(key, "seen"))
     if space.cells is None:
         if space.is_exact:
-            candidates = np.tile(np.arange(n_points, dtype=np.int32), (n_points, 1))
+            candidates: Ints = np.tile(np.arange(n_points, dtype=np.int32), (n_points, 1))
         else:
             candidates = space.neighbours.rows
         is_cosine = space.metric == "cosine"

@@ -64,8 +64,8 @@ def _nearest_of_all(
         centroids = np.flatnonzero(turn != NOT_DRAWN)
         centres = np.empty((len(centroids), len(features)), np.float32)
         for at, feature in enumerate(features):
-            for row in centroids:
-                centres[turn[row], at] = columns[feature, row]
+            for centroid in centroids:
+                centres[turn[centroid], at] = columns[feature, centroid]
         strip = np.empty((len(features), STRIP), np.float32)
         for first in range(0, n_rows, STRIP):
             for at, feature in enumerate(features):

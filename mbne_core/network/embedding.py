@@ -22,7 +22,7 @@ def embed(networks: Sequence[Network], n_components: int, key: Key, n_steps: int
         vectors = vectors - vectors.mean(axis=0)
 
         def share(group: int) -> Floats:
-            product = np.zeros_like(vectors)
+            product: Floats = np.zeros_like(vectors)
             for network in networks[group::n_groups]:
                 top = network.top
                 _add_agreements(top.codes, top.n_cells, network.stand_ins, vectors, product)

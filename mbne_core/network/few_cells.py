@@ -61,7 +61,7 @@ def _assign(
         n_here = min(STRIP, stop - first)
         for clustering in range(n_clusterings):
             for lane, cell in enumerate(below[clustering, first : first + n_here]):
-                strip[clustering, lane] = min(np.uint8(cell), MAX_CELLS)
+                strip[clustering, lane] = np.minimum(np.uint8(cell), MAX_CELLS)
         others = np.flatnonzero(reach >> np.uint64(first // STRIP % 64) & np.uint64(1))
         _count(strip, by_row, others, counts)
         slots[:] = 0  # Slot 0 stays empty, for the rows that agree with none of the strip.

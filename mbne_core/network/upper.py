@@ -88,7 +88,7 @@ def _assign_masked(
                 while bits:
                     clustering = np.uint64(first) + lowest_bit(bits)
                     bits &= bits - np.uint64(1)
-                    count = 0
+                    count = np.int64(0)
                     for word in range(n_words):
                         count += np.int64(count_bits(agreed[word] & masks[clustering, word]))
                     key = (n_clusterings - count) << TURN_BITS | turns[candidate, clustering]

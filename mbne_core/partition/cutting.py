@@ -25,6 +25,11 @@ def cut(embedding: Floats, n_clusters: int, final: Final, key: Key, is_exact: bo
     return cut(embedding[sample], n_clusters, final, key)[nearest_in(sample, embedding)]
 
 
+def directions(embedding: Floats) -> Floats:
+    """Rows of length 1. Rows of no clear cluster lie near the origin, and would form one there."""
+    return np.asarray(embedding / np.linalg.norm(embedding, axis=1, keepdims=True).clip(1e-9))
+
+
 def nearest_in(sample: Ints, embedding: Floats) -> Ints:
     """For each row, the place in `sample` of the nearest sampled row: its own, if it is one."""
     points = embedding[sample]

@@ -1,7 +1,5 @@
 """The weights of MBN-SO and MBN-SD."""
 
-from typing import cast
-
 import numpy as np
 
 from mbne_core.arrays import Floats, Ints
@@ -10,7 +8,7 @@ from mbne_core.compute.randomness import derive, generator
 from mbne_core.network.climbing import Network
 from mbne_core.network.embedding import embed
 from mbne_core.options import Criterion
-from mbne_core.partition.cutting import cut
+from mbne_core.partition.cutting import cut, directions
 from mbne_core.partition.labels import compact
 from mbne_core.plan import EXACT_ROWS, Plan
 from mbne_core.selection.criteria import CRITERIA
@@ -22,8 +20,7 @@ def weigh(models: list[Network], n_clusters: int, plan: Plan, is_exact: bool) ->
     if plan.selection == "mmd":
         return rescale(-discrepancies(models))
     if plan.selection in CRITERIA and n_clusters > 1:
-        criterion = cast(Criterion, plan.selection)
-        return rescale(_fit_to_ensemble(models, n_clusters, criterion, plan, is_exact))
+        return rescale(_fit_to_ensemble(models, n_clusters, plan.selection, plan, is_exact))
     return np.ones(len(models))
 
 
@@ -41,7 +38,9 @@ def _fit_to_ensemble(
 ) -> Floats:
     """How well the whole ensemble's labels fit each model's own embedding."""
     key = derive(plan.seed, "reference")
-    reference = cut(embed(models, n_clusters, key), n_clusters, plan.final, key, is_exact)
+    places = embed(models, n_clusters, key)
+    places = directions(places) if plan.by_direction else places
+    reference = cut(places, n_clusters, plan.final, key, is_exact)
     # SWC and PB compare all pairs of rows.
     sample = generator(key).permutation(len(reference))[: None if is_exact else EXACT_ROWS]
     labels = compact(reference[sample])
