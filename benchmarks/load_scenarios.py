@@ -179,7 +179,7 @@ def two_workers(service: Service, n_jobs: int = 16) -> Iterator[Figure]:
             return part
 
         client = start("api", "api").wait_until_ready("/healthz").client
-        dataset_id = upload(client, samples.noise(1000, 20))
+        dataset_id = upload(client, samples.noise(600, 20))
         seconds = []
         for name in ("first", "second"):
             start(name, "worker").wait_for_lanes()

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 from contextlib import ExitStack
 from types import SimpleNamespace
 from urllib.parse import quote
@@ -10,7 +11,7 @@ import pytest
 from kombu.exceptions import OperationalError
 
 from tests import samples
-from tests.harness import RedisServer, Service, free_port, wait_until
+from tests.harness import RedisServer, Service, environment, free_port, wait_until
 from tests.samples import submit, upload, wait_for_end, wait_for_start
 from worker.broker import Broker
 
@@ -112,6 +113,15 @@ def test_a_worker_that_was_paused_past_its_lease_cannot_overwrite_the_result(hos
     assert client.get(job).json() == ended
     # The timings tell one attempt's result from the other's.
     assert client.get(f"{job}/result").json() == result
+
+
+def test_a_workers_health_check_passes_only_where_its_lanes_run(hosts, redis):
+    def status(url):
+        command = [sys.executable, "-m", "worker.health"]
+        return subprocess.run(command, env=environment(redis_url=url)).returncode
+
+    wait_until(lambda: status(redis.url) == 0, "the check to pass")
+    assert status(redis.url.replace("/2?", "/3?").removesuffix("/2")) == 1
 
 
 def test_the_password_is_in_no_log(hosts):
