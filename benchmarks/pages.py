@@ -1,0 +1,90 @@
+"""Tables of figures, and their marked places in a page whose prose is written by hand."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import psutil
+
+from benchmarks.datasets import PROJECT
+from benchmarks.load import processor
+from mbne_core.machine import cpu_count
+
+NOT_RUN = "–"
+
+
+@dataclass(frozen=True)
+class Target:
+    what: str
+    value: float | None
+    bound: float | None
+    is_ceiling: bool = False
+    unit: str = ""
+    """Empty for a score."""
+
+    def row(self) -> list[str]:
+        shown = [
+            score(number) if number is None or not self.unit else f"{number:.3g}{self.unit}"
+            for number in (self.value, self.bound)
+        ]
+        verdict = ""
+        if self.value is not None and self.bound is not None:
+            margin = self.bound - self.value if self.is_ceiling else self.value - self.bound
+            verdict = "met" if margin > -1e-9 else "**missed**"
+        return [self.what, shown[0], f"{'≤' if self.is_ceiling else '≥'} {shown[1]}", verdict]
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    """None unless every value is there: a mean over some sets compares with nothing."""
+    numbers = list(values)
+    return fmean(numbers) if numbers and None not in numbers else None
+
+
+def ratio(above: float | None, below: float | None) -> float | None:
+    return None if above is None or not below else above / below
+
+
+def score(value: float | None) -> str:
+    return NOT_RUN if value is None else re.sub(r"^(-?)0\.", r"\1.", f"{value:.3f}")
+
+
+def amount(value: float | None, unit: str = "", digits: int = 1) -> str:
+    return NOT_RUN if value is None else f"{value:,.{digits}f}{unit}"
+
+
+def cell(values: Sequence[float], n_seeds: int) -> str:
+    """The mean, and how many seeds it holds if they are fewer than `n_seeds`."""
+    return score(mean(values)) + (f" [{len(values)}]" if 0 < len(values) < n_seeds else "")
+
+
+def seeds_note(n_seeds: int) -> str:
+    held = f"Means of {n_seeds} seeds; [n] marks a cell that holds only n. " if n_seeds > 1 else ""
+    return f"\n\n{'One seed. ' if n_seeds == 1 else held}A dash means not run."
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def targets_table(targets: Iterable[Target]) -> str:
+    return table(["What", "Measured", "Target", ""], [target.row() for target in targets])
+
+
+def hardware() -> str:
+    memory = psutil.virtual_memory().total / 2**30
+    return f"Hardware: {cpu_count()} cores of {processor()}, {memory:.0f} GiB of memory."
+
+
+def fill(name: str, parts: dict[str, str], write: bool = True) -> None:
+    """Print the parts, and put each between its markers in docs/`name`, if the page has them."""
+    path = PROJECT / "docs" / name
+    page = path.read_text()
+    for part, text in parts.items():
+        print(f"\n## {part}\n{text}")
+        before, opening, rest = page.partition(f"<!-- {part} -->")
+        _, closing, after = rest.partition(f"<!-- /{part} -->")
+        if closing:
+            page = f"{before}{opening}\n{text}\n{closing}{after}"
+    if write:
+        path.write_text(page)

@@ -1,0 +1,53 @@
+"""Segments the photos, scores them against people's segmentations, and draws a contact sheet."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+from sklearn.cluster import KMeans
+from sklearn.metrics import rand_score
+
+from benchmarks import datasets
+from benchmarks.cache import Cache, Record
+from mbne_core.arrays import Ints
+from mbne_core.features import prepare
+from mbne_core.features.pixels import PixelGrid
+from mbne_core.options import DatasetOptions, JobOptions
+from mbne_core.pipeline import cluster
+from mbne_core.readers import read
+from mbne_core.segmentation import render
+
+TOOLS = ("fmbn-e", "k-means")
+TILE = 250
+
+
+def photo_run(name: str, seed: int) -> Record:
+    image = read(datasets.photo_file(name), DatasetOptions())
+    options = JobOptions(method="fmbn-e", seed=seed)
+    result = cluster(image, options)
+    kmeans = KMeans(result.n_clusters, n_init=10, random_state=seed)
+    found = [result.labels, kmeans.fit_predict(prepare(image, options).matrix)]
+    record: Record = {"grid": vars(result.grid), "labels": [labels.tolist() for labels in found]}
+    for tool, labels in zip(TOOLS, found, strict=True):
+        pixels = np.asarray(_picture(result.grid, labels)).ravel()
+        indices = [rand_score(human.ravel(), pixels) for human in datasets.segmentations(name)]
+        record[tool] = float(np.mean(indices))
+    return record
+
+
+def save_contact_sheet(cache: Cache, folder: Path) -> None:
+    """A column for each photo: the photo, then the segments of each of `TOOLS`."""
+    sheet = PIL.Image.new("RGB", (TILE * len(datasets.PHOTOS), TILE * 3), "white")
+    for column, name in enumerate(datasets.PHOTOS):
+        for record in cache.seeds("photo", name)[:1]:
+            segments = [_picture(PixelGrid(**record["grid"]), found) for found in record["labels"]]
+            for row, picture in enumerate([PIL.Image.open(datasets.photo_file(name)), *segments]):
+                picture.thumbnail((TILE - 6, TILE - 6))
+                sheet.paste(picture.convert("RGB"), (column * TILE, row * TILE))
+    folder.mkdir(parents=True, exist_ok=True)
+    sheet.save(folder / "segments.png")
+
+
+def _picture(grid: PixelGrid, labels: Ints) -> PIL.Image.Image:
+    return PIL.Image.open(io.BytesIO(render(grid, labels)))

@@ -1,0 +1,156 @@
+"""One run of a published method, as a record. True labels only ever score."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+from sklearn.feature_extraction.text import TfidfTransformer
+
+from benchmarks import datasets
+from benchmarks.cache import Record
+from mbne_core.arrays import Floats, Ints
+from mbne_core.compute import threads
+from mbne_core.data import Data
+from mbne_core.features import prepare
+from mbne_core.machine import cpu_count
+from mbne_core.methods import published
+from mbne_core.network.climbing import Network
+from mbne_core.network.ensemble import Ensemble, Grower
+from mbne_core.options import JobOptions
+from mbne_core.pipeline import cluster
+from mbne_core.plan import make_plan
+from mbne_core.progress import Progress
+from mbne_core.readers import from_python
+from mbne_core.scores import accuracy
+from mbne_core.selection import weighing
+from mbne_core.space.space import make_space
+from mbne_core.warmup import warm_up
+
+SHARED = {
+    "fmbn-e": {"method": "fmbn-e"},
+    "mbn-so": {"method": "mbn-so"},
+    "swc": {"method": "mbn-so", "criterion": "swc"},
+    "pb": {"method": "mbn-so", "criterion": "pb"},
+    "pbm": {"method": "mbn-so", "criterion": "pbm"},
+    "best": {"method": "fmbn-e"},
+}
+"""The variants that grow the very same ensemble."""
+SEPARATE = ["mbn-sd", "mbn", "fmbn-ev2", "mbn-e"]
+
+
+@lru_cache(maxsize=1)
+def _load(name: str) -> tuple[Data, Ints]:
+    matrix, classes = datasets.table(name)
+    if name == "newsgroups":
+        matrix = TfidfTransformer().fit_transform(matrix)
+    return from_python(matrix), classes
+
+
+def _options(name: str, seed: int, **choices: str) -> JobOptions:
+    metric = "cosine" if name == "newsgroups" else None
+    return JobOptions(
+        n_clusters=datasets.count(_load(name)[1]), seed=seed, metric=metric, **choices
+    )
+
+
+def fingerprint(labels: Ints) -> str:
+    """Equal for equal partitions, however the clusters are numbered."""
+    _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
+    return hashlib.sha256(firsts[places].astype(np.int64).tobytes()).hexdigest()[:16]
+
+
+def scored(classes: Ints, labels: Ints) -> Record:
+    return {"accuracy": accuracy(classes, labels), "partition": fingerprint(labels)}
+
+
+def separate_run(name: str, method: str, seed: int) -> Record:
+    data, classes = _load(name)
+    is_timed = (name, method) == ("coil20", "mbn-e")
+    if is_timed:
+        warm_up()
+    result = cluster(data, _options(name, seed, method=method))
+    record = scored(classes, result.labels) | {"seconds": result.timings["total"]}
+    if is_timed:
+        fast = cluster(data, _options(name, seed, method="fmbn-e"))
+        record["fast_seconds"] = fast.timings["total"]
+    return record
+
+
+def shared_runs(name: str, variants: list[str], seed: int) -> Iterator[tuple[str, Record]]:
+    """Grow one ensemble, and conclude it in the way of each variant."""
+    data, classes = _load(name)
+    n_clusters, options = datasets.count(classes), _options(name, seed, method="fmbn-e")
+
+    def grower(variant: str) -> Grower:
+        own = _options(name, seed, **SHARED[variant])
+        return Grower(space, make_plan(own, "table", *space.points.shape), Progress())
+
+    def labels_of(ensemble: Ensemble, variant: str) -> Ints:
+        solution = published.conclude(ensemble, grower(variant), n_clusters, [n_clusters])
+        return solution.labels[space.point_of_row]
+
+    def accuracy_alone(model: Network) -> float:
+        return accuracy(classes, labels_of(replace(ensemble, models=[model]), "fmbn-e"))
+
+    with threads.using(cpu_count()), mock.patch.object(weighing, "embed", _once(weighing.embed)):
+        space = make_space(prepare(data, options), options)
+        plan = grower("fmbn-e").plan
+        ensemble = grower("fmbn-e").grow(published.draw_deltas(plan), plan.top_for(n_clusters))
+        for variant in variants:
+            if variant == "best":
+                each = threads.each(accuracy_alone, ensemble.models)
+                delta = float(ensemble.deltas[np.argmax(each)])
+                yield variant, {"accuracy": max(each), "delta": delta, "each": each}
+            else:
+                yield variant, scored(classes, labels_of(ensemble, variant))
+
+
+def _once(embed: Callable[..., Floats]) -> Callable[..., Floats]:
+    """The four criteria weigh the same embeddings, so each is made only once."""
+    made: dict[tuple[Any, ...], Floats] = {}
+
+    def remembering(models: list[Network], *arguments: Any) -> Floats:
+        key = (*map(id, models), *arguments)
+        if key not in made:
+            made[key] = embed(models, *arguments)
+        return made[key]
+
+    return remembering
+
+
+def check_sharing() -> None:
+    """A shared ensemble must give the very partitions of separate jobs."""
+    name = datasets.PAPER[0]
+    for variant, record in list(shared_runs(name, ["fmbn-e", "mbn-so", "pb"], 0)):
+        labels = cluster(_load(name)[0], _options(name, 0, **SHARED[variant])).labels
+        assert record["partition"] == fingerprint(labels), f"{variant} differs when shared."
+
+
+def graph_run(name: str, seed: int) -> Record:
+    result = cluster(datasets.graph(name), JobOptions(method="fmbn-e", seed=seed))
+    return scored_graph(name, result.row_ids, result.labels, result.scores["modularity"])
+
+
+def scored_graph(name: str, nodes: list[str], labels: Ints, reported: float) -> Record:
+    graph = nx.Graph(datasets.edges(name))
+    graph.add_nodes_from(nodes)
+    groups = nx.utils.groups(dict(zip(nodes, labels.tolist(), strict=True))).values()
+    checked = nx.community.modularity(graph, groups)
+    assert abs(checked - reported) < 1e-6, f"{name}: we report {reported}, NetworkX {checked}."
+    return {
+        "modularity": reported,
+        "networkx": checked,
+        "n_clusters": len(groups),
+        "partition": fingerprint(labels),
+    }
+
+
+def text_run(seed: int) -> Record:
+    data, topics = datasets.texts()
+    options = JobOptions(method="fmbn-e", n_clusters=datasets.count(topics), seed=seed)
+    return scored(topics, cluster(data, options).labels)
