@@ -1,0 +1,10 @@
+import pytest
+
+from mbne_core.compute import threads
+
+
+@pytest.fixture(autouse=True)
+def one_thread():
+    """As inside a job. On a busy machine, the threads of BLAS spin for seconds on tiny products."""
+    with threads.using(1):
+        yield
