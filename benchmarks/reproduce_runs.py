@@ -88,7 +88,8 @@ def shared_runs(name: str, variants: list[str], seed: int) -> Iterator[tuple[str
 
     def grower(variant: str) -> Grower:
         own = _options(name, seed, **SHARED[variant])
-        return Grower(space, make_plan(own, "table", *space.points.shape), Progress())
+        plan = make_plan(own, "table", *space.points.shape, space.metric == "cosine")
+        return Grower(space, plan, Progress())
 
     def labels_of(ensemble: Ensemble, variant: str) -> Ints:
         solution = published.conclude(ensemble, grower(variant), n_clusters, [n_clusters])
