@@ -1,6 +1,6 @@
-"""`auto`: every base model proposes partitions, and the neighbour graph picks one."""
+"""`auto`: every base model proposes partitions, and the neighbour graph weighs their votes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from mbne_core.network.climbing import Network, layer_sizes
 from mbne_core.network.embedding import embed
 from mbne_core.network.ensemble import Ensemble, Grower
 from mbne_core.partition.cutting import cut, directions, fill_up
+from mbne_core.partition.labels import rand_index, renumber_like
 from mbne_core.partition.mixture import fit_mixture
 from mbne_core.partition.refining import join_pieces, move_nodes
 from mbne_core.partition.spreading import smooth
+from mbne_core.partition.vocabulary import by_vocabulary, is_wordlike
 from mbne_core.plan import Plan
 from mbne_core.selection.weighing import heaviest, rescale
 
@@ -26,6 +28,8 @@ FEW_CLUSTERS = 40
 """Mixtures and joined pieces cost the square or cube of the clusters, so they stop here."""
 HANDICAP = float(np.log(2.5))
 """Joined pieces are fitted to the very graph that judges them, so they must win by this much."""
+COST_NOISE = 0.3
+"""A proposal that costs this much more than the cheapest has 1/e of its say."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +70,34 @@ def solve(grower: Grower, n_clusters: int) -> Solution:
         embedding = embed([ensemble.models[model] for model in selected], n_clusters, key)
         proposals = [judge.from_embedding("selected models", embedding)]
         proposals += [proposal for _, own in results for proposal in own]
-        best = min(proposals, key=lambda proposal: proposal.cost)
+        best = choose(proposals, judge.referee)
         labels, embedding = to_all_points(best.labels, embedding, ensemble, space)
+        if space.metric == "cosine" and is_wordlike(space.points):
+            labels = fill_up(by_vocabulary(space.points, labels), embedding, n_clusters)
     decisions = {"n_proposals": len(proposals), "chosen_proposal": best.source}
     return Solution(labels, embedding, ensemble, weights, selected, decisions)
+
+
+def choose(proposals: list[Proposal], referee: Referee) -> Proposal:
+    """Costs are noisy, so the cheapest two of each source vote on every row, the cheaper louder.
+
+    The result bears the source of the proposal that is most like the rest, and its numbering.
+    """
+    ranked = sorted(proposals, key=lambda proposal: proposal.cost)
+    if referee.by_modularity:
+        return ranked[0]
+    voters: list[Proposal] = []
+    for proposal in ranked:
+        if sum(voter.source == proposal.source for voter in voters) < 2:
+            voters.append(proposal)
+    says = np.exp([(ranked[0].cost - voter.cost) / COST_NOISE for voter in voters])
+    central = max(voters, key=lambda own: says @ [rand_index(own.labels, v.labels) for v in voters])
+    rows, n_clusters = np.arange(len(central.labels)), central.labels.max() + 1
+    votes = np.zeros((len(rows), n_clusters))
+    for voter, say in zip(voters, says, strict=True):
+        votes[rows, renumber_like(voter.labels, central.labels)] += say
+    labels = votes.argmax(axis=1)
+    return replace(central, labels=labels) if len(np.unique(labels)) == n_clusters else central
 
 
 def spread_deltas(plan: Plan) -> Floats:

@@ -1,9 +1,10 @@
 """How many clusters there are: where networks of different depth agree, and a finer cut is dear."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from mbne_core.arrays import Floats, Ints
 from mbne_core.compute import threads
@@ -13,7 +14,7 @@ from mbne_core.methods.referee import Referee
 from mbne_core.network.climbing import Network, layer_sizes
 from mbne_core.network.embedding import embed
 from mbne_core.network.ensemble import Grower
-from mbne_core.partition.labels import compact
+from mbne_core.partition.labels import compact, rand_index
 from mbne_core.partition.quality import cut_share
 from mbne_core.partition.refining import merge_order, move_nodes
 from mbne_core.partition.spreading import smooth
@@ -21,7 +22,7 @@ from mbne_core.partition.spreading import smooth
 DELTAS = (0.88, 0.8, 0.7, 0.6, 0.5, 0.3)
 COUNTS = (*range(2, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 48, 58, 70, 85, 100, 120)
 ROWS_PER_CLUSTER = 8
-KNEE = 0.4
+KNEE = 0.3
 CLEAN_GAP = 6
 """Groups are plainly apart if the next split costs this many times the dearest one so far."""
 
@@ -105,7 +106,9 @@ def _try(scouts: list[_Scout], counts: list[int], referee: Referee) -> dict[int,
     trials = {}
     for count, *found in zip(counts[::-1], *threads.each(partitions, scouts), strict=True):
         found.sort(key=lambda labels: (-labels.max(), referee.cost(labels)))
-        agreement = float(np.mean([_rand_index(found[0], other) for other in found[1:]]))
+        # Some depths suit the data and some do not, so only the better half of the pairs counts.
+        pairs = sorted(rand_index(*pair) for pair in combinations(found, 2))
+        agreement = float(np.mean(pairs[len(pairs) // 2 + 1 :]))
         trials[count] = _Trial(
             found[0], agreement, min(cut_share(referee.graph, labels) for labels in found)
         )
@@ -113,24 +116,20 @@ def _try(scouts: list[_Scout], counts: list[int], referee: Referee) -> dict[int,
 
 
 def _scores(trials: dict[int, _Trial]) -> dict[int, float]:
+    """Agreement, less the cut, plus how much more half as many clusters again would cut."""
     counts = np.array(sorted(trials))
     cuts = np.array([trials[count].cut for count in counts])
     finer = np.interp(np.log(np.maximum(1.5 * counts, counts + 1)), np.log(counts), cuts)
-    scores = KNEE * np.log((finer + 0.01) / (cuts + 0.01)) - cuts
+    scores = KNEE * np.log((finer + 0.01) / (cuts + 0.01)) - cuts / 2 + 0.03 * np.log(counts)
     return {int(n): trials[n].agreement + score for n, score in zip(counts, scores, strict=True)}
 
 
 def _plainly_apart(pieces: Ints, referee: Referee) -> int:
     """The most groups with a clean gap, or 0. Finds the small ones that networks pass over."""
+    n_parts, parts = connected_components(referee.graph, directed=False)
+    if n_parts <= COUNTS[-1]:
+        pieces = compact(pieces * n_parts + parts)
     _, gains = merge_order(referee.graph, move_nodes(referee.graph, pieces, "cut"), "cut")
     splits = (gains + 1)[::-1].clip(0)  # splits[i] is the cost of going to i + 2 groups.
     is_gap = splits[1:] > CLEAN_GAP * (np.maximum.accumulate(splits)[:-1] + 0.002)
     return int(np.flatnonzero(is_gap).max(initial=-2)) + 2
-
-
-def _rand_index(first: Ints, second: Ints) -> float:
-    """Adjusted. scikit-learn's checks its input for longer than this takes."""
-    pairs = [np.bincount(x) for x in (first * (int(second.max()) + 1) + second, first, second)]
-    both, left, right = (float(sizes @ (sizes - 1)) for sizes in pairs)
-    expected = left * right / (len(first) * (len(first) - 1))
-    return (both - expected) / max((left + right) / 2 - expected, 1e-9)

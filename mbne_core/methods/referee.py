@@ -12,7 +12,7 @@ from mbne_core.space.space import Space
 
 NO_CUT = 1e-3
 """Cuts below this share of the weight are all as good as none."""
-BALANCE = 1.5
+BALANCE = 0.6
 
 
 @dataclass(frozen=True)

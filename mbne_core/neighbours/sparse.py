@@ -23,9 +23,9 @@ class Rows(NamedTuple):
 
 def rows_of(matrix: Sparse) -> Rows:
     return Rows(
-        np.require(matrix.indptr, np.int64, "CW"),
-        np.require(matrix.indices, np.int32, "CW"),
-        np.require(matrix.data, np.float32, "CW"),
+        np.require(matrix.indptr, np.int64, ["C", "W"]),
+        np.require(matrix.indices, np.int32, ["C", "W"]),
+        np.require(matrix.data, np.float32, ["C", "W"]),
     )
 
 
@@ -38,9 +38,10 @@ def search(points: Sparse, queries: Sparse, count: int, is_cosine: bool) -> Neig
     lists = Rows(lists.starts, lists.columns.copy(), lists.values.copy())
     _put_largest_first(lists)
     lengths = np.ones(points.shape[0]) if is_cosine else points.power(2).sum(axis=1)
+    lengths = lengths.astype(np.float32)
     asking, found = rows_of(queries), no_neighbours(queries.shape[0], count)
     threads.in_blocks(
-        lambda *block: _search(lists, lengths.astype(np.float32), asking, *block, *found),
+        lambda start, stop: _search(lists, lengths, asking, start, stop, *found),
         queries.shape[0],
         max(256, points.shape[0] // 256),
     )

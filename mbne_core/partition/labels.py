@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import linear_sum_assignment
 
 from mbne_core.arrays import Floats, Ints, Sparse
 
@@ -20,3 +21,17 @@ def membership(labels: Ints) -> Sparse:
 def centroids(points: Floats, labels: Ints) -> Floats:
     """(n_clusters, n_dimensions)."""
     return np.asarray(membership(labels).T @ points / np.bincount(labels).clip(1)[:, None])
+
+
+def renumber_like(labels: Ints, model: Ints) -> Ints:
+    """`labels` under the numbering that best matches `model`, which has as many clusters."""
+    overlaps = (membership(labels).T @ membership(model)).toarray()
+    return np.asarray(linear_sum_assignment(overlaps, maximize=True)[1][labels])
+
+
+def rand_index(first: Ints, second: Ints) -> float:
+    """The adjusted Rand index. scikit-learn's checks its input for longer than this takes."""
+    pairs = [np.bincount(x) for x in (first * (int(second.max()) + 1) + second, first, second)]
+    both, left, right = (float(sizes @ (sizes - 1)) for sizes in pairs)
+    expected = left * right / max(len(first) * (len(first) - 1), 1)
+    return (both - expected) / max((left + right) / 2 - expected, 1e-9)
