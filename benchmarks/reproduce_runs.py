@@ -1,6 +1,5 @@
 """One run of a published method, as a record. True labels only ever score."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -13,6 +12,7 @@ from sklearn.feature_extraction.text import TfidfTransformer
 
 from benchmarks import datasets
 from benchmarks.cache import Record
+from benchmarks.scoring import fingerprint, scored
 from mbne_core.arrays import Floats, Ints
 from mbne_core.compute import threads
 from mbne_core.data import Data
@@ -47,7 +47,7 @@ SEPARATE = ["mbn-sd", "mbn", "fmbn-ev2", "mbn-e"]
 def _load(name: str) -> tuple[Data, Ints]:
     matrix, classes = datasets.table(name)
     if name == "newsgroups":
-        matrix = TfidfTransformer().fit_transform(matrix)
+        matrix = TfidfTransformer(sublinear_tf=True).fit_transform(matrix)
     return from_python(matrix), classes
 
 
@@ -56,16 +56,6 @@ def _options(name: str, seed: int, **choices: str) -> JobOptions:
     return JobOptions(
         n_clusters=datasets.count(_load(name)[1]), seed=seed, metric=metric, **choices
     )
-
-
-def fingerprint(labels: Ints) -> str:
-    """Equal for equal partitions, however the clusters are numbered."""
-    _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
-    return hashlib.sha256(firsts[places].astype(np.int64).tobytes()).hexdigest()[:16]
-
-
-def scored(classes: Ints, labels: Ints) -> Record:
-    return {"accuracy": accuracy(classes, labels), "partition": fingerprint(labels)}
 
 
 def separate_run(name: str, method: str, seed: int) -> Record:

@@ -91,6 +91,8 @@ def choose(proposals: list[Proposal], referee: Referee) -> Proposal:
         if sum(voter.source == proposal.source for voter in voters) < 2:
             voters.append(proposal)
     says = np.exp([(ranked[0].cost - voter.cost) / COST_NOISE for voter in voters])
+    # A source's say is the mean of its voters', so one lucky model among many counts for half.
+    says /= [sum(other.source == voter.source for other in voters) for voter in voters]
     central = max(voters, key=lambda own: says @ [rand_index(own.labels, v.labels) for v in voters])
     rows, n_clusters = np.arange(len(central.labels)), central.labels.max() + 1
     votes = np.zeros((len(rows), n_clusters))
@@ -135,7 +137,8 @@ class _Judge:
         if grower.space.cells is None:
             return []
         points, outline = grower.space.points[landmarks], grower.space.outline[landmarks]
-        labels = cut(points, self.n_clusters, "kmeans", self.key)
+        labels = kmeans(points, self.n_clusters, self.key, max(2, 60 // self.n_clusters))
+        labels = fill_up(labels, outline, self.n_clusters)
         proposals = [self._judged("k-means", labels, outline)]
         if self.n_clusters <= FEW_CLUSTERS:
             proposals.append(self._judged("mixture", fit_mixture(outline, labels), outline))
