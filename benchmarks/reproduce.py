@@ -9,6 +9,7 @@ from benchmarks import datasets, reproduce_page
 from benchmarks import reproduce_runs as runs
 from benchmarks.cache import Cache, Key, Record, add_choice, make_parser
 from benchmarks.reproduce_photos import photo_run, save_contact_sheet
+from benchmarks.scoring import scored
 from benchmarks.serving import as_file, post, running_service
 
 CHEAP, COSTLY = datasets.PAPER[:5], datasets.PAPER[5:]
@@ -62,7 +63,7 @@ def measure_through_service(cache: Cache, names: list[str], arguments: Namespace
                     matrix, classes = datasets.table(name)
                     options = {"method": method, "n_clusters": datasets.count(classes)}
                     result, _ = post(service, as_file(service, matrix), seed=seed, **options)
-                    keep((name, method, seed), runs.scored(classes, np.array(result["labels"])))
+                    keep((name, method, seed), scored(classes, np.array(result["labels"])))
             for name in reproduce_page.POSTED_GRAPHS:
                 if seed == 0 and name in names and is_due("graph", name, seed):
                     path = datasets.graph_file(name)

@@ -1,0 +1,30 @@
+"""Labels against the true classes."""
+
+import hashlib
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from benchmarks.cache import Record
+from mbne_core.arrays import Ints
+from mbne_core.scores import accuracy
+
+
+def fingerprint(labels: Ints) -> str:
+    """Equal for equal partitions, however the clusters are numbered."""
+    _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
+    return hashlib.sha256(firsts[places].astype(np.int64).tobytes()).hexdigest()[:16]
+
+
+def scored(classes: Ints, labels: Ints) -> Record:
+    return {"accuracy": accuracy(classes, labels), "partition": fingerprint(labels)}
+
+
+def matching(classes: Ints, labels: Ints) -> Ints:
+    """The class of each cluster under the best one-to-one match, or -1."""
+    overlaps = np.zeros((labels.max() + 1, classes.max() + 1))
+    np.add.at(overlaps, (labels, classes), 1)
+    clusters, matches = linear_sum_assignment(overlaps, maximize=True)
+    class_of = np.full(len(overlaps), -1)
+    class_of[clusters] = matches
+    return class_of
