@@ -59,10 +59,13 @@ class Space:
     @cached_property
     def outline(self) -> Floats:
         """The leading principal components of dense points, with a total variance of 1."""
-        sample = self.points[:: -(-len(self) // 5000)].astype(float)
+        points = self.points
+        if points.shape[1] > 500:  # Only with `pca` off or high; the covariance would be huge.
+            points = points[:, np.argsort(-points.var(axis=0))[:500]]
+        sample = points[:: -(-len(self) // 5000)].astype(float)
         values, axes = np.linalg.eigh(np.atleast_2d(np.cov(sample.T, bias=True)))
         axes = (axes[:, ::-1][:, :10] / np.sqrt(max(values[-10:].sum(), 1e-30))).astype(np.float32)
-        return np.asarray(self.points @ axes - sample.mean(axis=0) @ axes, np.float32)
+        return np.asarray(points @ axes - sample.mean(axis=0) @ axes, np.float32)
 
     def _graph(self, count: int, decay: float) -> Sparse:
         if self.metric != "precomputed":
