@@ -126,9 +126,10 @@ def _factors(
 
 def _scale_dense(projection: Projection, rows: Matrix) -> Floats:
     block = (rows.toarray() if sparse.issparse(rows) else rows).astype(float, order="C")
-    block -= projection.offsets
-    block *= projection.factors
-    # Only a new row can lie so far out, and its squared distances must stay finite.
+    # A new row may lie any distance out, and its squared distances must stay finite.
+    with np.errstate(over="ignore"):
+        block -= projection.offsets
+        block *= projection.factors
     scaled = block.clip(-1e15, 1e15, out=block).astype(np.float32, order="C")
     if projection.columns is not None:
         scaled = scaled.take(projection.columns, axis=1)
@@ -141,7 +142,8 @@ def _scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
     points.eliminate_zeros()
     if projection.log_counts:
         points.data = 1 + np.log(points.data.clip(1))
-    points.data = (points.data * projection.factors[points.indices]).clip(-1e15, 1e15)
+    with np.errstate(over="ignore"):
+        points.data = (points.data * projection.factors[points.indices]).clip(-1e15, 1e15)
     if projection.unit_length:
         lengths = np.sqrt(points.power(2).sum(axis=1)).clip(1e-300)
         points.data /= np.repeat(lengths, np.diff(points.indptr))
