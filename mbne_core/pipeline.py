@@ -30,7 +30,8 @@ def cluster(
         with progress.stage("features", 0.05):
             features = prepare(data, options)
             space = make_space(features, options)
-        plan = make_plan(options, features.kind, *space.points.shape, space.metric == "cosine")
+        n_points, n_dimensions = space.points.shape
+        plan = make_plan(options, features.kind, n_points, n_dimensions, space.metric == "cosine")
         n_clusters = options.n_clusters
         if n_clusters is None and features.kind == "image":
             n_clusters = min(IMAGE_SEGMENTS, len(space))
