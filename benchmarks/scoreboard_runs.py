@@ -47,7 +47,6 @@ SOURCES: dict[str, Callable[[str], bool]] = {
     "Without wide layers": lambda source: source != "wide layer",
     "Without joined pieces": lambda source: source != "joined pieces",
     "Without k-means and the mixture": lambda source: source not in ("k-means", "mixture"),
-    "Without the selected models": lambda source: source != "selected models",
 }
 LEAST_COST = "The least cost alone picks"
 

@@ -56,13 +56,17 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
             tasks.clear()  # After an error, the others stop too.
 
     pool, n_helpers = _team.pool, min(_team.n_helpers, len(tasks) - 1)
-    helpers = [pool.submit(drain) for _ in range(n_helpers)] if pool else []
+    # A cancelled call waits in the pool's queue until a thread is free, and must not keep the
+    # work's arrays alive until then.
+    offer = [drain]
+    helpers = [pool.submit(lambda: offer[0]()) for _ in range(n_helpers)] if pool else []
     try:
         drain()
     finally:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+        offer.clear()
     return results
 
 

@@ -68,8 +68,7 @@ def solve(grower: Grower, n_clusters: int) -> Solution:
         weights = rescale(-np.array([own[0].cost for _, own in results[:-1]]))
         selected = heaviest(weights, plan.n_selected)
         embedding = embed([ensemble.models[model] for model in selected], n_clusters, key)
-        proposals = [judge.from_embedding("selected models", embedding)]
-        proposals += [proposal for _, own in results for proposal in own]
+        proposals = [proposal for _, own in results for proposal in own]
         best = choose(proposals, judge.referee)
         labels, embedding = to_all_points(best.labels, embedding, ensemble, space)
         if space.metric == "cosine" and is_wordlike(space.points):

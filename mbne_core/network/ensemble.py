@@ -17,7 +17,10 @@ from mbne_core.space.space import Space
 
 MIN_LANDMARKS = 3000
 TRUNK_CELLS = 500
-"""The trunk ends above this many centroids, and above a dozen times those of the top layer."""
+"""The trunk ends above this many centroids, and above 16 times those of the top layer.
+
+Deep models earn their place in the layers where a cluster still has a few dozen centroids.
+"""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Grower:
 
     def branch(self, deltas: Floats, top: int) -> Ensemble:
         """An ensemble whose models all still stand on the end of the trunk."""
-        trunk = self._trunk(max(TRUNK_CELLS, 12 * top))
+        trunk = self._trunk(max(TRUNK_CELLS, 16 * top))
         start = Network.starting_at(trunk.top, trunk.n_layers)
         return Ensemble(trunk, deltas, [start] * len(deltas))
 
