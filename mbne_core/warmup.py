@@ -15,7 +15,8 @@ from mbne_core.readers import from_python
 def warm_up() -> None:
     """Run a tiny job down each path that has kernels of its own."""
     random = np.random.default_rng(0)
-    wide = sparse.random_array((40, 200), density=0.2, format="csr", rng=random)
+    # Any fuller, and the readers would make it dense.
+    wide = sparse.random_array((40, 200), density=0.08, format="csr", rng=random)
     runs: list[tuple[Any, dict[str, Any]]] = [
         (random.random((EXACT_ROWS + 1, 4)), {"pca": 2}),
         (random.random((60, 4)), {"n_clusters": None}),

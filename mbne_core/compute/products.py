@@ -21,7 +21,7 @@ def multiply_rows(rows: Floats, matrix: Floats) -> Floats:
     n_rows, width = len(rows), matrix.shape[1]
     rows = np.pad(rows, ((0, -n_rows % TILE), (0, 0))) if n_rows % TILE else rows
     matrix = np.pad(matrix, ((0, 0), (0, -width % LANES))) if width % LANES else matrix
-    product = _multiply(*(np.ascontiguousarray(part, np.float32) for part in (rows, matrix)))
+    product = _multiply(*(np.require(part, np.float32, ["C", "W"]) for part in (rows, matrix)))
     return product[:n_rows, :width]
 
 

@@ -106,9 +106,7 @@ def test_one_or_two_columns_are_enough(n_columns, n_clusters):
 
 
 @pytest.mark.parametrize("scale", ["auto", "none", "standard"])
-@pytest.mark.parametrize(
-    ("offset", "factor"), [(1e9, 1e-3), (0, 1e300), (0, 1e307), (0, 1e-300)]
-)
+@pytest.mark.parametrize(("offset", "factor"), [(1e9, 1e-3), (0, 1e300), (0, 1e307), (0, 1e-300)])
 def test_the_size_of_the_values_does_not_matter(offset, factor, scale):
     result = run(offset + factor * blobs(), n_clusters=3, scale=scale)
     assert_sound(result, 150, 3)
