@@ -111,11 +111,12 @@ def timed(work: Callable[[], Any], n_runs: int = 3) -> tuple[float, Any]:
 
 
 def make_points() -> Floats:
-    """Twenty rings of 72 points, as COIL20 has twenty objects in 72 poses."""
+    """Twenty rings of 72 points, as COIL20 has twenty objects in 72 poses, after PCA."""
     random, angles = np.random.default_rng(0), np.linspace(0, 2 * np.pi, 72, endpoint=False)
     ring = np.column_stack([np.ones(72), np.cos(angles), np.sin(angles)])
     points = (ring @ random.normal(size=(20, 3, N_FEATURES))).reshape(N_ROWS, N_FEATURES)
-    return np.asarray(points + random.normal(0, 0.3, points.shape), np.float32)
+    points += random.normal(0, 0.3, points.shape) - points.mean(axis=0)
+    return np.asarray(points @ np.linalg.svd(points, full_matrices=False)[2].T, np.float32)
 
 
 def races(points: Floats, neighbours: Array) -> Iterator[Race]:
@@ -186,9 +187,11 @@ def rate_rows(points: Floats, neighbours: Array, fma: float, compare: float) -> 
     seen = draw_features(N_FEATURES, 0.5, N_CLUSTERINGS, derive(KEY, "features"))
     # Random codes leave no strip to pass over, so that every pair is really compared.
     below = Layer(np.random.default_rng(0).integers(0, 30, (N_CLUSTERINGS, N_ROWS), np.int32), 30)
+    # Likewise, among noise few sums are cut short.
+    noise = np.random.default_rng(0).standard_normal(points.shape, np.float32)
     loops: dict[str, tuple[Callable[[], Any], int, float]] = {
         "Bottom, all centroids: distances": (
-            lambda: bottom_dense.among_all(points, drawn, seen),
+            lambda: bottom_dense.among_all(noise, drawn, seen),
             N_ROWS * drawn.n_drawn * int(seen.sum()),
             fma,
         ),

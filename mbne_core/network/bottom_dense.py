@@ -8,7 +8,7 @@ from mbne_core.arrays import Array, Floats, Ints
 from mbne_core.compute import threads
 from mbne_core.compute.jit import kernel
 from mbne_core.compute.products import TILE, multiply_tile
-from mbne_core.compute.simd import LANES, load, splat, store, where_less
+from mbne_core.compute.simd import LANES, bits_less, load, splat, store, where_less
 from mbne_core.network.draws import NOT_DRAWN, Draw, write_codes
 from mbne_core.network.layer import Layer, build_layer
 
@@ -64,24 +64,30 @@ def _nearest_of_all(
         centroids = np.flatnonzero(turn != NOT_DRAWN)
         centres = np.empty((len(centroids), len(features)), np.float32)
         for at, feature in enumerate(features):
-            for centroid in centroids:
-                centres[turn[centroid], at] = columns[feature, centroid]
+            for place, centroid in enumerate(centroids):
+                centres[place, at] = columns[feature, centroid]
+        cells = turn[centroids]
         strip = np.empty((len(features), STRIP), np.float32)
         for first in range(0, n_rows, STRIP):
             for at, feature in enumerate(features):
                 for lane in range(0, STRIP, LANES):
                     values = load(columns, feature * columns.shape[1] + first + lane)
                     store(strip, at * STRIP + lane, values)
-            _nearest_centre(strip, centres, found)
+            _nearest_centre(strip, centres, cells, np.searchsorted(centroids, first), found)
             for row in range(first, min(first + STRIP, n_rows)):
                 codes[clustering, row] = found[row - first]
 
 
 @kernel
-def _nearest_centre(strip: Floats, centres: Floats, found: Array) -> None:
-    """Four vectors of rows at a time, so that four sums are in flight."""
+def _nearest_centre(strip: Floats, centres: Floats, cells: Array, first: Any, found: Array) -> None:
+    """Four vectors of rows at a time, so that four sums are in flight.
+
+    The strip's own centres come `first`. They set a bound that most others pass within their
+    first few features, which after PCA hold most of the distance.
+    """
     a = b = c = d = splat(FAR), splat(NOT_DRAWN)
-    for cell in range(len(centres)):
+    for step in range(len(centres)):
+        cell = np.uint64(first + step - (len(centres) if first + step >= len(centres) else 0))
         to_a = to_b = to_c = to_d = splat(np.float32(0))
         for feature in range(len(strip)):
             centre, at = splat(centres[cell, feature]), feature * STRIP
@@ -89,9 +95,14 @@ def _nearest_centre(strip: Floats, centres: Floats, found: Array) -> None:
             to_b += _square(load(strip, at + LANES) - centre)
             to_c += _square(load(strip, at + 2 * LANES) - centre)
             to_d += _square(load(strip, at + 3 * LANES) - centre)
-        turn = splat(np.uint32(cell))
-        a, b = keep_nearer(to_a, turn, *a), keep_nearer(to_b, turn, *b)
-        c, d = keep_nearer(to_c, turn, *c), keep_nearer(to_d, turn, *d)
+            if feature % 8 == 7:
+                beaten = bits_less(a[0], to_a) & bits_less(b[0], to_b)
+                if beaten & bits_less(c[0], to_c) & bits_less(d[0], to_d) == 2**LANES - 1:
+                    break
+        else:
+            turn = splat(cells[cell])
+            a, b = keep_nearer(to_a, turn, *a), keep_nearer(to_b, turn, *b)
+            c, d = keep_nearer(to_c, turn, *c), keep_nearer(to_d, turn, *d)
     for quarter, best in enumerate((a[1], b[1], c[1], d[1])):
         store(found, quarter * LANES, best)
 
