@@ -102,7 +102,9 @@ def test_more_clusters_than_rows_are_refused():
 def test_one_or_two_columns_are_enough(n_columns, n_clusters):
     centres = np.array([[0, 0], [15, 0], [30, 15]])[np.arange(150) % 3]
     points = centres + np.random.default_rng(0).normal(size=(150, 2))
-    assert agreement(run(points[:, :n_columns], n_clusters=n_clusters).labels) == 1
+    # The default number of clusterings: too few make the count of clusters noisy on a line.
+    result = run(points[:, :n_columns], n_clusters=n_clusters, n_clusterings=None)
+    assert agreement(result.labels) == 1
 
 
 @pytest.mark.parametrize("scale", ["auto", "none", "standard"])
