@@ -82,12 +82,10 @@ class _Figures:
 
     def exact(self) -> str:
         rows = [
-            [title]
-            + [score(self.first("accuracy", tool, name)) for tool in ("auto", "exact")]
-            + [amount(self.first("seconds", tool, name), " s") for tool in ("auto", "exact")]
+            [title] + [score(self.first("accuracy", tool, name)) for tool in ("auto", "exact")]
             for name, title in COMPARED_WITH_EXACT.items()
         ]
-        return table(["", "Accuracy", "With `exact=true`", "Time", "With `exact=true`"], rows)
+        return table(["", "Accuracy", "With `exact=true`"], rows)
 
     def threads_and_http(self) -> str:
         ways = {
