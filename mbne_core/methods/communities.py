@@ -8,6 +8,7 @@ from scipy import sparse
 
 from mbne_core.arrays import Ints, Sparse
 from mbne_core.methods import auto
+from mbne_core.methods.proposals import FEW_CLUSTERS
 from mbne_core.methods.solution import Solution
 from mbne_core.network.ensemble import Grower
 from mbne_core.options import MAX_CLUSTERS
@@ -24,17 +25,13 @@ that keeps this share of the best score is taken."""
 def solve(grower: Grower, n_clusters: int | None) -> Solution:
     graph, seed = grower.space.graph, grower.plan.seed
     n_nodes = graph.shape[0]
-    solution = auto.solve(
-        grower, n_clusters or int(np.clip(np.sqrt(n_nodes), 1, auto.FEW_CLUSTERS))
-    )
+    solution = auto.solve(grower, n_clusters or int(np.clip(np.sqrt(n_nodes), 1, FEW_CLUSTERS)))
     with grower.progress.stage("refinement", 0.97):
         found = _refine(graph, solution.labels, seed)
         if n_clusters is None:
             scores = [modularity(graph, labels) for labels in found]
             floor = max(scores) - abs(max(scores)) * (1 - TOLERANCE)
-            best = [labels for labels, score in zip(found, scores, strict=True) if score >= floor][
-                -1
-            ]
+            best = found[max(place for place, score in enumerate(scores) if score >= floor)]
             reason = f"The finest communities within {1 - TOLERANCE:.1%} of the best modularity."
             decisions = {"n_clusters_reason": reason}
         else:

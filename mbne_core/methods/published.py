@@ -11,7 +11,7 @@ from mbne_core.methods.solution import Solution, to_all_points
 from mbne_core.neighbours.graphs import pool
 from mbne_core.network.embedding import embed
 from mbne_core.network.ensemble import Ensemble, Grower
-from mbne_core.partition.cutting import cut, directions
+from mbne_core.partition.cutting import cut_as_planned
 from mbne_core.partition.quality import modularity
 from mbne_core.plan import Plan
 from mbne_core.selection.weighing import heaviest, weigh
@@ -56,10 +56,9 @@ def conclude(ensemble: Ensemble, grower: Grower, n_components: int, counts: list
         selected = heaviest(weights, plan.n_selected)
     with grower.progress.stage("partition", 0.95):
         embedding = embed([ensemble.models[model] for model in selected], n_components, key)
-        places = directions(embedding) if plan.by_direction else embedding
 
         def cut_into(count: int) -> Ints:
-            return cut(places, min(count, len(embedding)), plan.final, key, space.is_exact)
+            return cut_as_planned(embedding, min(count, len(embedding)), plan, key, space.is_exact)
 
         labels, *others = threads.each(cut_into, counts)
         if others:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,6 +21,10 @@ TRUNK_CELLS = 500
 
 Deep models earn their place in the layers where a cluster still has a few dozen centroids.
 """
+
+
+def _ignore(*_: object) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -59,12 +63,14 @@ class Grower:
         start = Network.starting_at(trunk.top, trunk.n_layers)
         return Ensemble(trunk, deltas, [start] * len(deltas))
 
-    def deepen(self, ensemble: Ensemble, top: int) -> Ensemble:
-        """Let every model climb on from where it is."""
+    def deepen(
+        self, ensemble: Ensemble, top: int, on_layer: Callable[[int, Network], None] = _ignore
+    ) -> Ensemble:
+        """Let every model climb on from where it is. `on_layer` hears of each layer, and whose."""
         deltas, models = ensemble.deltas, ensemble.models
 
         def grow(model: int) -> Network:
-            return self._climb(models[model], deltas[model], top, model)
+            return self._climb(models[model], deltas[model], top, model, partial(on_layer, model))
 
         deepest_first = np.argsort(-deltas).tolist()
         n_layers = self._n_layers(models[0].top.n_cells, deltas, top)
@@ -77,7 +83,7 @@ class Grower:
         network: Network,
         sizes: list[int],
         name: int | str,
-        on_layer: Callable[[Network], None],
+        on_layer: Callable[[Network], None] = _ignore,
     ) -> Network:
         """Add layers of the given sizes, with the random numbers that belong to `name`."""
 
@@ -114,12 +120,19 @@ class Grower:
         if len(sizes) not in self._trunks:
             bottom = self._bottom
             with self.progress.stage("shared_layers", 0.5, len(sizes)):
-                self._trunks[len(sizes)] = self.climb(bottom, sizes, "shared", lambda _: None)
+                self._trunks[len(sizes)] = self.climb(bottom, sizes, "shared")
         return self._trunks[len(sizes)]
 
-    def _climb(self, network: Network, delta: float, top: int, model: int) -> Network:
+    def _climb(
+        self,
+        network: Network,
+        delta: float,
+        top: int,
+        model: int,
+        on_layer: Callable[[Network], None] = _ignore,
+    ) -> Network:
         sizes = layer_sizes(network.top.n_cells, delta, top, self.plan.ends_on_top)
-        return self.climb(network, sizes, model, lambda _: None)
+        return self.climb(network, sizes, model, on_layer)
 
     def _n_layers(self, n_cells: int, deltas: Floats, top: int) -> int:
         return sum(len(layer_sizes(n_cells, delta, top)) for delta in deltas)

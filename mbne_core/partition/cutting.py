@@ -10,7 +10,7 @@ from mbne_core.neighbours import dense
 from mbne_core.options import Final
 from mbne_core.partition.hierarchy import cut_merges
 from mbne_core.partition.labels import centroids, compact
-from mbne_core.plan import EXACT_ROWS
+from mbne_core.plan import EXACT_ROWS, Plan
 
 
 def cut(embedding: Floats, n_clusters: int, final: Final, key: Key, is_exact: bool = False) -> Ints:
@@ -23,6 +23,13 @@ def cut(embedding: Floats, n_clusters: int, final: Final, key: Key, is_exact: bo
         return cut_merges(linkage(embedding, final)[:, :2].astype(int), n_clusters)
     sample = generator(key).permutation(len(embedding))[:EXACT_ROWS]
     return cut(embedding[sample], n_clusters, final, key)[nearest_in(sample, embedding)]
+
+
+def cut_as_planned(
+    embedding: Floats, n_clusters: int, plan: Plan, key: Key, is_exact: bool = False
+) -> Ints:
+    places = directions(embedding) if plan.by_direction else embedding
+    return cut(places, n_clusters, plan.final, key, is_exact)
 
 
 def directions(embedding: Floats) -> Floats:

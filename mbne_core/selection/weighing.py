@@ -8,7 +8,7 @@ from mbne_core.compute.randomness import derive, generator
 from mbne_core.network.climbing import Network
 from mbne_core.network.embedding import embed
 from mbne_core.options import Criterion
-from mbne_core.partition.cutting import cut, directions
+from mbne_core.partition.cutting import cut_as_planned
 from mbne_core.partition.labels import compact
 from mbne_core.plan import EXACT_ROWS, Plan
 from mbne_core.selection.criteria import CRITERIA
@@ -38,9 +38,7 @@ def _fit_to_ensemble(
 ) -> Floats:
     """How well the whole ensemble's labels fit each model's own embedding."""
     key = derive(plan.seed, "reference")
-    places = embed(models, n_clusters, key)
-    places = directions(places) if plan.by_direction else places
-    reference = cut(places, n_clusters, plan.final, key, is_exact)
+    reference = cut_as_planned(embed(models, n_clusters, key), n_clusters, plan, key, is_exact)
     # SWC and PB compare all pairs of rows.
     sample = generator(key).permutation(len(reference))[: None if is_exact else EXACT_ROWS]
     labels = compact(reference[sample])
