@@ -12,7 +12,7 @@ from mbne_core.compute.eigen import leading_eigenvectors
 from mbne_core.compute.products import multiply_rows
 from mbne_core.compute.randomness import Key, generator
 
-Scaling = Literal["none", "standard", "tf-idf"]
+Scaling = Literal["none", "standard", "asinh", "tf-idf"]
 
 NARROW = 100
 """Sparse data with no more columns than this is treated as dense."""
@@ -29,6 +29,8 @@ class Projection:
     """(n_features,) float64, subtracted before rounding to float32. None keeps sparse data so."""
     factors: Floats
     """(n_features,) float64."""
+    damps_tails: bool
+    """Whether dense values, once scaled, go through asinh."""
     columns: Ints | None
     """Of dense data, the columns that vary; the rest would only thin out the random subsets."""
     unit_length: bool
@@ -54,14 +56,16 @@ def fit_projection(
         *(np.abs(end / 2 - (0 if offsets is None else offsets / 2)) for end in (low, high))
     )
     factors = _factors(matrix, scaling, low, high, offsets, reach)
-    if scaling != "tf-idf":
+    if scaling in ("none", "standard"):
         # A power of two changes no digit, and brings any range of float64 within that of float32.
         factors = np.ldexp(factors, -np.frexp((reach * factors).max())[1].clip(-1000) + 16)
     columns = None
     if offsets is not None and 0 < np.count_nonzero(reach * factors) < n_features:
         columns = np.flatnonzero(reach * factors)
         n_features = len(columns)
-    projection = Projection(scaling == "tf-idf", offsets, factors, columns, is_cosine, None)
+    projection = Projection(
+        scaling == "tf-idf", offsets, factors, scaling == "asinh", columns, is_cosine, None
+    )
     if not 0 < n_components < n_features:
         return projection
     rows = np.sort(generator(key).permutation(n_rows)[:PCA_ROWS])
@@ -131,6 +135,8 @@ def _scale_dense(projection: Projection, rows: Matrix) -> Floats:
         block -= projection.offsets
         block *= projection.factors
     scaled = block.clip(-1e15, 1e15, out=block).astype(np.float32, order="C")
+    if projection.damps_tails:
+        np.arcsinh(scaled, out=scaled)
     if projection.columns is not None:
         scaled = scaled.take(projection.columns, axis=1)
     return _unit_length(scaled) if projection.unit_length else scaled

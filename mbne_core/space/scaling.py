@@ -13,7 +13,11 @@ SAME_UNITS = 4
 
 
 def choose_scaling(features: Features, options: JobOptions) -> Scaling:
-    """Scaling helps columns in mixed units, and harms pixels, coordinates and components."""
+    """Scaling helps columns in mixed units, and harms pixels, coordinates and components.
+
+    Standardising alone throws a column's rare values far out, where they pass for clusters. asinh
+    draws them in, and leaves those within a standard deviation of the median nearly as they are.
+    """
     if features.metric == "precomputed":
         return "none"
     if options.scale != "auto":
@@ -30,7 +34,7 @@ def choose_scaling(features: Features, options: JobOptions) -> Scaling:
     sample, ranges = sample[:, ranges > 0], ranges[ranges > 0]
     if not len(ranges) or ranges.max() / SAME_UNITS <= np.quantile(ranges, 0.25, method="lower"):
         return "none"
-    return "none" if _are_components((sample - sample[0]) / ranges.max()) else "standard"
+    return "none" if _are_components((sample - sample[0]) / ranges.max()) else "asinh"
 
 
 def _are_components(sample: Floats) -> bool:

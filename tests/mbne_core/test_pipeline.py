@@ -152,8 +152,15 @@ def test_wide_data_is_reduced_unless_told_otherwise(pca, n_kept):
 def test_auto_standardises_mixed_units_and_the_published_methods_do_not():
     points = np.column_stack([blobs(), 1e5 * noise(150, 1)])
     auto, published = (run(points, method=method, n_clusters=3) for method in ("auto", "fmbn-e"))
-    assert (auto.plan["scale"], published.plan["scale"]) == ("standard", "none")
+    assert (auto.plan["scale"], published.plan["scale"]) == ("asinh", "none")
     assert agreement(auto.labels) == 1
+
+
+def test_rare_far_values_of_one_column_do_not_pass_for_a_cluster():
+    spikes = 1e4 * (np.arange(600) % 50 == 0) * (1 + 0.1 * noise(600, 1)[:, 0])
+    groups = noise(600, 3) + (np.arange(600) % 2)[:, None]
+    result = run(np.column_stack([groups, spikes]), n_clusters=2)
+    assert np.bincount(result.labels).min() > 250
 
 
 def test_cosine_ignores_the_length_of_a_row():
