@@ -23,7 +23,7 @@ DELTAS = (0.88, 0.8, 0.7, 0.6, 0.5, 0.3)
 COUNTS = (*range(2, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 48, 58, 70, 85, 100, 120)
 ROWS_PER_CLUSTER = 8
 KNEE = 0.3
-CLEAN_GAP = 6
+CLEAN_GAP = 3
 """Groups are plainly apart if the next split costs this many times the dearest one so far."""
 
 
