@@ -13,6 +13,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 from redis import Redis
 from scipy import sparse
 
@@ -64,6 +65,8 @@ def uploads():
     yield samples.graph(), {}
     yield samples.texts(), {}
     yield samples.image(), {}
+    # Enough values to be packed. Few distinct rows keep the job and its answers small.
+    yield samples.npy(np.arange(8.0).repeat(9000).reshape(400, 180) / 10), {"pca": 2}
 
 
 def record_store(path):

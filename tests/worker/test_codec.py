@@ -80,3 +80,28 @@ def test_objects_are_neither_written_nor_read():
 
 def test_half_a_surrogate_pair_becomes_text_that_can_be_sent():
     assert round_trip(["a\ud800"]) == ["a?"]
+
+
+def decimals(digits, spread):
+    return np.random.default_rng(0).normal(0, spread, (50_000, 3)).round(digits) + 0.0
+
+
+@pytest.mark.parametrize(
+    ("digits", "spread", "n_bytes"), [(0, 10, 1), (2, 10, 2), (6, 10, 4), (6, 1e4, 8), (15, 1, 8)]
+)
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_numbers_of_few_decimals_take_less_room(digits, spread, n_bytes, order):
+    table = np.asarray(decimals(digits, spread), order=order)
+    table[::7, 1] = np.nan
+    back = round_trip(table)
+    assert back.tobytes() == table.tobytes() and back.strides == table.strides
+    assert sum(map(len, encode(table).buffers)) == pytest.approx(n_bytes * table.size, abs=200)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.floats() | st.sampled_from([-0.0, -128.0, -32768.0, 2.0**31, 0.5]), st.integers(0, 300))
+@pytest.mark.filterwarnings("error")
+def test_one_odd_number_among_packed_ones_comes_back_bit_for_bit(odd, place):
+    table = decimals(0, 10)
+    table.flat[place] = odd
+    assert round_trip(table).tobytes() == table.tobytes()

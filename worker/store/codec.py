@@ -16,6 +16,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mbne_core.arrays import Array
+from worker.store import packing
 
 _ALIGNMENT = 64
 _SCALARS = frozenset({str, int, float, bool, type(None)})
@@ -25,7 +26,7 @@ _SCALARS = frozenset({str, int, float, bool, type(None)})
 class Encoded:
     tree: bytes
     buffers: list[memoryview]
-    """Views of the value's own arrays, each padded so that the next one is aligned."""
+    """The bytes of the value's arrays, each padded so that the next one is aligned."""
 
     def pieces(self) -> Iterator[memoryview]:
         yield memoryview(self.tree)
@@ -42,7 +43,7 @@ def encode(value: object) -> Encoded:
 
 
 def decode(stream: Array, tree_size: int, hint: Any) -> Any:
-    """Undo `encode`, given its pieces joined in one array of bytes. Arrays are views of that."""
+    """Undo `encode`, given its pieces joined in one array of bytes. Most arrays are views."""
     classes = _dataclasses_in(hint)
     buffers = stream[tree_size:]
 
@@ -50,6 +51,9 @@ def decode(stream: Array, tree_size: int, hint: Any) -> Any:
         match node["type"]:
             case "array":
                 return _view(buffers, node)
+            case "packed":
+                values = packing.unpack(node["blocks"], math.prod(node["shape"]))
+                return values.reshape(node["shape"], order=node["order"])
             case "csr":
                 return csr_array(tuple(node["arrays"]), shape=tuple(node["shape"]))
             case "tuple":
@@ -97,15 +101,14 @@ class _Encoder:
             raise TypeError(f"An array of {array.dtype} cannot be stored.")
         # BLAS may round differently for the other order, and a label could follow.
         by_column = array.flags.f_contiguous and not array.flags.c_contiguous
-        node = {
-            "type": "array",
-            "dtype": array.dtype.str,
-            "shape": array.shape,
-            "order": "F" if by_column else "C",
-            "offset": self._size,
-        }
-        padding = bytes(-array.nbytes % _ALIGNMENT)
+        layout = {"shape": array.shape, "order": "F" if by_column else "C"}
         flat = array.ravel("F" if by_column else "C")
+        if array.dtype == np.float64 and array.size > packing.BLOCK:
+            blocks = packing.pack(flat)
+            if any(scale for _, scale in blocks):
+                return {"type": "packed", "blocks": self.tree(list(map(list, blocks)))} | layout
+        node = {"type": "array", "dtype": array.dtype.str, "offset": self._size} | layout
+        padding = bytes(-array.nbytes % _ALIGNMENT)
         self.buffers += [flat.view(np.uint8).data, memoryview(padding)]
         self._size += array.nbytes + len(padding)
         return node
