@@ -1,9 +1,12 @@
 """Request bodies, streamed to a temporary file and never held whole in memory."""
 
+import asyncio
 import errno
+import shutil
 import tempfile
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +17,8 @@ from service.multipart import FilePart
 from worker.problems import ProblemError
 
 _WRITE_BYTES = 2**22
+
+_cleaner = ThreadPoolExecutor(1)
 
 
 @dataclass(frozen=True)
@@ -27,8 +32,8 @@ async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Uplo
     """The raw body, or the field `file` of a multipart one."""
     part = FilePart.of(request.headers.get("content-type", ""))
     advice = "Compress it with gzip, send a sample, or raise MBNE_MAX_UPLOAD_BYTES."
-    with tempfile.TemporaryDirectory(prefix="mbne-upload-") as folder:
-        path = Path(folder) / "body"
+    with _temporary_folder() as folder:
+        path = folder / "body"
         try:
             await _save(stream_body(request, max_bytes, advice), part, path)
         except OSError as error:
@@ -58,6 +63,16 @@ async def stream_body(request: Request, max_bytes: int, advice: str) -> AsyncIte
         yield chunk
 
 
+@contextmanager
+def _temporary_folder() -> Iterator[Path]:
+    """Removing a large file takes long enough to be felt, so nothing waits for it."""
+    folder = tempfile.mkdtemp(prefix="mbne-upload-")
+    try:
+        yield Path(folder)
+    finally:
+        _cleaner.submit(shutil.rmtree, folder, ignore_errors=True)
+
+
 async def _save(body: AsyncIterator[bytes], part: FilePart | None, path: Path) -> None:
     with path.open("wb") as file:
 
@@ -66,12 +81,18 @@ async def _save(body: AsyncIterator[bytes], part: FilePart | None, path: Path) -
 
         batch: list[bytes] = []
         size = 0
-        async for chunk in body:
-            batch.append(chunk)
-            size += len(chunk)
-            if size >= _WRITE_BYTES:
-                await run_in_threadpool(write, batch)
-                batch, size = [], 0
+        # One batch is written while the next one arrives.
+        writing = asyncio.create_task(asyncio.sleep(0))
+        try:
+            async for chunk in body:
+                batch.append(chunk)
+                size += len(chunk)
+                if size >= _WRITE_BYTES:
+                    await writing
+                    writing = asyncio.create_task(run_in_threadpool(write, batch))
+                    batch, size = [], 0
+        finally:
+            await writing
         await run_in_threadpool(write, batch)
     if part:
         part.check_complete()
