@@ -95,7 +95,7 @@ def counts_rows(values: Array) -> bool:
 
 
 def _is_whole(values: Array) -> bool:
-    return values.dtype.kind != "f" or not (np.abs(values - np.rint(values)) > 0).any()
+    return values.dtype.kind != "f" or not (np.floor(values) < values).any()
 
 
 def _is_distinct(values: Array) -> bool:
