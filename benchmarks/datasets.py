@@ -60,12 +60,12 @@ def table(name: str) -> tuple[Matrix, Ints]:
         return arrays["X"], arrays["y"]
 
 
-def texts() -> tuple[Data, Ints]:
-    """The posts, read as an upload that does not hold their topics, and the topics."""
+def texts() -> tuple[bytes, Ints]:
+    """The posts, as an upload that does not hold their topics, and the topics."""
     lines = locate(f"paper/{TEXT}.jsonl").read_bytes().splitlines()
     posts = [json.loads(line) for line in lines]
     upload = json.dumps({"texts": [post["text"] for post in posts]}).encode()
-    return read(upload, DatasetOptions()), numbered([post["topic"] for post in posts])
+    return upload, numbered([post["topic"] for post in posts])
 
 
 def graph_file(name: str) -> Path:

@@ -10,10 +10,8 @@ import os
 import platform
 import statistics
 import tempfile
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +20,7 @@ import psutil
 import pyarrow as pa
 import pyarrow.csv
 
+from benchmarks.memory import sampling
 from mbne_core.options import DatasetOptions
 from mbne_core.readers import read
 from tests.harness import Service
@@ -79,23 +78,6 @@ def upload(service: Service, path: Path) -> dict[str, object]:
     if response.status != 201:
         raise RuntimeError(f"The upload was refused: {dataset}")
     return dataset
-
-
-@contextmanager
-def sampling(probe: Callable[[], float], interval: float) -> Iterator[list[float]]:
-    samples, stop = [probe()], threading.Event()
-
-    def keep_sampling() -> None:
-        while not stop.wait(interval):
-            samples.append(probe())
-
-    thread = threading.Thread(target=keep_sampling)
-    thread.start()
-    try:
-        yield samples
-    finally:
-        stop.set()
-        thread.join()
 
 
 def measure(name: str, path: Path, n_rows: int, repeats: int) -> Measurement:

@@ -114,14 +114,12 @@ def crowd(
     yield Figure("Their jobs that were lost", f"{n_lost} of {len(accepted):,}", "0", n_lost == 0)
 
 
-def overhead(service: Service) -> Iterator[Figure]:
+def overhead(service: Service, n_pairs: int = 5) -> Iterator[Figure]:
     name, rows = _large_matrix()
     content = samples.npy(rows)
     warm_up()
     in_python, through_http, outside = [], [], []
-    # Three pairs, or as many as start within the time.
-    deadline = time.monotonic() + 40
-    while len(in_python) < 3 and time.monotonic() < deadline:
+    for _ in range(n_pairs):
         started = time.perf_counter()
         cluster(from_python(rows), JobOptions(n_clusters=10))
         in_python.append(time.perf_counter() - started)
@@ -130,14 +128,14 @@ def overhead(service: Service) -> Iterator[Figure]:
         through_http.append(seconds)
         outside.append(seconds - result["timings"]["total"])
         stored = _store_bytes(service) - stored_before
-    ratio = min(through_http) / min(in_python)
+    ratio = median(through_http) / median(in_python)
     yield Figure(
-        f"{name} through HTTP, over the same in Python (best of {len(in_python)})",
-        f"{min(through_http):.2f} s / {min(in_python):.2f} s = {ratio:.2f}×",
+        f"{name} through HTTP, over the same in Python (medians of {n_pairs}, in turns)",
+        f"{median(through_http):.2f} s / {median(in_python):.2f} s = {ratio:.2f}×",
         "≤ 1.15×",
         ratio <= 1.15,
     )
-    yield Figure("Of that, upload, reading, storing and the answer", f"{min(outside):.2f} s")
+    yield Figure("Of that, upload, reading, storing and the answer", f"{median(outside):.2f} s")
     yield Figure("Its dataset and result in the store", f"{stored / MIB:.0f} MiB")
 
 
@@ -167,7 +165,7 @@ def neighbours(service: Service) -> Iterator[Figure]:
     yield Figure("That job's use of the CPU after a cancel", f"{busy:.2f} s", "≤ 2 s", busy <= 2)
 
 
-def two_workers(service: Service, n_jobs: int = 16) -> Iterator[Figure]:
+def two_workers(service: Service, n_jobs: int = 32) -> Iterator[Figure]:
     folder = service.folder / "hosts"
     with ExitStack() as stack:
         redis = RedisServer(folder / "redis")

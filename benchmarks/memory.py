@@ -1,9 +1,10 @@
 """Peak resident memory, of this process and of a running service."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 import psutil
 
@@ -11,6 +12,8 @@ from tests.harness import Service
 
 GIB = 2**30
 SAMPLE_SECONDS = 0.05
+
+Sample = TypeVar("Sample")
 
 
 def high_water(process: psutil.Process) -> float:
@@ -23,30 +26,40 @@ def high_water(process: psutil.Process) -> float:
 
 
 @contextmanager
+def sampling(probe: Callable[[], Sample], interval: float) -> Iterator[list[Sample]]:
+    samples, stop = [probe()], threading.Event()
+
+    def keep_sampling() -> None:
+        while not stop.wait(interval):
+            samples.append(probe())
+
+    thread = threading.Thread(target=keep_sampling)
+    thread.start()
+    try:
+        yield samples
+    finally:
+        stop.set()
+        thread.join()
+
+
+@contextmanager
 def watching(service: Service) -> Iterator[dict[str, float]]:
     """The peaks in GiB, once the block ends: of the computing process, and of all together."""
-    peaks, has_ended = {"peak": 0.0, "tree_peak": 0.0}, threading.Event()
     computing = {process: high_water(process) for process in service.find("worker.compute")}
+    tree = [psutil.Process(service.process.pid), *service.descendants()]
+    peaks: dict[str, float] = {}
 
-    def sample() -> None:
-        while not has_ended.is_set():
-            tree = [psutil.Process(service.process.pid), *service.descendants()]
-            for _ in range(20):
-                sizes = {}
-                for process in tree:
-                    with suppress(psutil.Error):
-                        sizes[process] = process.memory_info().rss / GIB
-                peaks["peak"] = max(peaks["peak"], *(sizes.get(own, 0) for own in computing))
-                peaks["tree_peak"] = max(peaks["tree_peak"], sum(sizes.values()))
-                has_ended.wait(SAMPLE_SECONDS)
+    def measure() -> dict[psutil.Process, float]:
+        sizes = {}
+        for process in tree:
+            with suppress(psutil.Error):
+                sizes[process] = process.memory_info().rss / GIB
+        return sizes
 
-    sampler = threading.Thread(target=sample)
-    sampler.start()
-    try:
+    with sampling(measure, SAMPLE_SECONDS) as samples:
         yield peaks
-    finally:
-        has_ended.set()
-        sampler.join()
+    peaks["peak"] = max(sizes.get(own, 0) for sizes in samples for own in computing)
+    peaks["tree_peak"] = max(sum(sizes.values()) for sizes in samples)
     for process, before in computing.items():
         with suppress(psutil.Error):
             if (after := high_water(process)) > before:  # Sampling can miss a short peak.

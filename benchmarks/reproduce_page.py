@@ -17,7 +17,6 @@ POSTED = {
     ("dermatology", "fmbn-e"): 0.83,
     ("dermatology", "mbn-sd"): 0.91,
 }
-POSTED_GRAPHS = {"tvshow": 0.81, "politician": 0.83}
 
 
 def write(cache: Cache) -> None:
@@ -140,7 +139,4 @@ def _posted_targets(cache: Cache) -> list[Target]:
             f"Through curl: `{method}`, {paper.TITLES[name]}", posted("accuracy", name, method), low
         )
         for (name, method), low in POSTED.items()
-    ] + [
-        Target(f"Through curl: modularity, {name}", posted("modularity", "graph", name), low)
-        for name, low in POSTED_GRAPHS.items()
     ]

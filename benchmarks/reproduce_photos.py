@@ -10,27 +10,28 @@ from sklearn.metrics import rand_score
 
 from benchmarks import datasets
 from benchmarks.cache import Cache, Record
+from benchmarks.serving import post
 from mbne_core.arrays import Ints
 from mbne_core.features import prepare
 from mbne_core.features.pixels import PixelGrid
 from mbne_core.options import DatasetOptions, JobOptions
-from mbne_core.pipeline import cluster
 from mbne_core.readers import read
 from mbne_core.segmentation import render
+from tests.harness import Service
 
 TOOLS = ("fmbn-e", "k-means")
 TILE = 250
 
 
-def photo_run(name: str, seed: int) -> Record:
-    image = read(datasets.photo_file(name), DatasetOptions())
-    options = JobOptions(method="fmbn-e", seed=seed)
-    result = cluster(image, options)
-    kmeans = KMeans(result.n_clusters, n_init=10, random_state=seed)
-    found = [result.labels, kmeans.fit_predict(prepare(image, options).matrix)]
-    record: Record = {"grid": vars(result.grid), "labels": [labels.tolist() for labels in found]}
-    for tool, labels in zip(TOOLS, found, strict=True):
-        pixels = np.asarray(_picture(result.grid, labels)).ravel()
+def photo_run(service: Service, name: str, seed: int) -> Record:
+    result, _ = post(service, datasets.photo_file(name), method="fmbn-e", seed=seed)
+    served = service.client.get(f"/v1/jobs/{result['job_id']}/segmentation").raise_for_status()
+    features = prepare(read(datasets.photo_file(name), DatasetOptions()), JobOptions())
+    other = KMeans(result["n_clusters"], n_init=10, random_state=seed).fit_predict(features.matrix)
+    pictures = [PIL.Image.open(io.BytesIO(served.content)), _picture(features.grid, other)]
+    record: Record = {"grid": vars(features.grid), "labels": [result["labels"], other.tolist()]}
+    for tool, picture in zip(TOOLS, pictures, strict=True):
+        pixels = np.asarray(picture).ravel()
         indices = [rand_score(human.ravel(), pixels) for human in datasets.segmentations(name)]
         record[tool] = float(np.mean(indices))
     return record

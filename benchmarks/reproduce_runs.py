@@ -1,4 +1,4 @@
-"""One run of a published method, as a record. True labels only ever score."""
+"""One run of a published method in this process, as a record. True labels only ever score."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Any
 from unittest import mock
 
-import networkx as nx
 import numpy as np
 from sklearn.feature_extraction.text import TfidfTransformer
 
@@ -120,28 +119,3 @@ def check_sharing() -> None:
     for variant, record in list(shared_runs(name, ["fmbn-e", "mbn-so", "pb"], 0)):
         labels = cluster(_load(name)[0], _options(name, 0, **SHARED[variant])).labels
         assert record["partition"] == fingerprint(labels), f"{variant} differs when shared."
-
-
-def graph_run(name: str, seed: int) -> Record:
-    result = cluster(datasets.graph(name), JobOptions(method="fmbn-e", seed=seed))
-    return scored_graph(name, result.row_ids, result.labels, result.scores["modularity"])
-
-
-def scored_graph(name: str, nodes: list[str], labels: Ints, reported: float) -> Record:
-    graph = nx.Graph(datasets.edges(name))
-    graph.add_nodes_from(nodes)
-    groups = nx.utils.groups(dict(zip(nodes, labels.tolist(), strict=True))).values()
-    checked = nx.community.modularity(graph, groups)
-    assert abs(checked - reported) < 1e-6, f"{name}: we report {reported}, NetworkX {checked}."
-    return {
-        "modularity": reported,
-        "networkx": checked,
-        "n_clusters": len(groups),
-        "partition": fingerprint(labels),
-    }
-
-
-def text_run(seed: int) -> Record:
-    data, topics = datasets.texts()
-    options = JobOptions(method="fmbn-e", n_clusters=datasets.count(topics), seed=seed)
-    return scored(topics, cluster(data, options).labels)

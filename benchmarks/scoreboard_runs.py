@@ -16,11 +16,11 @@ from benchmarks.scoring import matching
 from mbne_core.arrays import Ints
 from mbne_core.clustering import Clustering
 from mbne_core.data import Data
-from mbne_core.methods import auto, structure
-from mbne_core.options import JobOptions
+from mbne_core.methods import auto, proposals, structure
+from mbne_core.options import DatasetOptions, JobOptions
 from mbne_core.pipeline import cluster
 from mbne_core.prediction import predict
-from mbne_core.readers import from_python
+from mbne_core.readers import from_python, read
 from mbne_core.scores import accuracy
 
 Choices = dict[str, Any]
@@ -54,7 +54,8 @@ LEAST_COST = "The least cost alone picks"
 @lru_cache(maxsize=1)
 def _load(name: str) -> tuple[Data, Ints]:
     if name == datasets.TEXT:
-        return datasets.texts()
+        upload, topics = datasets.texts()
+        return read(upload, DatasetOptions()), topics
     matrix, classes = (more_datasets if name in OWN else datasets).table(name)
     return from_python(matrix), classes
 
@@ -88,12 +89,12 @@ def given_run(name: str, choices: Choices, seed: int) -> Record:
 
 def _pick_again(classes: Ints, choosing: tuple[Any, ...], finishing: tuple[Any, ...]) -> Record:
     """The accuracy that the same run would have had with fewer of its proposals."""
-    (proposals, referee), (_, embedding, ensemble, space) = choosing, finishing
+    (offered, referee), (_, embedding, ensemble, space) = choosing, finishing
     picks = {
-        title: auto.choose([proposal for proposal in proposals if keeps(proposal.source)], referee)
+        title: auto.choose([proposal for proposal in offered if keeps(proposal.source)], referee)
         for title, keeps in SOURCES.items()
     }
-    picks[LEAST_COST] = min(proposals, key=lambda proposal: proposal.cost)
+    picks[LEAST_COST] = min(offered, key=lambda proposal: proposal.cost)
     scores = {}
     for pick in picks.values():
         if id(pick) not in scores:
@@ -103,7 +104,7 @@ def _pick_again(classes: Ints, choosing: tuple[Any, ...], finishing: tuple[Any, 
 
 
 def unsmoothed_run(name: str, seed: int) -> Record:
-    with mock.patch.object(auto, "smooth", lambda labels, *_: labels):
+    with mock.patch.object(proposals, "smooth", lambda labels, *_: labels):
         return given_run(name, {"method": "auto"}, seed)
 
 

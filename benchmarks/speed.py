@@ -7,7 +7,7 @@ from argparse import Namespace
 from benchmarks import datasets, speed_page
 from benchmarks.cache import Cache, add_choice, make_parser
 from benchmarks.serving import running_service
-from benchmarks.speed_service import posted_run, round_trip
+from benchmarks.speed_service import posted_run
 
 # Small sets come first: a process's peak memory never falls.
 RUNS = {
@@ -19,10 +19,10 @@ RUNS = {
     "umap": ["coil20", "mnist"],
     "evoc": ["coil20", "mnist"],
     "exact": ["usps", "coil100"],
-    "posted": ["round-trip", "10k", "100k", "mnist", "1m"],
+    "posted": ["10k", "100k", "mnist", "1m"],
 }
 RUNS.setdefault(speed_page.TWO_THREADS, ["mnist"])
-QUICK = [("auto", "mnist"), ("posted", "mnist"), *((part, "coil20") for part in RUNS)]
+QUICK = [("auto", "mnist"), *((part, "coil20") for part in RUNS)]
 """These run for every seed, and all others for seed 0 alone."""
 
 
@@ -37,9 +37,7 @@ def measure(cache: Cache, part: str, arguments: Namespace) -> None:
     if jobs and part == "posted":
         with running_service() as service:
             for name, seed in jobs:
-                is_trip = name == "round-trip"
-                record = round_trip(service) if is_trip else posted_run(service, name, seed)
-                cache.put((part, name, seed), record)
+                cache.put((part, name, seed), posted_run(service, name, seed))
     elif jobs:
         command = [sys.executable, "-m", "benchmarks.speed_tools", arguments.cache.resolve(), part]
         command += [f"{name}:{seed}" for name, seed in jobs]

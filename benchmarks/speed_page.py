@@ -117,7 +117,6 @@ class _Figures:
         growth = ratio(*(self.mean("seconds", "posted", name) for name in ("1m", "100k")))
         gain = ratio(*(self.first("seconds", way, "mnist") for way in ("one-thread", TWO_THREADS)))
         recut = ratio(*(self.mean(f, "posted", "mnist") for f in ("recut_seconds", "seconds")))
-        first, later = (self.mean(field, "posted", "round-trip") for field in ("first", "later"))
         tree = self.peak("posted", "1m", "tree_peak")
         return [
             Target("MNIST, `auto`: accuracy", self.mean("accuracy", "auto", "mnist"), 0.96),
@@ -131,12 +130,7 @@ class _Figures:
             at_most("A million rows: time over 100,000", growth, 15),
             *(near_exact(name, title) for name, title in COMPARED_WITH_EXACT.items()),
             Target("MNIST: speed on two threads over one", gain, 1.7, unit="×"),
-            at_most(
-                "MNIST: time with curl over Python", self.over("posted", "auto", "mnist"), 1.15
-            ),
             at_most("MNIST: time of a re-cut over the job's", recut, 0.05),
-            at_most("150 rows there and back: first job after `/readyz`", first, 1, " s"),
-            at_most("150 rows there and back: median of the next five", later, 1, " s"),
         ]
 
     def _stages(self, tool: str, name: str) -> dict[str, float | None]:

@@ -25,13 +25,6 @@ def generate(n_rows: int) -> tuple[Floats, Ints]:
     return random.standard_normal((n_rows, 64), np.float32) + centres[classes], classes
 
 
-def round_trip(service: Service) -> Record:
-    """Must be the service's first job."""
-    flowers = datasets.PROJECT / "examples" / "flowers.csv"
-    first, *later = (post(service, flowers, n_clusters=3, seed=seed)[1] for seed in range(6))
-    return {"first": first, "later": median(later)}
-
-
 def posted_run(service: Service, name: str, seed: int) -> Record:
     matrix, classes = generate(SIZES[name]) if name in SIZES else datasets.table(name)
     path = as_file(service, matrix)
