@@ -99,7 +99,9 @@ class JobOptions(_Options):
     metric: Metric | None = Field(
         None, description="How rows are compared; precomputed takes a similarity matrix."
     )
-    scale: Scale = Field("auto", description="Whether columns are standardised.")
+    scale: Scale = Field(
+        "auto", description="Whether columns are standardised; auto decides from them."
+    )
     pca: int | None = Field(
         None,
         ge=0,

@@ -13,7 +13,7 @@ from mbne_core.methods import auto, communities, published, structure
 from mbne_core.methods.counting import estimate_count
 from mbne_core.methods.solution import Solution
 from mbne_core.network.ensemble import Grower
-from mbne_core.options import JobOptions
+from mbne_core.options import JobOptions, Kind
 from mbne_core.plan import IMAGE_SEGMENTS, make_plan
 from mbne_core.presentation import present
 from mbne_core.progress import Progress, Report
@@ -32,37 +32,43 @@ def cluster(
             space = make_space(features, options)
         n_points, n_dimensions = space.points.shape
         plan = make_plan(options, features.kind, n_points, n_dimensions, space.metric == "cosine")
-        n_clusters = options.n_clusters
-        if n_clusters is None and features.kind == "image":
-            n_clusters = min(IMAGE_SEGMENTS, len(space))
-        solution = solve(Grower(space, plan, progress), n_clusters, options)
+        grower = Grower(space, plan, progress)
+        n_clusters = _asked_for(options, features.kind, n_points)
+        solution = (_of_graph if space.is_graph else _of_points)(grower, n_clusters)
         return present(solution, features, space, plan, options, progress)
 
 
-def solve(grower: Grower, n_clusters: int | None, options: JobOptions) -> Solution:
-    """Settle the number of clusters, and run the method."""
-    space, is_auto = grower.space, grower.plan.method == "auto"
-    if n_clusters and n_clusters > len(space):
-        raise InvalidOptionsError(
-            f"n_clusters is {n_clusters:,}, but the data has only {len(space):,} different rows, "
-            "and equal rows share a cluster. Ask for fewer clusters."
-        )
-    if space.is_graph and is_auto:
-        return communities.solve(grower, n_clusters)
-    if space.is_graph and n_clusters is None:
-        return published.search_by_modularity(grower)
-
+def _of_points(grower: Grower, n_clusters: int | None) -> Solution:
+    """Look for structure, count the clusters if need be, and then grow, weigh, embed and cut."""
+    is_auto, decisions = grower.plan.method == "auto", {}
     with grower.progress.stage("structure", 0.08):
-        is_noise = (is_auto or not n_clusters) and structure.looks_like_noise(space, options.seed)
-    decisions = {}
+        is_checked = is_auto or n_clusters is None
+        is_noise = is_checked and structure.looks_like_noise(grower.space, grower.plan.seed)
     if n_clusters is None:
-        # Every method takes the estimate of `auto`.
-        defaults = JobOptions.model_validate({"seed": options.seed})
-        scouting = make_plan(defaults, "table", len(space), space.points.shape[1])
-        scout = grower if is_auto else Grower(space, scouting, grower.progress)
-        estimate = estimate_count(scout, is_noise)
+        estimate = estimate_count(grower, is_noise)
         n_clusters, is_noise = estimate.n_clusters, is_noise or estimate.is_unsteady
         decisions = {"n_clusters_reason": estimate.reason, "n_clusters_close": estimate.close}
     solution = (auto.solve if is_auto else published.solve)(grower, n_clusters)
     warnings = [structure.WARNING] if is_noise else []
     return replace(solution, decisions=solution.decisions | decisions, warnings=warnings)
+
+
+def _of_graph(grower: Grower, n_clusters: int | None) -> Solution:
+    """On a graph, modularity settles the number of communities."""
+    if grower.plan.method == "auto":
+        return communities.solve(grower, n_clusters)
+    if n_clusters is None:
+        return published.search_by_modularity(grower)
+    return published.solve(grower, n_clusters)
+
+
+def _asked_for(options: JobOptions, kind: Kind, n_points: int) -> int | None:
+    """The number of clusters, or None if the data is to tell."""
+    if options.n_clusters is None:
+        return min(IMAGE_SEGMENTS, n_points) if kind == "image" else None
+    if options.n_clusters > n_points:
+        raise InvalidOptionsError(
+            f"n_clusters is {options.n_clusters:,}, but the data has only {n_points:,} different "
+            "rows, and equal rows share a cluster. Ask for fewer clusters."
+        )
+    return options.n_clusters

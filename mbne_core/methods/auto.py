@@ -1,5 +1,6 @@
 """`auto`: every base model proposes partitions, and the neighbour graph weighs their votes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -39,15 +40,17 @@ def solve(grower: Grower, n_clusters: int) -> Solution:
             wide[model] = network
 
     ensemble = grower.deepen(start, top, keep_if_wide)
-    with grower.progress.stage("proposals", 0.9):
-        sources = [
-            partial(proposer.from_points, space, start.trunk.landmarks),
-            *(
-                partial(proposer.from_model, *two)
-                for two in zip(ensemble.models, wide, strict=True)
-            ),
-        ]
-        of_points, *of_models = threads.each(lambda propose: propose(), sources)
+    sources = [
+        partial(proposer.from_points, space, start.trunk.landmarks),
+        *(partial(proposer.from_model, *two) for two in zip(ensemble.models, wide, strict=True)),
+    ]
+
+    def ask(source: Callable[[], list[Proposal]]) -> list[Proposal]:
+        grower.progress.step()
+        return source()
+
+    with grower.progress.stage("proposals", 0.9, len(sources)):
+        of_points, *of_models = threads.each(ask, sources)
     with grower.progress.stage("partition", 0.95):
         weights = rescale(-np.array([own[0].cost for own in of_models]))
         selected = heaviest(weights, plan.n_selected)

@@ -14,10 +14,12 @@ from mbne_core.methods.referee import Referee
 from mbne_core.network.climbing import Network, layer_sizes
 from mbne_core.network.embedding import embed
 from mbne_core.network.ensemble import Grower
+from mbne_core.options import JobOptions
 from mbne_core.partition.labels import compact, rand_index
 from mbne_core.partition.quality import cut_share
 from mbne_core.partition.refining import merge_order, move_nodes
 from mbne_core.partition.spreading import smooth
+from mbne_core.plan import make_plan
 
 DELTAS = (0.88, 0.8, 0.7, 0.6, 0.5, 0.3)
 COUNTS = (*range(2, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 48, 58, 70, 85, 100, 120)
@@ -46,7 +48,7 @@ class _Trial:
 
 def estimate_count(grower: Grower, is_noise: bool) -> Estimate:
     """Noise has no right number, and networks agree best on its tiniest cells: it gets few."""
-    most = 8 if is_noise else COUNTS[-1]
+    grower, most = _as_auto(grower), 8 if is_noise else COUNTS[-1]
     space, key = grower.space, derive(grower.plan.seed, "counting")
     counts = [
         count for count in COUNTS if count <= min(most, max(len(space) // ROWS_PER_CLUSTER, 2))
@@ -75,6 +77,15 @@ def estimate_count(grower: Grower, is_noise: bool) -> Estimate:
         "chance would."
     )
     return Estimate(best, reason, close, agreement < 0.25)
+
+
+def _as_auto(grower: Grower) -> Grower:
+    """The published methods take the estimate that `auto` would make on their points."""
+    if grower.plan.method == "auto":
+        return grower
+    defaults = JobOptions.model_validate({"seed": grower.plan.seed})
+    plan = make_plan(defaults, "table", *grower.space.points.shape)
+    return Grower(grower.space, plan, grower.progress)
 
 
 class _Scout:

@@ -9,9 +9,10 @@ from mbne_core.checks import check_job
 from mbne_core.data import summarize
 from mbne_core.machine import memory_limit
 from mbne_core.pipeline import cluster
+from mbne_core.progress import Report
 from mbne_core.readers import read
 from mbne_core.segmentation import render
-from service.cli.cluster_task import ClusterError, Outcome, Report, Task
+from service.cli.cluster_task import ClusterError, Outcome, Task
 from worker.settings import Settings
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import httpx
 
-from service.cli.cluster_task import ClusterError, Outcome, Report, Task
+from mbne_core.progress import Report
+from service.cli.cluster_task import ClusterError, Outcome, Task
 
 _OUTAGE_SECONDS = 60
 _RETRY_SECONDS = 1

@@ -1,14 +1,10 @@
 """What `mbne cluster` asks for and gets back, whether it runs here or on a service."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from mbne_core.options import DatasetOptions, JobOptions
-
-Report: TypeAlias = Callable[[str, float], None]
-"""Takes the stage, and the fraction of the job that is done."""
 
 
 class ClusterError(Exception):
