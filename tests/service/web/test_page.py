@@ -87,7 +87,7 @@ def test_a_table_goes_from_upload_to_result_to_another_cut_to_download(page, cli
     expect(cards(page)).to_have_count(3)
     expect(cards(page).filter(has_text="petal_length").first).to_be_visible()
     expect(cards(page).filter(has_text="sepal_width")).to_have_count(0)
-    expect(page.get_by_role("img", name=re.compile("models? made the result"))).to_be_visible()
+    expect(page.get_by_role("img", name=re.compile("models? made the embedding"))).to_be_visible()
     wait_until(lambda: colours_on_map(page) >= 3, "the map")
     before = colours_on_map(page)
 

@@ -6,7 +6,7 @@ import { cssValue, dot, scatterPlot } from "./plot.js";
 
 export function weightsPanel(models, signal) {
   const kept = models.filter((model) => model.selected);
-  const summary = `${kept.length} of ${count(models.length, "model")} made the result`;
+  const summary = `${kept.length} of ${count(models.length, "model")} made the embedding`;
   const deltas = kept.map(({ delta }) => delta.toFixed(2)).join(", ");
   const chart = h("div", { class: "plot weights", role: "img", "aria-label": `${summary}, with δ ${deltas}` });
 
