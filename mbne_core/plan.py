@@ -101,7 +101,7 @@ def make_plan(
             return replace(single, delta_min=options.delta, delta_max=options.delta)
         case "auto":
             # Many rows average out the noise of few clusterings, and pay for each one.
-            n_clusterings = 256 if n_rows <= EXACT_ROWS else 192 if n_rows <= 30_000 else 96
+            n_clusterings = 256 if n_rows <= 1000 else 192 if n_rows <= 30_000 else 96
             return replace(
                 plan,
                 n_clusterings=options.n_clusterings or n_clusterings,
