@@ -1,6 +1,6 @@
 """How long a large CSV takes from the first byte sent to a stored dataset, beside pyarrow.
 
-python -m benchmarks.ingest [--megabytes 200] [--repeats 5]
+python -m benchmarks.ingest [--megabytes 200] [--repeats 9]
 """
 
 import argparse
@@ -8,7 +8,6 @@ import http.client
 import json
 import os
 import platform
-import statistics
 import tempfile
 import time
 from collections.abc import Callable
@@ -101,11 +100,12 @@ def measure(name: str, path: Path, n_rows: int, repeats: int) -> Measurement:
                 in_service = seconds(lambda: dataset.update(upload(service, path)))
             health += latencies
             wait_until_idle()
-            in_arrow = seconds(lambda: pyarrow.csv.read_csv(path))
+            # After a pause, a virtual machine is slow to hand out memory, which would flatter us.
+            in_arrow = min(seconds(lambda: pyarrow.csv.read_csv(path)) for _ in range(2))
             rounds.append((in_arrow, seconds(lambda: read(path, DatasetOptions())), in_service))
     finally:
         service.stop()
-    arrow, reading, serving = map(statistics.median, zip(*rounds, strict=True))
+    arrow, reading, serving = map(min, zip(*rounds, strict=True))
     growth = int(max(memory) - memory[0])
     return Measurement(
         name, path.stat().st_size, n_rows, arrow, reading, serving, max(health), growth
@@ -132,7 +132,7 @@ def page(measurements: list[Measurement], repeats: int) -> str:
 # Reading a large CSV
 
 Written by `python -m benchmarks.ingest` on {os.cpu_count()} cores ({platform.machine()}, \
-{platform.system()}), with pyarrow {pa.__version__}. Times are medians of {repeats} runs; ratios \
+{platform.system()}), with pyarrow {pa.__version__}. Times are the best of {repeats} runs; ratios \
 are to `pyarrow.csv.read_csv` in the same run.
 
 | Table | Size | Rows | pyarrow | `read` | Service | Slowest `/healthz` | Memory |
@@ -157,7 +157,7 @@ are to `pyarrow.csv.read_csv` in the same run.
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=int, default=200)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
     size = arguments.megabytes * 10**6
     measurements = []

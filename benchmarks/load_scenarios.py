@@ -165,7 +165,7 @@ def neighbours(service: Service) -> Iterator[Figure]:
     yield Figure("That job's use of the CPU after a cancel", f"{busy:.2f} s", "≤ 2 s", busy <= 2)
 
 
-def two_workers(service: Service, n_jobs: int = 32) -> Iterator[Figure]:
+def two_workers(service: Service, n_jobs: int = 10, n_rounds: int = 4) -> Iterator[Figure]:
     folder = service.folder / "hosts"
     with ExitStack() as stack:
         redis = RedisServer(folder / "redis")
@@ -178,26 +178,36 @@ def two_workers(service: Service, n_jobs: int = 32) -> Iterator[Figure]:
 
         client = start("api", "api").wait_until_ready("/healthz").client
         dataset_id = upload(client, samples.noise(600, 20))
-        seconds = []
-        for name in ("first", "second"):
-            start(name, "worker").wait_for_lanes()
-            started = time.perf_counter()
-            options = {"n_clusters": 5, "method": "mbn-so"}
+
+        def batch() -> float:
+            started, options = time.perf_counter(), {"n_clusters": 5, "method": "mbn-so"}
             jobs = [submit(client, dataset_id, seed=seed, **options) for seed in range(n_jobs)]
             assert all(wait_for_end(client, job)["status"] == "succeeded" for job in jobs)
-            seconds.append(time.perf_counter() - started)
+            return time.perf_counter() - started
+
+        start("first", "worker").wait_for_lanes()
+        alone = together = 0.0
+        # In turns, since a virtual machine's speed drifts from one minute to the next.
+        for turn in range(n_rounds):
+            alone += batch()
+            second = start(f"second-{turn}", "worker")
+            second.wait_for_lanes()
+            together += batch()
+            second.stop()
         yield Figure(
-            f"{n_jobs} jobs on one one-thread worker, over the same on two",
-            f"{seconds[0]:.1f} s / {seconds[1]:.1f} s = {seconds[0] / seconds[1]:.2f}×",
+            f"{n_rounds} batches of {n_jobs} jobs on one one-thread worker, over the same on two",
+            f"{alone:.1f} s / {together:.1f} s = {alone / together:.2f}×",
             "≥ 1.8×",
-            seconds[0] / seconds[1] >= 1.8,
+            alone / together >= 1.8,
         )
         with Redis.from_url(redis.url) as server:
             before = server.info("cpu")
             time.sleep(5)
             after = server.info("cpu")
         used = sum(after[kind] - before[kind] for kind in ("used_cpu_sys", "used_cpu_user")) / 5
-        yield Figure("CPU of the store for each idle worker", f"{1000 * used / 2:.1f} ms a second")
+        yield Figure(
+            "CPU of the store beside an idle API and worker", f"{1000 * used:.1f} ms a second"
+        )
 
 
 def _post(service: Service, content: bytes, **options: object) -> tuple[float, dict]:
