@@ -3,7 +3,6 @@
 import re
 import socket
 
-import numpy as np
 import pytest
 from redis import Redis
 
@@ -145,7 +144,7 @@ def test_a_full_store_refuses_new_work_and_still_deletes(redis, mine):
     dataset_id = upload(mine, samples.table())
     with Redis.from_url(redis.url) as server:
         server.config_set("maxmemory", "8mb")
-        too_much = mine.post("/v1/datasets", content=samples.npy(np.ones((2**19, 3))))
+        too_much = mine.post("/v1/datasets", content=samples.noise(2**19, 3))
         server.config_set("maxmemory", 1)
         no_room = mine.post("/v1/jobs", json={"dataset_id": dataset_id})
         deleted = mine.delete(f"/v1/datasets/{dataset_id}")
