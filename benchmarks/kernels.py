@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.load import processor
+from benchmarks.pages import table
 from mbne_core.arrays import Array, Floats
 from mbne_core.compute import products, threads
 from mbne_core.compute.jit import kernel
@@ -233,10 +234,6 @@ def code_row(function: Any) -> list[str]:
         if found := Counter(line.split()[0] for line in lines if re.search(register, line)):
             return [name, family, ", ".join(f"`{word}`" for word, _ in found.most_common(4))]
     return [name, "none", ""]
-
-
-def table(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def main() -> None:
