@@ -14,6 +14,9 @@ from mbne_core.plan import EXACT_ROWS, Plan
 from mbne_core.selection.criteria import CRITERIA
 from mbne_core.selection.divergence import discrepancies
 
+COMPONENTS_PER_CLUSTER = 2
+"""With one each, an embedding has room for the clusters alone, and hides a model's scatter."""
+
 
 def weigh(models: list[Network], n_clusters: int, plan: Plan, is_exact: bool) -> Floats:
     """One weight for each model, from 0 for the worst to 1 for the best."""
@@ -46,6 +49,7 @@ def _fit_to_ensemble(
         return np.ones(len(models))
 
     def score(model: Network) -> float:
-        return CRITERIA[criterion](embed([model], n_clusters, key)[sample].astype(float), labels)
+        embedding = embed([model], COMPONENTS_PER_CLUSTER * n_clusters, key, n_steps=2)
+        return CRITERIA[criterion](embedding[sample].astype(float), labels)
 
     return np.array(threads.each(score, models))
