@@ -88,7 +88,7 @@ def _lay_out(points: Floats, cells: Cells) -> _Strips:
     starts = np.concatenate([[0], np.cumsum(-(-sizes // LANES))])
     values = np.full((starts[-1], points.shape[1], LANES), np.inf, np.float32)
     strips = _Strips(values, np.full((starts[-1], LANES), -1, np.int32), starts)
-    # A stored array is read-only, which Numba takes for another type and would compile for.
+    # A memory-mapped array is read-only, which Numba would compile for as another type.
     needs: Any = ["C", "W"]
     _fill(strips, np.require(points, np.float32, needs), np.require(cells.homes, np.int32, needs))
     return strips

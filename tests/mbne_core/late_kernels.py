@@ -31,7 +31,7 @@ def signatures():
 
 
 def stored(value):
-    """As it may come out of the store: read-only, and with 64-bit sparse indices."""
+    """As it may come back from a file: read-only, and with 64-bit sparse indices."""
     if sparse.issparse(value):
         value = value.copy()
         value.indices, value.indptr = (stored(a.astype(int)) for a in (value.indices, value.indptr))
