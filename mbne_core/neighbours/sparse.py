@@ -1,6 +1,6 @@
 """Neighbours among sparse rows, through the lists of the rows that hold each feature."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,29 +34,27 @@ def search(points: Sparse, queries: Sparse, count: int, is_cosine: bool) -> Neig
 
     Under cosine the rows have length 1 or 0, so both metrics give a squared distance.
     """
-    lists = rows_of(points.T.tocsr())
-    lists = Rows(lists.starts, lists.columns.copy(), lists.values.copy())
-    _put_largest_first(lists)
+    lists, stored, asking = _lists_of(points), rows_of(points), rows_of(queries)
     lengths = np.ones(points.shape[0]) if is_cosine else points.power(2).sum(axis=1)
-    lengths = lengths.astype(np.float32)
-    asking, found = rows_of(queries), no_neighbours(queries.shape[0], count)
-    threads.in_blocks(
-        lambda start, stop: _search(lists, lengths, asking, start, stop, *found),
-        queries.shape[0],
-        max(256, points.shape[0] // 256),
-    )
+    lengths, found = lengths.astype(np.float32), no_neighbours(queries.shape[0], count)
+
+    def search_block(start: int, stop: int) -> None:
+        _search(lists, lengths, asking, start, stop, *found)
+        if len(lists.values) < points.nnz:
+            _measure_again(stored, points.shape[1], lengths, asking, start, stop, *found)
+
+    threads.in_blocks(search_block, queries.shape[0], max(256, points.shape[0] // 256))
     return found
 
 
-@kernel
-def _put_largest_first(lists: Rows) -> None:
-    for feature in np.flatnonzero(np.diff(lists.starts) > LONGEST_LIST):
-        part = slice(lists.starts[feature], lists.starts[feature + 1])
-        order = np.argsort(-np.abs(lists.values[part]))
-        columns, values = lists.columns[part][order], lists.values[part][order]
-        for place in range(len(order)):
-            lists.columns[part.start + place] = columns[place]
-            lists.values[part.start + place] = values[place]
+def _lists_of(points: Sparse) -> Rows:
+    """For each feature, the rows that hold it, rising: a walk along one sweeps through memory."""
+    lists = points.T.tocsr(copy=True)
+    for feature in np.flatnonzero(np.diff(lists.indptr) > LONGEST_LIST):
+        values = lists.data[lists.indptr[feature] : lists.indptr[feature + 1]]
+        values[np.argsort(-np.abs(values), kind="stable")[LONGEST_LIST:]] = 0
+    lists.eliminate_zeros()
+    return rows_of(lists)
 
 
 @kernel
@@ -69,22 +67,62 @@ def _search(
     rows: Ints,
     distances: Floats,
 ) -> None:
-    products, is_seen = np.zeros(len(lengths), np.float32), np.zeros(len(lengths), np.uint8)
-    seen = np.empty(len(lengths) + 1, np.uint32)
+    """Walks a query's lists twice: to sum the products, and to collect and clear them."""
+    products, shortest = np.zeros(len(lengths), np.float32), lengths.min()
     for query in range(start, stop):
-        n_seen, length = np.uint64(0), np.float32(0)
-        for term in range(queries.starts[query], queries.starts[query + 1]):
-            feature, value = queries.columns[term], queries.values[term]
+        terms, length = _places(queries, query), np.float32(0)
+        for term in terms:
+            value = queries.values[term]
             length += value * value
-            first = lists.starts[feature]
-            for place in range(first, min(lists.starts[feature + 1], first + LONGEST_LIST)):
-                row = np.uint32(lists.columns[np.uint64(place)])
-                seen[n_seen] = row
-                n_seen += np.uint64(1 - is_seen[row])
-                is_seen[row] = 1
-                products[row] += value * lists.values[np.uint64(place)]
-        for row in seen[:n_seen]:
-            distance = max(length + lengths[row] - 2 * products[row], 0)
-            if distance < distances[query, -1]:
-                offer(rows, distances, query, row, np.float32(distance))
-            products[row], is_seen[row] = 0, 0
+            for place in _places(lists, queries.columns[term]):
+                products[np.uint32(lists.columns[place])] += value * lists.values[place]
+        needed = np.float32(-np.inf)  # With a smaller product, not even the shortest row is near.
+        for term in terms:
+            for place in _places(lists, queries.columns[term]):
+                row = np.uint32(lists.columns[place])
+                product, products[row] = products[row], 0
+                if product > needed and product != 0:
+                    offer(rows, distances, query, row, _distance(length, lengths[row], product))
+                    needed = (length + shortest - distances[query, -1]) / np.float32(2)
+
+
+@kernel
+def _measure_again(
+    points: Rows,
+    n_features: int,
+    lengths: Floats,
+    queries: Rows,
+    start: int,
+    stop: int,
+    rows: Ints,
+    distances: Floats,
+) -> None:
+    """Lists that were cut short leave terms out of a product. This ranks by the whole ones."""
+    own = np.zeros(n_features, np.float32)
+    for query in range(start, stop):
+        length = np.float32(0)
+        for term in _places(queries, query):
+            own[queries.columns[term]] = value = queries.values[term]
+            length += value * value
+        found = rows[query].copy()
+        distances[query] = np.inf
+        for row in found:
+            if row < 0:
+                break
+            product = np.float32(0)
+            for place in _places(points, row):
+                product += own[np.uint32(points.columns[place])] * points.values[place]
+            offer(rows, distances, query, row, _distance(length, lengths[row], product))
+        for term in _places(queries, query):
+            own[queries.columns[term]] = 0
+
+
+@kernel
+def _places(matrix: Rows, row: Any) -> range:
+    """Unsigned, which spares each use of a place the check for a negative index."""
+    return range(np.uint64(matrix.starts[row]), np.uint64(matrix.starts[row + 1]))
+
+
+@kernel
+def _distance(length: Any, other_length: Any, product: Any) -> np.float32:
+    return np.float32(max(length + other_length - 2 * product, 0))

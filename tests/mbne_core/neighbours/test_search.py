@@ -65,6 +65,18 @@ def test_sparse_search_finds_most_neighbours_despite_a_feature_in_every_row():
     assert recall(found.rows, -points[:100] @ points.T) > 0.9
 
 
+@pytest.mark.parametrize("is_cosine", [False, True])
+def test_sparse_distances_count_the_features_whose_lists_were_cut_short(is_cosine):
+    points = random_array((2 * sparse.LONGEST_LIST, 300), density=0.03, rng=0).toarray()
+    points[:, :3] = np.random.default_rng(0).random((len(points), 3)) / 2
+    points = (normalize(points) if is_cosine else points).astype(np.float32)
+    found = sparse.search(csr_array(points), csr_array(points[:100]), 10, is_cosine)
+    true = np.take_along_axis(cdist(points[:100], points, "sqeuclidean"), found.rows, axis=1)
+    assert found.distances == pytest.approx(true, abs=1e-5)
+    assert (np.diff(found.distances) >= 0).all()
+    assert found.rows[:, 0].tolist() == list(range(100))
+
+
 def test_neighbour_graph_is_symmetric_without_loops_and_fades_with_the_rank():
     graph = neighbour_graph(np.int32([[0, 1, 2], [1, 0, -1], [2, -1, -1]]), 2, 0.5)
     assert graph.toarray().tolist() == [[0, 2, 0.5], [2, 0, 0], [0.5, 0, 0]]
