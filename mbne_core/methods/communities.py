@@ -1,6 +1,8 @@
 """`auto` on a graph: the ensemble's partition, refined by Leiden's moves."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from graspologic_native import leiden
@@ -27,15 +29,16 @@ def solve(grower: Grower, n_clusters: int | None) -> Solution:
     n_nodes = graph.shape[0]
     solution = auto.solve(grower, n_clusters or int(np.clip(np.sqrt(n_nodes), 1, FEW_CLUSTERS)))
     with grower.progress.stage("refinement", 0.97):
-        found = _refine(graph, solution.labels, seed)
+        refined = _refine(graph, solution.labels, seed)
         if n_clusters is None:
+            found = list(refined)
             scores = [modularity(graph, labels) for labels in found]
             floor = max(scores) - abs(max(scores)) * (1 - TOLERANCE)
             best = found[max(place for place, score in enumerate(scores) if score >= floor)]
             reason = f"The finest communities within {1 - TOLERANCE:.1%} of the best modularity."
             decisions = {"n_clusters_reason": reason}
         else:
-            enough = [labels for labels in found if labels.max() + 1 >= n_clusters][:1]
+            enough = islice((labels for labels in refined if labels.max() + 1 >= n_clusters), 1)
             joined = [join_pieces(graph, labels, n_clusters, "modularity") for labels in enough]
             moved = [
                 move_nodes(graph, labels, "modularity") for labels in [solution.labels, *joined]
@@ -45,23 +48,22 @@ def solve(grower: Grower, n_clusters: int | None) -> Solution:
     return replace(solution, labels=best, decisions=decisions)
 
 
-def _refine(graph: Sparse, labels: Ints, seed: int) -> list[Ints]:
+def _refine(graph: Sparse, labels: Ints, seed: int) -> Iterator[Ints]:
     """A partition for each resolution, each starting from the one before."""
     upper = sparse.triu(graph, format="coo")
     if not upper.nnz:
-        return [np.zeros(len(labels), np.int32)]
+        yield np.zeros(len(labels), np.int32)
+        return
     names = np.array([str(node) for node in range(len(labels))], object)
     edges = list(zip(names[upper.row], names[upper.col], upper.data.tolist(), strict=True))
     linked = np.flatnonzero(np.diff(graph.indptr))
     communities = dict(zip(names[linked], compact(labels[linked]).tolist(), strict=True))
-    found = []
     for resolution in RESOLUTIONS:
         n_rounds = 10 if resolution == 1 else 2
         _, communities = leiden(edges, communities, resolution, iterations=n_rounds, seed=seed + 1)
         refined = np.zeros(len(labels), np.int32)  # Nodes without an edge stay together, in 0.
         refined[linked] = [communities[name] + 1 for name in names[linked]]
-        found.append(_at_most(refined, MAX_CLUSTERS))
-    return found
+        yield _at_most(refined, MAX_CLUSTERS)
 
 
 def _at_most(labels: Ints, limit: int) -> Ints:
