@@ -3,19 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from mbne_core.arrays import Floats, Ints
+from mbne_core.methods.referee import Referee
 from mbne_core.network.ensemble import Ensemble
 from mbne_core.partition.cutting import fill_up
-from mbne_core.partition.spreading import N_STEPS, poll, spread
+from mbne_core.partition.settling import settle
+from mbne_core.partition.spreading import LONG_WALK, poll, spread
 from mbne_core.space.space import Space
-
-POLL_STEPS = 12
-"""A stand-in is one noisy vote; this many steps let a point hear from hundreds of them.
-
-A user's graph gets fewer: its hubs would carry a walk this long everywhere.
-"""
 
 
 @dataclass(frozen=True)
@@ -43,7 +37,10 @@ def to_all_points(
     """
     if space.is_exact or (len(labels) == len(space) and not space.is_graph):
         return labels, embedding
-    stand_ins = ensemble.trunk.stand_ins
-    embedding = spread(embedding, stand_ins, space.graph)
-    votes = poll(labels, stand_ins, space.graph, N_STEPS if space.is_graph else POLL_STEPS)
-    return fill_up(np.argmax(votes, axis=1), embedding, int(labels.max()) + 1), embedding
+    stand_ins, graph = ensemble.trunk.stand_ins, space.graph
+    embedding = spread(embedding, stand_ins, graph)
+    if space.cells is None:
+        polled = settle(labels, stand_ins, graph, Referee(graph, graph, space.is_graph).cost)
+    else:
+        polled = poll(labels, stand_ins, graph, LONG_WALK).argmax(axis=1)
+    return fill_up(polled, embedding, int(labels.max()) + 1), embedding

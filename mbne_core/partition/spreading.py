@@ -11,6 +11,8 @@ from mbne_core.compute.simd import LANES, load, splat, store
 from mbne_core.neighbours.sparse import Rows, rows_of
 
 N_STEPS = 4
+LONG_WALK = 12
+"""A stand-in is one noisy vote; this many steps let a point hear from hundreds of them."""
 
 
 def spread(values: Floats, stand_ins: Ints, graph: Sparse, n_steps: int = N_STEPS) -> Floats:
