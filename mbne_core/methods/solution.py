@@ -1,5 +1,6 @@
 """What a method finds, and how it gets from the landmarks to every point."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,9 @@ from mbne_core.partition.cutting import fill_up
 from mbne_core.partition.settling import settle
 from mbne_core.partition.spreading import LONG_WALK, poll, spread
 from mbne_core.space.space import Space
+
+HANDICAP = math.log(1.5)
+"""Settled labels are fitted to the very graph that judges them, so they must win by this much."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +41,17 @@ def to_all_points(
     """
     if space.is_exact or (len(labels) == len(space) and not space.is_graph):
         return labels, embedding
-    stand_ins, graph = ensemble.trunk.stand_ins, space.graph
-    embedding = spread(embedding, stand_ins, graph)
-    if space.cells is None:
-        polled = settle(labels, stand_ins, graph, Referee(graph, graph, space.is_graph).cost)
-    else:
-        polled = poll(labels, stand_ins, graph, LONG_WALK).argmax(axis=1)
-    return fill_up(polled, embedding, int(labels.max()) + 1), embedding
+    stand_ins = ensemble.trunk.stand_ins
+    embedding = spread(embedding, stand_ins, space.graph)
+    return fill_up(_polled(labels, stand_ins, space), embedding, int(labels.max()) + 1), embedding
+
+
+def _polled(labels: Ints, stand_ins: Ints, space: Space) -> Ints:
+    cost = Referee(space.graph, space.graph, space.is_graph).cost
+    if space.is_graph:
+        return settle(labels, stand_ins, space.graph, cost)
+    plain: Ints = poll(labels, stand_ins, space.graph, LONG_WALK).argmax(axis=1)
+    if space.cells is not None:
+        return plain
+    settled = settle(labels, stand_ins, space.graph, cost)
+    return settled if cost(settled) + HANDICAP < cost(plain) else plain
