@@ -23,6 +23,16 @@ def test_a_value_of_any_size_is_stored_in_small_chunks(redis, size):
     assert Blobs(redis).read(KEY, "small", str) == "text"
 
 
+@pytest.mark.parametrize("tail", [0, 100, CHUNK_BYTES // 2])
+def test_chunks_that_compress_take_less_room_beside_those_that_do_not(redis, tail):
+    noise = np.random.default_rng(0).integers(0, 256, 5 * CHUNK_BYTES, np.uint8)
+    mostly_zero = np.where(noise < 8, noise, 0)
+    value = np.concatenate([mostly_zero, noise, mostly_zero[:tail]])
+    Blobs(redis).write_draft("test", {"part": value})
+    assert len(noise) < sum(map(len, redis.hvals(KEY))) < 0.7 * len(value)
+    assert np.array_equal(Blobs(redis).read(KEY, "part", Any), value)
+
+
 def test_a_draft_that_nobody_publishes_expires(redis):
     Blobs(redis).write_draft("test", {"part": 1})
     assert redis.ttl(KEY) > 0
@@ -31,7 +41,7 @@ def test_a_draft_that_nobody_publishes_expires(redis):
 def test_a_blob_that_does_not_fit_leaves_nothing_behind(redis):
     redis.config_set("maxmemory", "8mb")
     with pytest.raises(OutOfMemoryError):
-        Blobs(redis).write_draft("test", {"part": np.zeros(2**25, np.uint8)})
+        Blobs(redis).write_draft("test", {"part": np.random.default_rng(0).random(2**22)})
     assert redis.keys() == []
 
 
