@@ -21,6 +21,9 @@ from worker.store.workers import Presence
 
 _BEAT_SECONDS = 0.5
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# Each layer frees arrays of the very size that the next one needs. glibc would hand them back to
+# the system in between, and on a virtual machine, paging them in again can take a fifth of a job.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": 32 * 2**20, "MALLOC_TRIM_THRESHOLD_": 512 * 2**20}
 
 logger = logging.getLogger(__name__)
 
@@ -98,4 +101,5 @@ class Runner:
     def _new_sandbox(self) -> Sandbox:
         threads = self._settings.threads
         limits = dict.fromkeys(_THREAD_VARIABLES, str(threads)) if threads else {}
-        return Sandbox("worker.compute", limits)
+        heap = {name: os.environ.get(name, str(size)) for name, size in _KEEP_FREED_MEMORY.items()}
+        return Sandbox("worker.compute", limits | heap)
