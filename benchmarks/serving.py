@@ -10,9 +10,10 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import numpy as np
+from scipy import sparse
 
 from benchmarks.cache import Record
-from mbne_core.arrays import Array
+from mbne_core.arrays import Matrix
 from mbne_core.machine import cpu_count
 from tests.harness import Service
 
@@ -27,9 +28,11 @@ def running_service() -> Iterator[Service]:
             service.stop()
 
 
-def as_file(service: Service, matrix: Array) -> Path:
-    path = service.folder / "upload.npy"
-    np.save(path, matrix)
+def as_file(service: Service, matrix: Matrix) -> Path:
+    if sparse.issparse(matrix):
+        sparse.save_npz(path := service.folder / "upload.npz", matrix, compressed=False)
+    else:
+        np.save(path := service.folder / "upload.npy", matrix)
     return path
 
 

@@ -7,7 +7,7 @@ from argparse import Namespace
 from benchmarks import datasets, speed_page
 from benchmarks.cache import Cache, add_choice, make_parser
 from benchmarks.serving import running_service
-from benchmarks.speed_service import posted_run
+from benchmarks.speed_service import GENERATED, posted_run
 
 # Small sets come first: a process's peak memory never falls.
 RUNS = {
@@ -19,7 +19,7 @@ RUNS = {
     "umap": ["coil20", "mnist"],
     "evoc": ["coil20", "mnist"],
     "exact": ["usps", "coil100"],
-    "posted": ["10k", "100k", "mnist", "1m"],
+    "posted": ["mnist", *sorted(GENERATED, key=lambda name: GENERATED[name].n_rows)],
 }
 RUNS.setdefault(speed_page.TWO_THREADS, ["mnist"])
 QUICK = [("auto", "mnist"), *((part, "coil20") for part in RUNS)]

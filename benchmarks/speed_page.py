@@ -3,7 +3,7 @@
 from benchmarks import pages
 from benchmarks.cache import Cache
 from benchmarks.pages import NOT_RUN, Target, amount, mean, ratio, score, table
-from benchmarks.speed_service import SIZES
+from benchmarks.speed_service import GENERATED
 from mbne_core.machine import cpu_count
 
 TOOLS = {
@@ -53,16 +53,17 @@ class _Figures:
     def scaling(self) -> str:
         rows = [
             [
-                f"{n_rows:,}",
+                source.title,
+                f"{source.n_rows:,}",
                 amount(self.mean("seconds", "posted", name), " s"),
                 amount(self._stages("posted", name).get("total"), " s"),
                 amount(self.peak("posted", name), " GiB", 2),
                 amount(self.peak("posted", name, "tree_peak"), " GiB", 2),
                 score(self.mean("accuracy", "posted", name)),
             ]
-            for name, n_rows in SIZES.items()
+            for name, source in GENERATED.items()
         ]
-        header = ["Rows", "There and back", "Computing", "Peak, computing process"]
+        header = ["Data", "Rows", "There and back", "Computing", "Peak, computing process"]
         return table([*header, "Peak, all processes", "Accuracy"], rows)
 
     def stages(self) -> str:

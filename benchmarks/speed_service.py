@@ -1,6 +1,8 @@
 """Times jobs posted with curl to a real service."""
 
+from collections.abc import Callable
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,28 +11,38 @@ from benchmarks.cache import Record
 from benchmarks.memory import watching
 from benchmarks.scoring import scored
 from benchmarks.serving import as_file, curl, post
-from mbne_core.arrays import Floats, Ints
+from benchmarks.speed_data import documents, gaussians, network
+from mbne_core.arrays import Ints, Matrix
 from tests.harness import Service
 
-SIZES = {"10k": 10_000, "100k": 100_000, "1m": 1_000_000}
+
+class Generated(NamedTuple):
+    title: str
+    make: Callable[[int], tuple[Matrix, Ints]]
+    n_rows: int
+    kind: str = "table"
+
+
+GENERATED = {
+    "10k": Generated("Dense", gaussians, 10_000),
+    "100k": Generated("Dense", gaussians, 100_000),
+    "1m": Generated("Dense", gaussians, 1_000_000),
+    "sparse-20k": Generated("Sparse", documents, 20_000),
+    "sparse-200k": Generated("Sparse", documents, 200_000),
+    "graph-20k": Generated("Graph", network, 20_000, "graph"),
+    "graph-200k": Generated("Graph", network, 200_000, "graph"),
+}
 RECUTS = (5, 20, 50)
 
 
-def generate(n_rows: int) -> tuple[Floats, Ints]:
-    """20 unit Gaussians in 64 columns: about 6.8 apart, the largest ten times the smallest."""
-    random = np.random.default_rng(0)
-    centres = random.normal(0, 0.6, (20, 64)).astype(np.float32)
-    shares = np.geomspace(1, 10, len(centres))
-    classes = random.choice(len(centres), n_rows, p=shares / shares.sum())
-    return random.standard_normal((n_rows, 64), np.float32) + centres[classes], classes
-
-
 def posted_run(service: Service, name: str, seed: int) -> Record:
-    matrix, classes = generate(SIZES[name]) if name in SIZES else datasets.table(name)
+    source = GENERATED.get(name)
+    matrix, classes = source.make(source.n_rows) if source else datasets.table(name)
+    options = {"kind": source.kind if source else "table", "n_clusters": datasets.count(classes)}
     path = as_file(service, matrix)
     del matrix
     with watching(service) as peaks:
-        result, seconds = post(service, path, n_clusters=datasets.count(classes), seed=seed)
+        result, seconds = post(service, path, seed=seed, **options)
     record = {"seconds": seconds, "timings": result["timings"]} | peaks
     if name == "mnist":
         record["recut_seconds"] = median(_recut(service, result["job_id"], k) for k in RECUTS)
