@@ -23,15 +23,23 @@ class Target:
     unit: str = ""
     """Empty for a score."""
 
+    @property
+    def margin(self) -> float | None:
+        """How far the value is on the good side of the bound, if both were measured."""
+        if self.value is None or self.bound is None:
+            return None
+        return self.bound - self.value if self.is_ceiling else self.value - self.bound
+
+    @property
+    def is_met(self) -> bool:
+        return self.margin is not None and self.margin > -1e-9
+
     def row(self) -> list[str]:
         shown = [
             score(number) if number is None or not self.unit else f"{number:.3g}{self.unit}"
             for number in (self.value, self.bound)
         ]
-        verdict = ""
-        if self.value is not None and self.bound is not None:
-            margin = self.bound - self.value if self.is_ceiling else self.value - self.bound
-            verdict = "met" if margin > -1e-9 else "**missed**"
+        verdict = "" if self.margin is None else "met" if self.is_met else "**missed**"
         return [self.what, shown[0], f"{'≤' if self.is_ceiling else '≥'} {shown[1]}", verdict]
 
 

@@ -106,10 +106,13 @@ def _targets(cache: Cache) -> list[Target]:
         what = f"`{method}`, {what}: within {score(slack)[:3]} of the paper"
         return Target(what, _mean(cache, method, names), bound)
 
-    targets = [near_paper("fmbn-e", paper.TITLES[name], [name], 0.03) for name in SETS]
+    targets = []
+    for method in (method for method in paper.ACCURACY if method != "best"):
+        cells = [near_paper(method, paper.TITLES[name], [name], 0.03) for name in SETS]
+        worst = min(cells, key=lambda target: target.margin or 0)
+        targets += [target for target in cells if target is worst or not target.is_met]
     for method in ("mbn-so", "mbn-sd"):
         targets.append(near_paper(method, "mean of the first six sets", SMALLER, 0.02))
-        targets += [near_paper(method, paper.TITLES[name], [name], 0.03) for name in SETS[6:]]
     trio = ("fmbn-e", "mbn-e", "mbn")
     common = [name for name in SETS if all(cache.seeds(name, method) for method in trio)]
     fast, slow, single = (_mean(cache, method, common) for method in trio)

@@ -104,10 +104,10 @@ def _once(embed: Callable[..., Floats]) -> Callable[..., Floats]:
     """The four criteria weigh the same embeddings, so each is made only once."""
     made: dict[tuple[Any, ...], Floats] = {}
 
-    def remembering(models: list[Network], *arguments: Any) -> Floats:
-        key = (*map(id, models), *arguments)
+    def remembering(models: list[Network], *arguments: Any, **keywords: Any) -> Floats:
+        key = (*map(id, models), *arguments, *keywords.items())
         if key not in made:
-            made[key] = embed(models, *arguments)
+            made[key] = embed(models, *arguments, **keywords)
         return made[key]
 
     return remembering
