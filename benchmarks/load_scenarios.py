@@ -114,7 +114,7 @@ def crowd(
     yield Figure("Their jobs that were lost", f"{n_lost} of {len(accepted):,}", "0", n_lost == 0)
 
 
-def overhead(service: Service, n_pairs: int = 5) -> Iterator[Figure]:
+def overhead(service: Service, n_pairs: int = 9) -> Iterator[Figure]:
     name, rows = _large_matrix()
     content = samples.npy(rows)
     warm_up()
