@@ -101,13 +101,13 @@ def shared_runs(name: str, variants: list[str], seed: int) -> Iterator[tuple[str
 
 
 def _once(embed: Callable[..., Floats]) -> Callable[..., Floats]:
-    """The four criteria weigh the same embeddings, so each is made only once."""
+    """Three of the criteria weigh the same embeddings, so each is made only once."""
     made: dict[tuple[Any, ...], Floats] = {}
 
-    def remembering(models: list[Network], *arguments: Any, **keywords: Any) -> Floats:
-        key = (*map(id, models), *arguments, *keywords.items())
+    def remembering(models: list[Network], *arguments: Any) -> Floats:
+        key = (*map(id, models), *arguments)
         if key not in made:
-            made[key] = embed(models, *arguments, **keywords)
+            made[key] = embed(models, *arguments)
         return made[key]
 
     return remembering

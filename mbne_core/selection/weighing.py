@@ -14,9 +14,6 @@ from mbne_core.plan import EXACT_ROWS, Plan
 from mbne_core.selection.criteria import CRITERIA
 from mbne_core.selection.divergence import discrepancies
 
-COMPONENTS_PER_CLUSTER = 2
-"""With one each, an embedding has room for the clusters alone, and hides a model's scatter."""
-
 
 def weigh(models: list[Network], n_clusters: int, plan: Plan, is_exact: bool) -> Floats:
     """One weight for each model, from 0 for the worst to 1 for the best."""
@@ -48,8 +45,12 @@ def _fit_to_ensemble(
     if not labels.any():
         return np.ones(len(models))
 
+    # One component for each cluster has room for the clusters alone, and hides the scatter within
+    # them that VRC divides by. For that sum, rough directions will do.
+    n_components, n_steps = (2 * n_clusters, 2) if criterion == "vrc" else (n_clusters, 4)
+
     def score(model: Network) -> float:
-        embedding = embed([model], COMPONENTS_PER_CLUSTER * n_clusters, key, n_steps=2)
+        embedding = embed([model], n_components, key, n_steps)
         return CRITERIA[criterion](embedding[sample].astype(float), labels)
 
     return np.array(threads.each(score, models))

@@ -21,6 +21,7 @@ from worker.store import codec, keys
 from worker.store.versions import FORMAT, check_format
 
 # Just under a size class of the server's allocator: a full MiB would be charged as 1.25 MiB.
+# It is part of the stored format, since a chunk's number gives its place.
 CHUNK_BYTES = 2**20 - 64
 _CHUNKS_PER_TRIP = 4
 _DRAFT_SECONDS = 600
