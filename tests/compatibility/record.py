@@ -65,8 +65,8 @@ def uploads():
     yield samples.graph(), {}
     yield samples.texts(), {}
     yield samples.image(), {}
-    # Enough values to be packed. Few distinct rows keep the job and its answers small.
-    yield samples.npy(np.arange(8.0).repeat(9000).reshape(400, 180) / 10), {"pca": 2}
+    # Enough values to be packed and to fill two chunks. Few distinct rows keep the answers small.
+    yield samples.npy(np.arange(8.0).repeat(150_000).reshape(400, 3000) / 10), {"pca": 2}
 
 
 def record_store(path):
