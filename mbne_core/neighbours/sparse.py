@@ -40,8 +40,7 @@ def search(points: Sparse, queries: Sparse, count: int, is_cosine: bool) -> Neig
 
     def search_block(start: int, stop: int) -> None:
         _search(lists, lengths, asking, start, stop, *found)
-        if len(lists.values) < points.nnz:
-            _measure_again(stored, points.shape[1], lengths, asking, start, stop, *found)
+        _measure_again(stored, points.shape[1], lengths, asking, start, stop, *found)
 
     threads.in_blocks(search_block, queries.shape[0], max(256, points.shape[0] // 256))
     return found
@@ -105,7 +104,7 @@ def _measure_again(
             own[queries.columns[term]] = value = queries.values[term]
             length += value * value
         found = rows[query].copy()
-        distances[query] = np.inf
+        rows[query], distances[query] = -1, np.inf
         for row in found:
             if row < 0:
                 break
