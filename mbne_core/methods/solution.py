@@ -47,11 +47,11 @@ def to_all_points(
 
 
 def _polled(labels: Ints, stand_ins: Ints, space: Space) -> Ints:
-    cost = Referee(space.graph, space.graph, space.is_graph).cost
-    if space.is_graph:
-        return settle(labels, stand_ins, space.graph, cost)
-    plain: Ints = poll(labels, stand_ins, space.graph, LONG_WALK).argmax(axis=1)
+    votes = poll(labels, stand_ins, space.graph, LONG_WALK)
+    plain: Ints = votes.argmax(axis=1)
     if space.cells is not None:
         return plain
-    settled = settle(labels, stand_ins, space.graph, cost)
-    return settled if cost(settled) + HANDICAP < cost(plain) else plain
+    nearby = poll(labels, stand_ins, space.graph).argmax(axis=1)
+    cost = Referee(space.graph, space.graph, space.is_graph).cost
+    settled = settle(votes, nearby, space.graph, cost)
+    return settled if space.is_graph or cost(settled) + HANDICAP < cost(plain) else plain

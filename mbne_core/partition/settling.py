@@ -9,26 +9,25 @@ from collections.abc import Callable
 import numpy as np
 
 from mbne_core.arrays import Floats, Ints, Sparse
-from mbne_core.partition.spreading import LONG_WALK, poll
+from mbne_core.partition.spreading import poll
 
 MOST_ROUNDS = 12
 SETTLED = 0.01
 """The rounds end once a smaller share of the nodes than this changes its label."""
 
 
-def settle(labels: Ints, stand_ins: Ints, graph: Sparse, cost: Callable[[Ints], float]) -> Ints:
-    """A label for each node, from those of its stand-in and of the stand-ins around it.
+def settle(votes: Floats, nearby: Ints, graph: Sparse, cost: Callable[[Ints], float]) -> Ints:
+    """A label for each node, from the `votes` of a long walk, which this overwrites.
 
-    The rounds can swell a small cluster beside a large one, so `cost` picks among them and a plain
-    short poll.
+    The rounds can swell a small cluster beside a large one, so `cost` picks among them and
+    `nearby`, the labels of a short walk.
     """
-    plain = poll(labels, stand_ins, graph).argmax(axis=1)
-    rounds = [_standing_out(poll(labels, stand_ins, graph, LONG_WALK))]
+    rounds = [_standing_out(votes)]
     for _ in range(MOST_ROUNDS):
-        rounds.append(_standing_out(poll(rounds[-1], np.arange(len(stand_ins)), graph)))
+        rounds.append(_standing_out(poll(rounds[-1], np.arange(len(votes)), graph)))
         if np.mean(rounds[-1] != rounds[-2]) < SETTLED:
             break
-    return min([plain, *rounds], key=cost)
+    return min([nearby, *rounds], key=cost)
 
 
 def _standing_out(votes: Floats) -> Ints:

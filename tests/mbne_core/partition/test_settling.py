@@ -19,7 +19,9 @@ def planted(sizes, mixing):
 
 
 def settled(labels, graph):
-    return settle(labels, np.arange(len(labels)), graph, Referee(graph, graph, False).cost)
+    nodes = np.arange(len(labels))
+    votes, nearby = poll(labels, nodes, graph, LONG_WALK), poll(labels, nodes, graph).argmax(axis=1)
+    return settle(votes, nearby, graph, Referee(graph, graph, False).cost)
 
 
 def test_a_faint_pattern_comes_out_where_a_long_walk_fades_into_the_commonest_label():
