@@ -11,7 +11,7 @@ USER mbne
 # The cache is writable, so that a host with another CPU can compile for its own, once.
 ENV PATH=/opt/mbne/bin:$PATH NUMBA_CACHE_DIR=/home/mbne/kernels \
     MBNE_HOST=0.0.0.0 MBNE_DATA_DIR=/data
-RUN python -c 'from mbne_core.warmup import warm_up; warm_up()'
+RUN python -c 'from worker.warmup import warm_up; warm_up()'
 EXPOSE 8000
 ENTRYPOINT ["mbne"]
 CMD ["serve"]

@@ -5,7 +5,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11; 
 UV_VERSION := 0.13.15
 BIN := .venv/bin
 LOCK := requirements.lock
-KERNELS := $(shell grep -rlE --include='*.py' 'compute\.jit|import.*njit|numba\.extending' mbne_core)
+KERNELS := $(shell grep -rlE --include='*.py' 'numerics\.jit|import.*njit|numba\.extending' mbne_core)
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
 
 .PHONY: help install serve test lint test-faults test-stock-redis benchmark load reproduce \
@@ -65,7 +65,7 @@ $(BIN)/uv: | $(BIN)/python
 	@echo "Installing into .venv and compiling the kernels; this is done once."
 	$(INSTALL) --editable .
 	@find mbne_core -name '*.nb[ic]' -delete
-	$(BIN)/python -c 'from mbne_core.warmup import warm_up; warm_up()'
+	$(BIN)/python -c 'from worker.warmup import warm_up; warm_up()'
 	@touch $@
 
 .venv/.dev .venv/.benchmarks: .venv/.%: .venv/.runtime

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from mbne_core.arrays import Array, Ints, Matrix
 from mbne_core.data import Data
+from mbne_core.io import read
+from mbne_core.numerics.arrays import Array, Ints, Matrix
 from mbne_core.options import DatasetOptions
-from mbne_core.readers import read
 
 PROJECT = Path(__file__).resolve().parent.parent
 FOLDER = Path(os.environ.get("MBNE_DATASETS") or PROJECT.parent / "shared" / "data")

@@ -20,8 +20,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.memory import sampling
+from mbne_core.io import read
 from mbne_core.options import DatasetOptions
-from mbne_core.readers import read
 from tests.harness import Service
 
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks" / "ingest.md"

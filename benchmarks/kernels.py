@@ -18,16 +18,17 @@ from scipy import sparse
 
 from benchmarks.load import processor
 from benchmarks.pages import table
-from mbne_core.arrays import Array, Floats
-from mbne_core.compute import products, threads
-from mbne_core.compute.jit import kernel
-from mbne_core.compute.randomness import derive
-from mbne_core.compute.simd import LANES, load, matches, splat, store
-from mbne_core.neighbours import dense
-from mbne_core.network import bottom_dense, bottom_sparse, few_cells, upper
-from mbne_core.network.draws import draw, draw_centroids, draw_features
-from mbne_core.network.layer import Layer
-from tests.mbne_core import twins
+from mbne_core.geometry.neighbours import dense
+from mbne_core.mbn.layers import bottom_dense, bottom_sparse, upper
+from mbne_core.mbn.layers import few_centroids as few_cells
+from mbne_core.mbn.layers.draws import draw, draw_centroids, draw_features
+from mbne_core.mbn.layers.layer import Layer
+from mbne_core.numerics import products, threads
+from mbne_core.numerics.arrays import Array, Floats
+from mbne_core.numerics.jit import kernel
+from mbne_core.numerics.randomness import derive
+from mbne_core.numerics.simd import LANES, load, matches, splat, store
+from tests.mbne_core.mbn import reference
 
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks" / "kernels.md"
 N_ROWS, N_FEATURES, N_CLUSTERINGS, N_NEIGHBOURS = 1440, 100, 400, 32
@@ -43,9 +44,9 @@ TEXT = """# Kernels
 `python -m benchmarks.kernels` writes this page. It ran on one thread of {processor}, with
 Numba {numba} and NumPy {numpy}. A kernel's time is the best of three runs.
 
-## Layers against their twins
+## Layers against their reference
 
-The twins in `tests/mbne_core/twins.py` are the kernels' specification, in vectorised NumPy; those
+`tests/mbne_core/mbn/reference.py` is the kernels' specification, in vectorised NumPy; those
 of the bottom layer use BLAS. The data has COIL20's size: 1,440 generated points in 100 dimensions,
 and V = 400. The masked twin runs {sample} of the clusterings, and its time is scaled up. Codes can
 differ where the twin's matrix product rounds a near tie the other way.
@@ -121,52 +122,52 @@ def make_points() -> Floats:
 
 
 def races(points: Floats, neighbours: Array) -> Iterator[Race]:
-    def centroids(n_cells: int) -> Array:
-        return draw_centroids(N_ROWS, n_cells, N_CLUSTERINGS, KEY)
+    def centroids(n_centroids: int) -> Array:
+        return draw_centroids(N_ROWS, n_centroids, N_CLUSTERINGS, KEY)
 
     drawn, half = draw(N_ROWS, N_ROWS // 2, N_CLUSTERINGS, KEY), centroids(N_ROWS // 2)
     seen = draw_features(N_FEATURES, 0.5, N_CLUSTERINGS, derive(KEY, "features"))
-    near = twins.among(neighbours)
+    near = reference.among(neighbours)
     yield Race(
         "Bottom, dense, all centroids",
         lambda: bottom_dense.among_all(points, drawn, seen),
-        lambda: twins.nearest(points, half, seen),
+        lambda: reference.nearest(points, half, seen),
     )
     yield Race(
         f"Bottom, dense, {N_NEIGHBOURS} neighbours",
         lambda: bottom_dense.among_neighbours(points, neighbours, drawn, seen),
-        lambda: twins.nearest(points, half, seen, near),
+        lambda: reference.nearest(points, half, seen, near),
     )
     peaks = np.where(points > np.quantile(points, 0.9), points, 0)
     rows = sparse.csr_array(peaks)
     yield Race(
         f"Bottom, 10% filled, {N_NEIGHBOURS} neighbours",
         lambda: bottom_sparse.among_candidates(rows, neighbours, drawn, seen, True),
-        lambda: twins.largest_product(peaks, half, seen, near),
+        lambda: reference.largest_product(peaks, half, seen, near),
     )
     graph = sparse.csr_array(near | near.T, dtype=np.float32)
     yield Race(
         "Bottom, graph",
         lambda: bottom_sparse.by_similarity(graph, drawn),
-        lambda: twins.most_similar(near | near.T, half),
+        lambda: reference.most_similar(near | near.T, half),
     )
     bottom = bottom_dense.among_neighbours(points, neighbours, drawn, seen)
     yield Race(
         "Upper, member lists, 720 to 360 cells",
         lambda: upper.upper_layer(bottom, 360, 1, KEY),
-        lambda: twins.upper(bottom.codes, centroids(360)),
+        lambda: reference.upper(bottom.codes, centroids(360)),
     )
     higher = upper.upper_layer(bottom, 180, 1, derive(KEY, "higher"))
     yield Race(
         "Upper, few cells, 180 to 90",
         lambda: upper.upper_layer(higher, 90, 1, KEY),
-        lambda: twins.upper(higher.codes, centroids(90)),
+        lambda: reference.upper(higher.codes, centroids(90)),
     )
     masks = draw_features(N_CLUSTERINGS, 0.5, N_CLUSTERINGS, derive(KEY, "seen"))
     yield Race(
         "Upper, masked, 720 to 360 cells",
         lambda: upper.upper_layer(bottom, 360, 0.5, KEY),
-        lambda: twins.upper_masked(bottom.codes, centroids(360)[:MASKED_SAMPLE], masks),
+        lambda: reference.upper_masked(bottom.codes, centroids(360)[:MASKED_SAMPLE], masks),
     )
 
 
@@ -202,7 +203,7 @@ def rate_rows(points: Floats, neighbours: Array, fma: float, compare: float) -> 
             fma,
         ),
         "Neighbour search: distances": (
-            lambda: dense.search(points, dense.one_cell(points), points, N_NEIGHBOURS),
+            lambda: dense.search(points, dense.one_list(points), points, N_NEIGHBOURS),
             N_ROWS * points.size,
             fma,
         ),
@@ -239,7 +240,7 @@ def code_row(function: Any) -> list[str]:
 def main() -> None:
     points, n_steps = make_points(), 20_000_000
     with threads.using(1):
-        neighbours = dense.search(points, dense.one_cell(points), points, N_NEIGHBOURS).rows
+        neighbours = dense.search(points, dense.one_list(points), points, N_NEIGHBOURS).rows
         layers = [race_row(race) for race in races(points, neighbours)]
         floats, octets = np.full(2 * LANES, 0.5, np.float32), np.arange(128, dtype=np.uint8)
         fma = 8 * LANES * n_steps / timed(lambda: _multiply_add(floats, n_steps))[0] / 1e9

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks import load_scenarios as scenarios
-from mbne_core.machine import cpu_count
+from mbne_core.numerics.machine import cpu_count
 from tests.harness import Service
 
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks" / "load.md"

@@ -17,13 +17,13 @@ import numpy as np
 import psutil
 from redis import Redis
 
+from mbne_core.io import from_python
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
-from mbne_core.readers import from_python
-from mbne_core.warmup import warm_up
 from tests import samples
 from tests.harness import RedisServer, Service
 from tests.samples import expect, submit, upload, wait_for_end, wait_for_start
+from worker.warmup import warm_up
 
 TINY = {"n_clusters": 3, "method": "mbn-so", "n_models": 3, "n_clusterings": 16}
 """A job that costs next to nothing, so that the service's own cost shows."""

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from sklearn import datasets as generators
 
 from benchmarks import datasets
-from mbne_core.arrays import Array, Floats, Ints
+from mbne_core.numerics.arrays import Array, Floats, Ints
 
 MOST_ROWS = 2500
 Labelled = tuple[Floats, Ints]

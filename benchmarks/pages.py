@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.datasets import PROJECT
 from benchmarks.load import processor
-from mbne_core.machine import cpu_count
+from mbne_core.numerics.machine import cpu_count
 
 NOT_RUN = "–"
 

@@ -7,28 +7,28 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
+from mbne_core.selection import weighing
 from sklearn.feature_extraction.text import TfidfTransformer
 
 from benchmarks import datasets
 from benchmarks.cache import Record
 from benchmarks.scoring import fingerprint, scored
-from mbne_core.arrays import Floats, Ints
-from mbne_core.compute import threads
 from mbne_core.data import Data
-from mbne_core.features import prepare
-from mbne_core.machine import cpu_count
-from mbne_core.methods import published
-from mbne_core.network.climbing import Network
-from mbne_core.network.ensemble import Ensemble, Grower
+from mbne_core.describe.presentation import accuracy
+from mbne_core.encode import prepare
+from mbne_core.geometry.building import make_space
+from mbne_core.io import from_python
+from mbne_core.mbn import published
+from mbne_core.mbn.ensemble import Ensemble, Grower
+from mbne_core.mbn.network import Network
+from mbne_core.mbn.plan import make_plan
+from mbne_core.numerics import threads
+from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.machine import cpu_count
+from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
-from mbne_core.plan import make_plan
-from mbne_core.progress import Progress
-from mbne_core.readers import from_python
-from mbne_core.scores import accuracy
-from mbne_core.selection import weighing
-from mbne_core.space.space import make_space
-from mbne_core.warmup import warm_up
+from worker.warmup import warm_up
 
 SHARED = {
     "fmbn-e": {"method": "fmbn-e"},

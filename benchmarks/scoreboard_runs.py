@@ -13,15 +13,15 @@ from sklearn.preprocessing import scale
 from benchmarks import datasets, more_datasets
 from benchmarks.cache import Record
 from benchmarks.scoring import matching
-from mbne_core.arrays import Ints
-from mbne_core.clustering import Clustering
 from mbne_core.data import Data
-from mbne_core.methods import auto, proposals, structure
+from mbne_core.describe.clustering import Clustering
+from mbne_core.describe.prediction import predict
+from mbne_core.describe.presentation import accuracy
+from mbne_core.io import from_python, read
+from mbne_core.numerics.arrays import Ints
 from mbne_core.options import DatasetOptions, JobOptions
 from mbne_core.pipeline import cluster
-from mbne_core.prediction import predict
-from mbne_core.readers import from_python, read
-from mbne_core.scores import accuracy
+from mbne_core.search import auto, proposals, structure
 
 Choices = dict[str, Any]
 

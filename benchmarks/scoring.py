@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.cache import Record
-from mbne_core.arrays import Ints
-from mbne_core.scores import accuracy
+from mbne_core.describe.presentation import accuracy
+from mbne_core.numerics.arrays import Ints
 
 
 def fingerprint(labels: Ints) -> str:

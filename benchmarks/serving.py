@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.cache import Record
-from mbne_core.arrays import Matrix
-from mbne_core.machine import cpu_count
+from mbne_core.numerics.arrays import Matrix
+from mbne_core.numerics.machine import cpu_count
 from tests.harness import Service
 
 

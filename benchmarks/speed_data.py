@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from mbne_core.arrays import Floats, Ints, Sparse
+from mbne_core.numerics.arrays import Floats, Ints, Sparse
 
 N_CLASSES = 20
 

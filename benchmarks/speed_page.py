@@ -4,7 +4,7 @@ from benchmarks import pages
 from benchmarks.cache import Cache
 from benchmarks.pages import NOT_RUN, Target, amount, mean, ratio, score, table
 from benchmarks.speed_service import GENERATED
-from mbne_core.machine import cpu_count
+from mbne_core.numerics.machine import cpu_count
 
 TOOLS = {
     "auto": "`auto`",

@@ -12,7 +12,7 @@ from benchmarks.memory import watching
 from benchmarks.scoring import scored
 from benchmarks.serving import as_file, curl, post
 from benchmarks.speed_data import documents, gaussians, network
-from mbne_core.arrays import Ints, Matrix
+from mbne_core.numerics.arrays import Ints, Matrix
 from tests.harness import Service
 
 

@@ -16,7 +16,7 @@ from benchmarks import datasets
 from benchmarks.cache import Cache, Record
 from benchmarks.memory import high_water
 from benchmarks.scoring import scored
-from mbne_core.arrays import Array, Ints
+from mbne_core.numerics.arrays import Array, Ints
 
 OURS: dict[str, tuple[dict[str, Any], int | None]] = {
     "auto": ({}, None),
@@ -32,9 +32,9 @@ WARMING_ROWS = 4200
 
 
 def run_ours(tool: str, matrix: Array, n_clusters: int, seed: int) -> tuple[Ints, Record]:
+    from mbne_core.io import from_python
     from mbne_core.options import JobOptions
     from mbne_core.pipeline import cluster
-    from mbne_core.readers import from_python
 
     choices, n_threads = OURS[tool]
     options = JobOptions(n_clusters=n_clusters, seed=seed, **choices)
@@ -66,7 +66,7 @@ def main(folder: str, tool: str, *jobs: str) -> None:
     warnings.simplefilter("ignore")
     run, warmed = run_ours if tool in OURS else run_peer, set()
     if tool in OURS:
-        from mbne_core.warmup import warm_up
+        from worker.warmup import warm_up
 
         warm_up()
     for name, seed in (job.split(":") for job in jobs):

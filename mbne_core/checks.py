@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from mbne_core.data.summary import Summary
+from mbne_core.encode import check_columns
 from mbne_core.errors import InvalidDataError, InvalidOptionsError, NotEnoughMemoryError
-from mbne_core.features import check_columns
-from mbne_core.options import JobOptions
-from mbne_core.plan import EXACT_ROWS, PCA_COMPONENTS, Plan, make_plan
-from mbne_core.summary import Summary
+from mbne_core.mbn.plan import Plan, make_plan
+from mbne_core.options import EXACT_ROWS, PCA_COMPONENTS, JobOptions
 
 MAX_ROWS = 4_000_000
 """A centroid's turn has 21 bits, and half of the rows are centroids."""

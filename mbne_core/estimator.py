@@ -14,14 +14,14 @@ from sklearn.base import (
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mbne_core.arrays import Floats, Ints
 from mbne_core.data import Table
+from mbne_core.describe.prediction import Prediction, predict
 from mbne_core.errors import InvalidOptionsError
-from mbne_core.machine import cpu_count
+from mbne_core.io import from_python
+from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.machine import cpu_count
 from mbne_core.options import Criterion, Final, JobOptions, Method, Metric, Scale
 from mbne_core.pipeline import cluster
-from mbne_core.prediction import Prediction, predict
-from mbne_core.readers import from_python
 
 
 class MBNClustering(

@@ -16,6 +16,10 @@ Metric = Literal["euclidean", "cosine", "precomputed"]
 Scale = Literal["auto", "none", "standard"]
 
 MAX_CLUSTERS = 1000
+EXACT_ROWS = 4000
+"""Up to this many distinct rows, nothing is approximated."""
+IMAGE_SEGMENTS = 8
+PCA_COMPONENTS = 100
 
 _NAMED_DELIMITERS = {
     "comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "pipe": "|",

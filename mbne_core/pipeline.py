@@ -3,21 +3,21 @@
 from dataclasses import replace
 
 from mbne_core.checks import check_job
-from mbne_core.clustering import Clustering
-from mbne_core.compute import threads
 from mbne_core.data import Data, summarize
+from mbne_core.describe.clustering import Clustering
+from mbne_core.describe.presentation import present
+from mbne_core.encode import prepare
 from mbne_core.errors import InvalidOptionsError
-from mbne_core.features import prepare
-from mbne_core.machine import cpu_count
-from mbne_core.methods import auto, communities, published, structure
-from mbne_core.methods.counting import estimate_count
-from mbne_core.methods.solution import Solution
-from mbne_core.network.ensemble import Grower
-from mbne_core.options import JobOptions, Kind
-from mbne_core.plan import IMAGE_SEGMENTS, make_plan
-from mbne_core.presentation import present
-from mbne_core.progress import Progress, Report
-from mbne_core.space.space import make_space
+from mbne_core.geometry.building import make_space
+from mbne_core.mbn import published
+from mbne_core.mbn.ensemble import EnsembleBuilder, Solution
+from mbne_core.mbn.plan import make_plan
+from mbne_core.numerics import threads
+from mbne_core.numerics.machine import cpu_count
+from mbne_core.numerics.progress import Progress, Report
+from mbne_core.options import IMAGE_SEGMENTS, JobOptions, Kind
+from mbne_core.search import auto, communities, structure
+from mbne_core.search.counting import estimate_count
 
 
 def cluster(
@@ -32,34 +32,34 @@ def cluster(
             space = make_space(features, options)
         n_points, n_dimensions = space.points.shape
         plan = make_plan(options, features.kind, n_points, n_dimensions, space.metric == "cosine")
-        grower = Grower(space, plan, progress)
+        builder = EnsembleBuilder(space, plan, progress)
         n_clusters = _asked_for(options, features.kind, n_points)
-        solution = (_of_graph if space.is_graph else _of_points)(grower, n_clusters)
+        solution = (_of_graph if space.is_graph else _of_points)(builder, n_clusters)
         return present(solution, features, space, plan, options, progress)
 
 
-def _of_points(grower: Grower, n_clusters: int | None) -> Solution:
+def _of_points(builder: EnsembleBuilder, n_clusters: int | None) -> Solution:
     """Look for structure, count the clusters if need be, and then grow, weigh, embed and cut."""
-    is_auto, decisions = grower.plan.method == "auto", {}
-    with grower.progress.stage("structure", 0.08):
+    is_auto, decisions = builder.plan.method == "auto", {}
+    with builder.progress.stage("structure", 0.08):
         is_checked = is_auto or n_clusters is None
-        is_noise = is_checked and structure.looks_like_noise(grower.space, grower.plan.seed)
+        is_noise = is_checked and structure.looks_like_noise(builder.space, builder.plan.seed)
     if n_clusters is None:
-        estimate = estimate_count(grower, is_noise)
+        estimate = estimate_count(builder, is_noise)
         n_clusters, is_noise = estimate.n_clusters, is_noise or estimate.is_unsteady
         decisions = {"n_clusters_reason": estimate.reason, "n_clusters_close": estimate.close}
-    solution = (auto.solve if is_auto else published.solve)(grower, n_clusters)
+    solution = (auto.solve if is_auto else published.solve)(builder, n_clusters)
     warnings = [structure.WARNING] if is_noise else []
     return replace(solution, decisions=solution.decisions | decisions, warnings=warnings)
 
 
-def _of_graph(grower: Grower, n_clusters: int | None) -> Solution:
+def _of_graph(builder: EnsembleBuilder, n_clusters: int | None) -> Solution:
     """On a graph, modularity settles the number of communities."""
-    if grower.plan.method == "auto":
-        return communities.solve(grower, n_clusters)
+    if builder.plan.method == "auto":
+        return communities.solve(builder, n_clusters)
     if n_clusters is None:
-        return published.search_by_modularity(grower)
-    return published.solve(grower, n_clusters)
+        return published.search_by_modularity(builder)
+    return published.solve(builder, n_clusters)
 
 
 def _asked_for(options: JobOptions, kind: Kind, n_points: int) -> int | None:

@@ -9,7 +9,7 @@ from time import monotonic
 from pydantic import ValidationError
 from redis import Redis, RedisError
 
-from mbne_core.machine import memory_limit
+from mbne_core.numerics.machine import memory_limit
 from service.auth import is_loopback
 from worker.embedded import EmbeddedError, embedded_server
 from worker.logs import configure_logging

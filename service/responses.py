@@ -7,7 +7,7 @@ import orjson
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
-from mbne_core.arrays import Array
+from mbne_core.numerics.arrays import Array
 from service.schemas.jobs import links_of
 from service.schemas.results import Result
 from worker.store import Store

@@ -5,11 +5,11 @@ from typing import Any
 from mbne_core.checks import check_job
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
-from mbne_core.warmup import warm_up
 from worker.logs import configure_logging
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.store import Store
+from worker.warmup import warm_up
 
 # A finished computation is worth waiting for a store that restarts.
 _PATIENCE_SECONDS = 60

@@ -7,10 +7,10 @@ import numpy as np
 import orjson
 
 from mbne_core.data import summarize
-from mbne_core.features import reading_options
+from mbne_core.describe.prediction import predict
+from mbne_core.encode import reading_options
+from mbne_core.io import read
 from mbne_core.options import DatasetOptions
-from mbne_core.prediction import predict
-from mbne_core.readers import read
 from worker.logs import configure_logging
 from worker.problems import ProblemError
 from worker.sandboxed import Parent

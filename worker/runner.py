@@ -9,7 +9,7 @@ from threading import Event, Lock
 
 from redis import RedisError
 
-from mbne_core.machine import memory_limit
+from mbne_core.numerics.machine import memory_limit
 from worker.attempt import Attempt
 from worker.broker import Broker
 from worker.logs import log_context

@@ -7,11 +7,11 @@ from pydantic import ValidationError
 
 from mbne_core.checks import check_job
 from mbne_core.data import summarize
-from mbne_core.machine import memory_limit
+from mbne_core.io import read
+from mbne_core.io.segmentation import render
+from mbne_core.numerics.machine import memory_limit
+from mbne_core.numerics.progress import Report
 from mbne_core.pipeline import cluster
-from mbne_core.progress import Report
-from mbne_core.readers import read
-from mbne_core.segmentation import render
 from service.cli.cluster_task import ClusterError, Outcome, Task
 from worker.settings import Settings
 

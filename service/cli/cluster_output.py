@@ -11,7 +11,7 @@ from service.cli.cluster_task import Outcome
 from service.cli.cluster_terminal import printable
 
 if TYPE_CHECKING:
-    from mbne_core.exports import ExportFormat
+    from mbne_core.io.exports import ExportFormat
 
 _EXPORTS: dict[str, "ExportFormat"] = {".csv": "csv", ".parquet": "parquet", ".npy": "npy"}
 SUFFIXES = [*_EXPORTS, ".json", ".png"]
@@ -44,7 +44,7 @@ def _encode(outcome: Outcome, suffix: str) -> bytes:
     import numpy as np
     import orjson
 
-    from mbne_core.exports import export_labels
+    from mbne_core.io.exports import export_labels
 
     if outcome.segmentation:
         return outcome.segmentation

@@ -7,7 +7,7 @@ from typing import Any
 
 import httpx
 
-from mbne_core.progress import Report
+from mbne_core.numerics.progress import Report
 from service.cli.cluster_task import ClusterError, Outcome, Task
 
 _OUTAGE_SECONDS = 60

@@ -7,8 +7,8 @@ from typing import Any
 
 import typer
 
-from mbne_core.phrases import counted
-from mbne_core.progress import Report
+from mbne_core.data.phrases import counted
+from mbne_core.numerics.progress import Report
 from service.cli.cluster_task import Outcome
 
 _UNITS = {"table": "row", "graph": "node", "text": "text", "image": "pixel"}

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from mbne_core.arrays import Ints
-from mbne_core.exports import export_embedding, export_labels
+from mbne_core.geometry.partition.hierarchy import recut
+from mbne_core.io.exports import export_embedding, export_labels
+from mbne_core.io.segmentation import render
+from mbne_core.numerics.arrays import Ints
 from mbne_core.options import DatasetOptions
-from mbne_core.partition.hierarchy import recut
-from mbne_core.segmentation import render
 from service.dependencies import SucceededJob, TheBackend, TheStore
 from service.openapi import UPLOAD_BODY, files, problems
 from service.responses import JSON, file_response, json_response, matrix_response, result_response

@@ -5,8 +5,8 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
+from mbne_core.data.summary import Role, Summary
 from mbne_core.options import Kind
-from mbne_core.summary import Role, Summary
 from worker.store.records import DatasetRecord
 
 

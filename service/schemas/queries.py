@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, Field, field_validator
 
-from mbne_core.exports import ExportFormat
+from mbne_core.io.exports import ExportFormat
 from mbne_core.options import MAX_CLUSTERS, DatasetOptions, JobOptions
 from worker.store.records import Status
 

@@ -1,10 +1,9 @@
 """`make snapshots`: record today's interface, and stored data in today's format.
 
-What a release has shipped is never recorded over, so this refuses a breaking change and leaves
-an existing format's file alone. Before the first release of either, `ARGS=--replace` does both.
+What a release has shipped is never recorded over: this refuses a breaking change, and leaves an
+existing format's file alone.
 """
 
-import argparse
 import base64
 import io
 import json
@@ -25,7 +24,7 @@ from tests.samples import run, submit
 from worker.problems import ProblemError
 from worker.settings import Settings
 from worker.store import Store
-from worker.store.versions import FORMAT
+from worker.store.formats import FORMAT
 
 SNAPSHOTS = Path(__file__).parent / "snapshots"
 BRIEF = {"n_clusters": 2, "n_models": 3, "n_clusterings": 32}
@@ -35,13 +34,12 @@ PARTS = (
 )
 
 
-def record_interface(replace):
+def record_interface():
     document, names = SNAPSHOTS / "openapi.json", SNAPSHOTS / "names.json"
-    if not replace:
-        broken = list(breaking_changes(json.loads(document.read_text()), current_document()))
-        broken += set(json.loads(names.read_text())) - set(current_names())
-        if broken:
-            sys.exit("\n".join(["This would break users:", *broken]))
+    broken = list(breaking_changes(json.loads(document.read_text()), current_document()))
+    broken += set(json.loads(names.read_text())) - set(current_names())
+    if broken:
+        sys.exit("\n".join(["This would break users:", *broken]))
     document.write_text(json.dumps(current_document(), indent=1) + "\n")
     names.write_text(json.dumps(current_names(), indent=1) + "\n")
 
@@ -103,10 +101,7 @@ def record_store(path):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replace", action="store_true")
-    replace = parser.parse_args().replace
-    record_interface(replace)
+    record_interface()
     stored = SNAPSHOTS / f"store-format-{FORMAT}.json.xz"
-    if replace or not stored.exists():
+    if not stored.exists():
         record_store(stored)

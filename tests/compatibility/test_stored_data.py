@@ -9,7 +9,7 @@ from redis import Redis
 from tests.compatibility import archive
 from tests.harness import RedisServer
 from tests.samples import wait_for_end
-from worker.store.versions import FORMAT
+from worker.store.formats import FORMAT
 
 # The wording of a problem may improve.
 FREE_TO_CHANGE = ("title", "detail")

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from tests.mbne_core.readers import bombs, writers
+from tests.mbne_core.io import bombs, writers
 from tests.samples import expect, expect_problem
 
 QUICK = {"n_clusters": 4, "method": "fmbn-e", "n_models": 3, "n_clusterings": 30}

@@ -1,6 +1,6 @@
 import pytest
 
-from mbne_core.compute import threads
+from mbne_core.numerics import threads
 
 
 @pytest.fixture(autouse=True)

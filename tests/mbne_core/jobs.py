@@ -5,10 +5,9 @@ from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 from mbne_core.data import Data, Graph
-from mbne_core.options import JobOptions
+from mbne_core.io import from_python
+from mbne_core.options import EXACT_ROWS, JobOptions
 from mbne_core.pipeline import cluster
-from mbne_core.plan import EXACT_ROWS
-from mbne_core.readers import from_python
 
 MANY = EXACT_ROWS + 500
 """Rows that take the path of landmarks and approximate neighbours."""

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from mbne_core.describe.prediction import predict
 from mbne_core.errors import InputError, InvalidDataError, InvalidOptionsError
+from mbne_core.io import Limits, from_python, read
 from mbne_core.options import DatasetOptions, Method
-from mbne_core.prediction import predict
-from mbne_core.readers import Limits, from_python, read
 from tests.mbne_core.jobs import (
     MANY,
     agreement,

@@ -7,12 +7,12 @@ from scipy.spatial.distance import cdist
 
 from mbne_core.checks import check_job, estimate_memory
 from mbne_core.data import summarize
+from mbne_core.describe.prediction import predict
 from mbne_core.errors import NotEnoughMemoryError
-from mbne_core.methods.structure import WARNING
+from mbne_core.geometry.partition.hierarchy import recut
+from mbne_core.io import from_python
 from mbne_core.options import JobOptions, Method
-from mbne_core.partition.hierarchy import recut
-from mbne_core.prediction import predict
-from mbne_core.readers import from_python
+from mbne_core.search.structure import WARNING
 from tests.mbne_core.jobs import (
     MANY,
     agreement,

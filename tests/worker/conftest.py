@@ -2,8 +2,8 @@ import pytest
 from redis import Redis
 
 from mbne_core.data import summarize
+from mbne_core.io import from_python
 from mbne_core.options import JobOptions
-from mbne_core.readers import from_python
 from tests.harness import RedisServer
 from tests.samples import blobs
 from worker.settings import Settings

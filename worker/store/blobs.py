@@ -15,10 +15,10 @@ import numpy as np
 import pyarrow as pa
 from redis import Redis, RedisError
 
-from mbne_core.arrays import Array
+from mbne_core.numerics.arrays import Array
 from worker.problems import ProblemError
-from worker.store import codec, keys
-from worker.store.versions import FORMAT, check_format
+from worker.store import formats, keys
+from worker.store.formats import FORMAT, check_format
 
 # Just under a size class of the server's allocator: a full MiB would be charged as 1.25 MiB.
 # It is part of the stored format, since a chunk's number gives its place.
@@ -59,7 +59,7 @@ class Blobs:
             raise
         return n_fields
 
-    def read(self, key: str, part: str, hint: Any) -> Any:
+    def read(self, key: str, part: str) -> Any:
         stored_header, first_chunk = self._get(key, [part, f"{part}:0"])
         header = json.loads(stored_header)
         check_format(header["format"])
@@ -70,7 +70,7 @@ class Blobs:
             chunks = self._get(key, [f"{part}:{number}" for number in numbers])
             for number, chunk in zip(numbers, chunks, strict=True):
                 _expand(chunk, stream, number)
-        return codec.decode(stream, header["tree_size"], hint)
+        return formats.decode(stream, header["tree_size"], header["format"])
 
     def _send(self, key: str, fields: list[_Field]) -> None:
         pipeline = self._redis.pipeline(transaction=False)
@@ -100,7 +100,7 @@ def _batches(fields: Iterable[_Field]) -> Iterator[list[_Field]]:
 
 def _fields(parts: Mapping[str, object]) -> Iterator[_Field]:
     for part, value in parts.items():
-        encoded = codec.encode(value)
+        encoded = formats.encode(value)
         size = n_chunks = 0
         for chunk in _chunks(encoded.pieces()):
             yield f"{part}:{n_chunks}", _shrink(chunk)

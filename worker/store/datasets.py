@@ -6,7 +6,7 @@ from typing import Any, cast
 from redis import Redis
 
 from mbne_core.data import Data
-from mbne_core.summary import Summary
+from mbne_core.data.summary import Summary
 from worker.problems import ProblemError, not_found
 from worker.store import keys
 from worker.store.blobs import Blobs
@@ -51,7 +51,7 @@ class Datasets:
         self._script.run("delete_dataset", id=dataset.id, owner=dataset.owner)
 
     def load_summary(self, dataset_id: str) -> Summary:
-        return cast(Summary, self._blobs.read(keys.data(dataset_id), "summary", Summary))
+        return cast(Summary, self._blobs.read(keys.data(dataset_id), "summary"))
 
     def load_data(self, dataset_id: str) -> Data:
-        return cast(Data, self._blobs.read(keys.data(dataset_id), "data", Data))
+        return cast(Data, self._blobs.read(keys.data(dataset_id), "data"))

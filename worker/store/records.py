@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 from mbne_core.options import JobOptions, Kind
 from worker.problems import ProblemError
-from worker.store.versions import check_format
+from worker.store.formats import check_format
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Lane = Literal["small", "large"]

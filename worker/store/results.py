@@ -1,13 +1,11 @@
-"""What jobs found. Each field of a Clustering is stored apart, so a reader loads only its own."""
+"""What jobs found."""
 
-import dataclasses
-from typing import Any, get_type_hints
+from typing import Any
 
-from mbne_core.clustering import Clustering
+from mbne_core.describe.clustering import Clustering
 from worker.store import keys
 from worker.store.blobs import Blobs
-
-_HINTS = get_type_hints(Clustering)
+from worker.store.formats.format2 import RESULT_PARTS
 
 
 class Results:
@@ -16,8 +14,8 @@ class Results:
 
     def write_draft(self, lease_token: str, clustering: Clustering) -> int:
         """Returns the count that `Leases.succeed` needs."""
-        parts = {f.name: getattr(clustering, f.name) for f in dataclasses.fields(clustering)}
+        parts = {part: getattr(clustering, part) for part in RESULT_PARTS}
         return self._blobs.write_draft(lease_token, parts)
 
-    def load(self, job_id: str, field: str) -> Any:
-        return self._blobs.read(keys.result(job_id), field, _HINTS[field])
+    def load(self, job_id: str, part: str) -> Any:
+        return self._blobs.read(keys.result(job_id), part)

@@ -7,7 +7,7 @@ from typing import Any
 from redis import Redis
 
 from worker.settings import Settings
-from worker.store.versions import FORMAT
+from worker.store.formats import FORMAT
 
 _SOURCES = ("keys", "common", "datasets", "jobs", "leases", "workers")
 

@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from mbne_core.explain.layout import draw_map
+from mbne_core.describe.layout import draw_map
 from tests.browser import button, cards, run_job
 from tests.harness import RedisServer, wait_until
 

@@ -1,0 +1,1 @@
+"""Points, their neighbours and their partitions: dense, sparse or a graph."""

@@ -1,0 +1,49 @@
+"""Small operations on labels."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linear_sum_assignment
+
+from mbne_core.numerics.arrays import Floats, Ints, Sparse
+
+
+def compact(labels: Ints) -> Ints:
+    """The same partition, numbered from 0 without gaps."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1).astype(np.int32)[labels]
+
+
+def membership(labels: Ints) -> Sparse:
+    """(n_rows, n_clusters), one-hot."""
+    n_rows = len(labels)
+    return sparse.csr_array((np.ones(n_rows, np.float32), labels, np.arange(n_rows + 1)))
+
+
+def centroids(points: Floats, labels: Ints) -> Floats:
+    """(n_clusters, n_dimensions)."""
+    return np.asarray(membership(labels).T @ points / np.bincount(labels).clip(1)[:, None])
+
+
+def renumber_like(labels: Ints, model: Ints) -> Ints:
+    """`labels` under the numbering that best matches `model`, which has as many clusters."""
+    overlaps = (membership(labels).T @ membership(model)).toarray()
+    return np.asarray(linear_sum_assignment(overlaps, maximize=True)[1][labels])
+
+
+def rand_index(first: Ints, second: Ints) -> float:
+    """The adjusted Rand index. scikit-learn's checks its input for longer than this takes."""
+    pairs = [np.bincount(x) for x in (first * (int(second.max()) + 1) + second, first, second)]
+    both, left, right = (float(sizes @ (sizes - 1)) for sizes in pairs)
+    expected = left * right / max(len(first) * (len(first) - 1), 1)
+    return (both - expected) / max((left + right) / 2 - expected, 1e-9)
+
+
+def by_vocabulary(points: Sparse, labels: Ints) -> Ints:
+    """Each unit-length row goes to the cluster whose other rows it resembles most in sum.
+
+    Once only: more rounds drift toward k-means, which does worse.
+    """
+    sums = membership(labels).T @ points
+    products = (points @ sums.T).toarray()
+    products[np.arange(len(labels)), labels] -= points.power(2).sum(axis=1)
+    cosines = products / np.sqrt(sums.power(2).sum(axis=1)).clip(1e-9)
+    return np.where(cosines.max(axis=1) > 1e-5, cosines.argmax(axis=1), labels)

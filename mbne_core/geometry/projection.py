@@ -1,0 +1,180 @@
+"""Scaling and PCA, fitted once and applied to each row on its own."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from mbne_core.numerics import threads
+from mbne_core.numerics.arrays import Floats, Ints, Matrix, Sparse
+from mbne_core.numerics.eigen import leading_eigenvectors
+from mbne_core.numerics.products import multiply_rows
+from mbne_core.numerics.randomness import Key, generator
+
+Scaling = Literal["none", "standard", "asinh", "tf-idf"]
+
+NARROW = 100
+"""Sparse data with no more columns than this is treated as dense."""
+PCA_ROWS = 20_000
+"""Rows from which the principal components are found."""
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The steps from a row of features to a point, in order."""
+
+    log_counts: bool
+    offsets: Floats | None
+    """(n_features,) float64, subtracted before rounding to float32. None keeps sparse data so."""
+    factors: Floats
+    """(n_features,) float64."""
+    damps_tails: bool
+    """Whether dense values, once scaled, go through asinh."""
+    columns: Ints | None
+    """Of dense data, the columns that vary; the rest would only thin out the random subsets."""
+    unit_length: bool
+    """Whether rows get length 1, both before and after `components`."""
+    components: Floats | None
+    """(n_features, n_components) float32."""
+
+
+def fit_projection(
+    matrix: Matrix, scaling: Scaling, is_cosine: bool, n_components: int, key: Key
+) -> Projection:
+    n_rows, n_features = matrix.shape
+    stays_sparse = sparse.issparse(matrix) and n_features > NARROW
+    if sparse.issparse(matrix) and not stays_sparse:
+        matrix = matrix.toarray()
+    low, high = (_flat(extreme(axis=0)) for extreme in (matrix.min, matrix.max))
+    offsets = None
+    if not stays_sparse:
+        # A median, as one wild value would drag a mean away and cost the others their precision.
+        centre = np.quantile(matrix[:: -(-n_rows // 255)].astype(float), 0.5, 0, method="lower")
+        offsets = np.zeros(n_features) if is_cosine and scaling == "none" else centre
+    reach = np.maximum(
+        *(np.abs(end / 2 - (0 if offsets is None else offsets / 2)) for end in (low, high))
+    )
+    factors = _factors(matrix, scaling, low, high, offsets, reach)
+    if scaling in ("none", "standard"):
+        # A power of two changes no digit, and brings any range of float64 within that of float32.
+        factors = np.ldexp(factors, -np.frexp((reach * factors).max())[1].clip(-1000) + 16)
+    columns = None
+    if offsets is not None and 0 < np.count_nonzero(reach * factors) < n_features:
+        columns = np.flatnonzero(reach * factors)
+        n_features = len(columns)
+    projection = Projection(
+        scaling == "tf-idf", offsets, factors, scaling == "asinh", columns, is_cosine, None
+    )
+    if not 0 < n_components < n_features:
+        return projection
+    rows = np.sort(generator(key).permutation(n_rows)[:PCA_ROWS])
+    sample = project(projection, matrix[rows] if n_rows > PCA_ROWS else matrix)
+    return replace(projection, components=_principal_axes(sample, n_components, is_cosine, key))
+
+
+def project(projection: Projection, matrix: Matrix) -> Matrix:
+    """float32 points: sparse if the data stays so, else dense."""
+    components = projection.components
+    if projection.offsets is None:
+        points = _scale_sparse(projection, sparse.csr_array(matrix))
+        if components is None:
+            return points
+    width = matrix.shape[1] if projection.columns is None else len(projection.columns)
+    width = width if components is None else components.shape[1]
+    projected = np.empty((matrix.shape[0], width), np.float32)
+
+    def fill(start: int, stop: int) -> None:
+        if projection.offsets is None:
+            block = points[start:stop] @ components
+        else:
+            block = _scale_dense(projection, matrix[start:stop])
+            block = block if components is None else multiply_rows(block, components)
+        if projection.unit_length and components is not None:
+            block = _unit_length(block)
+        projected[start:stop] = block + np.float32(0)  # The sum turns -0 into 0.
+
+    threads.in_blocks(fill, len(projected), 8 * max(32, 16_000 // matrix.shape[1]))
+    return projected
+
+
+def _flat(values: Matrix) -> Floats:
+    return np.asarray(values.toarray() if sparse.issparse(values) else values, float).ravel()
+
+
+def _factors(
+    matrix: Matrix,
+    scaling: Scaling,
+    low: Floats,
+    high: Floats,
+    offsets: Floats | None,
+    reach: Floats,
+) -> Floats:
+    n_rows = matrix.shape[0]
+    if scaling == "none":
+        return np.ones(len(low))
+    if scaling == "tf-idf":
+        return np.asarray(1 + np.log((1 + n_rows) / (1 + _flat((matrix != 0).sum(axis=0)))))
+    unit = np.where(reach > 0, reach, 1)
+
+    def moments(start: int, stop: int) -> Floats:
+        block = matrix[start:stop].astype(float)
+        block = block * (1 / unit) if offsets is None else (block - offsets) / unit
+        return np.stack([_flat(block.sum(axis=0)), _flat((block * block).sum(axis=0))])
+
+    mean, square = np.sum(threads.in_blocks(moments, n_rows, 2048), axis=0) / n_rows
+    spread = np.sqrt((square - mean**2).clip(0)) * unit
+    usable = (high > low) & (spread > 1e-300)
+    return np.where(usable, 1 / np.where(usable, spread, 1), 0)
+
+
+def _scale_dense(projection: Projection, rows: Matrix) -> Floats:
+    block = (rows.toarray() if sparse.issparse(rows) else rows).astype(float, order="C")
+    # A new row may lie any distance out, and its squared distances must stay finite.
+    with np.errstate(over="ignore"):
+        block -= projection.offsets
+        block *= projection.factors
+    scaled = block.clip(-1e15, 1e15, out=block).astype(np.float32, order="C")
+    if projection.damps_tails:
+        np.arcsinh(scaled, out=scaled)
+    if projection.columns is not None:
+        scaled = scaled.take(projection.columns, axis=1)
+    return _unit_length(scaled) if projection.unit_length else scaled
+
+
+def _scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
+    points = matrix.astype(float)
+    points.sum_duplicates()
+    points.eliminate_zeros()
+    if projection.log_counts:
+        points.data = 1 + np.log(points.data.clip(1))
+    with np.errstate(over="ignore"):
+        points.data = (points.data * projection.factors[points.indices]).clip(-1e15, 1e15)
+    if projection.unit_length:
+        lengths = np.sqrt(points.power(2).sum(axis=1)).clip(1e-300)
+        points.data /= np.repeat(lengths, np.diff(points.indptr))
+    return points.astype(np.float32)
+
+
+def _unit_length(rows: Floats) -> Floats:
+    lengths = np.sqrt(np.square(rows, dtype=float).sum(axis=1, keepdims=True))
+    return np.asarray(rows / lengths.clip(1e-300), np.float32)
+
+
+def _principal_axes(sample: Matrix, count: int, is_cosine: bool, key: Key) -> Floats:
+    """Cosine is measured from the origin, so its axes are found without centring."""
+    n_rows, n_features = sample.shape
+    mean = np.zeros(n_features, np.float32) if is_cosine else sample.mean(axis=0, dtype=float)
+    mean = np.asarray(mean, np.float32)
+    parts = [sample[start : start + 2500] for start in range(0, n_rows, 2500)]
+    if not sparse.issparse(sample):
+        parts, mean = threads.each(lambda part: part - mean, parts), np.zeros_like(mean)
+    if not sparse.issparse(sample) and n_features <= min(n_rows, 2048):
+        scatter = np.sum(threads.each(lambda part: part.T @ part, parts), axis=0)
+        return leading_eigenvectors(scatter.__matmul__, n_features, count, key)[1]
+
+    def multiply(vectors: Floats) -> Floats:
+        product = sum(threads.each(lambda part: part.T @ (part @ vectors), parts))
+        return np.asarray(product - n_rows * np.outer(mean, mean @ vectors), np.float32)
+
+    return leading_eigenvectors(multiply, n_features, count, key)[1]

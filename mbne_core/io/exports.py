@@ -1,0 +1,54 @@
+"""Labels and embeddings as files to download."""
+
+import io
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet
+
+from mbne_core.numerics.arrays import Array, Floats, Ints
+
+ExportFormat = Literal["csv", "npy", "parquet"]
+
+# A spreadsheet runs a cell that starts like this, quoted or not.
+_FORMULA = r"^([\t\r]|\s*[=+\-@＝＋－＠])"  # noqa: RUF001
+
+
+def export_labels(labels: Ints, row_ids: list[str] | None, format: ExportFormat) -> bytes:
+    """Columns `id` (if the rows have names) and `label`; as npy, the labels alone."""
+    if format == "npy":
+        return _npy(labels)
+    return _table({"label": labels}, row_ids, format)
+
+
+def export_embedding(embedding: Floats, row_ids: list[str] | None, format: ExportFormat) -> bytes:
+    """Columns `id` (if the rows have names), `component_1`, …; as npy, the matrix alone."""
+    if format == "npy":
+        return _npy(embedding)
+    columns = {f"component_{i + 1}": column for i, column in enumerate(embedding.T)}
+    return _table(columns, row_ids, format)
+
+
+def _npy(array: Array) -> bytes:
+    file = io.BytesIO()
+    np.save(file, array, allow_pickle=False)
+    return file.getvalue()
+
+
+def _table(columns: dict[str, Array], row_ids: list[str] | None, format: ExportFormat) -> bytes:
+    table = pa.table(columns)
+    if row_ids is not None:
+        ids = pa.array(row_ids, pa.string())
+        if format == "csv":
+            ids = pc.replace_substring_regex(ids, _FORMULA, r"'\1")
+        table = table.add_column(0, "id", ids)
+    file = io.BytesIO()
+    if format == "parquet":
+        pyarrow.parquet.write_table(table, file)
+    else:
+        file.write(",".join(table.column_names).encode() + b"\n")
+        pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
+    return file.getvalue()

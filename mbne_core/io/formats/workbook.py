@@ -1,0 +1,87 @@
+"""xlsx workbooks."""
+
+import io
+from typing import Any
+
+from mbne_core.data.phrases import counted, listed, quoted
+from mbne_core.errors import InvalidDataError, InvalidOptionsError
+from mbne_core.io.formats.workbook_limits import checked_workbook
+from mbne_core.io.inference.header import find_layout, is_note
+from mbne_core.io.limits import Limits
+from mbne_core.io.parsed import RawTable, as_text, cells_of
+from mbne_core.io.unpacking import Content
+from mbne_core.options import DatasetOptions
+
+_SAMPLE_ROWS = 200
+
+Rows = list[list[Any]]
+
+
+def read_workbook(content: Content, options: DatasetOptions, limits: Limits) -> RawTable:
+    name, rows, warnings = _load_sheet(checked_workbook(content, limits), options.sheet)
+    rows = [[None if cell == "" else cell for cell in row] for row in rows]
+    sample = [_texts(row) for row in rows[:_SAMPLE_ROWS]]
+    if not any(map(any, sample)):
+        raise InvalidDataError(f"Sheet {quoted(name)} is empty. Name another with sheet.")
+    layout = find_layout(sample, options)
+    rows, n_notes = _without_notes(rows[layout.first :])
+    rows = [row for row in rows if _is_row(row)]
+    if n_notes:
+        warnings.append(f"Skipped {counted(n_notes, 'footnote')}.")
+    columns = [cells_of(cells) for cells in zip(*rows, strict=True)]
+    return RawTable(columns, layout.names, likely_mark=None, warnings=warnings + layout.warnings)
+
+
+def _load_sheet(workbook: bytes, wanted: str | None) -> tuple[str, Rows, list[str]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(workbook))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if not names:
+        raise InvalidDataError("The workbook has no sheet of cells. Send one that has.")
+    if wanted is not None:
+        name = _find_sheet(names, wanted)
+        return name, book.get_sheet_by_name(name).to_python(), []
+
+    shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
+    sizes = {name: _size(book.get_sheet_by_name(name)) for name in shown} if shown[1:] else {}
+    # A cover or a page of notes often comes first, and is small beside the data.
+    largest = max(sizes.values(), default=0)
+    name = next(name for name in shown if 10 * sizes.get(name, 0) >= largest)
+    others = [other for other, size in sizes.items() if size and other != name]
+    warning = f"Read sheet {quoted(name)}. To read one of {listed(others)}, set sheet."
+    return name, book.get_sheet_by_name(name).to_python(), [warning] if others else []
+
+
+def _size(sheet: Any) -> int:
+    return int(sheet.height * sheet.width)
+
+
+def _find_sheet(names: list[str], wanted: str) -> str:
+    spellings = {str(number): name for number, name in enumerate(names, 1)}
+    spellings |= {name.strip().lower(): name for name in names}
+    if (name := spellings.get(wanted.strip().lower())) is None:
+        raise InvalidOptionsError(
+            f"The workbook has no sheet {quoted(wanted)}. Its sheets are {listed(names)}."
+        )
+    return name
+
+
+def _texts(row: list[Any]) -> list[str]:
+    return ["" if cell is None else as_text(cell).strip() for cell in row]
+
+
+def _is_row(row: list[Any]) -> bool:
+    return any(cell is not None and (not isinstance(cell, str) or cell.strip()) for cell in row)
+
+
+def _without_notes(rows: Rows) -> tuple[Rows, int]:
+    """Drop the remarks that an empty row sets apart at the end."""
+    end = len(rows)
+    for index in reversed(range(1, len(rows))):
+        if not _is_row(rows[index]):
+            end = index
+        elif not is_note(_texts(rows[index]), len(rows[index])):
+            break
+    return rows[:end], sum(map(_is_row, rows[end:]))

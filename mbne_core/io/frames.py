@@ -1,0 +1,47 @@
+"""Arrays and data frames that are in memory already."""
+
+import sys
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from scipy import sparse
+
+from mbne_core.data import Table
+from mbne_core.io.formats.numpy_files import raw_array
+from mbne_core.io.inference.matrices import matrix_table
+from mbne_core.io.inference.tabulation import tabulate
+from mbne_core.io.limits import Limits
+from mbne_core.io.parsed import Cells, RawMatrix, RawTable, cells_of
+
+_NO_LIMITS = Limits(unpacked_bytes=sys.maxsize, rows=sys.maxsize, columns=sys.maxsize)
+
+
+def from_python(X: Any) -> Table:
+    """A NumPy array, a SciPy sparse matrix or a data frame, as if it had been uploaded."""
+    if sparse.issparse(X):
+        return matrix_table(X)
+    if hasattr(X, "columns"):
+        return tabulate(_raw_frame(X), None, _NO_LIMITS)
+    array = np.asarray(X)
+    if array.dtype == object and array.ndim == 2:
+        return tabulate(RawTable([_cells(column) for column in array.T], None), None, _NO_LIMITS)
+    raw = raw_array(array)
+    if isinstance(raw, RawMatrix):
+        return matrix_table(raw.matrix)
+    return tabulate(raw, None, _NO_LIMITS)
+
+
+def _raw_frame(frame: Any) -> RawTable:
+    names = list(getattr(frame, "column_names", frame.columns))
+    # By position where possible, since pandas lets two columns share a name.
+    is_pandas = hasattr(frame, "iloc")
+    series = [frame.iloc[:, i] if is_pandas else frame[name] for i, name in enumerate(names)]
+    return RawTable([_cells(column) for column in series], [str(name) for name in names])
+
+
+def _cells(column: Any) -> Cells:
+    try:
+        return pa.array(column, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError, ValueError):
+        return cells_of(list(column))

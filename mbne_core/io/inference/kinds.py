@@ -1,0 +1,123 @@
+"""What a reader found, as the kind of data that it is or that the user says it is."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+from scipy import sparse
+
+from mbne_core.data import Data, Image, Table, WordColumn
+from mbne_core.errors import InvalidDataError, InvalidOptionsError
+from mbne_core.io.inference.columns import to_words
+from mbne_core.io.inference.documents import (
+    Documents,
+    is_table_of_texts,
+    texts_of_documents,
+    texts_of_table,
+)
+from mbne_core.io.inference.edge_lists import edges_of_table, is_edge_list
+from mbne_core.io.inference.edges import Edges, build_graph, edges_of_matrix, is_symmetric
+from mbne_core.io.inference.matrices import matrix_table, real_matrix
+from mbne_core.io.inference.roles import counts_rows
+from mbne_core.io.inference.tabulation import tabulate
+from mbne_core.io.limits import Limits
+from mbne_core.io.parsed import RawMatrix, RawTable
+from mbne_core.numerics.arrays import Matrix
+from mbne_core.options import DatasetOptions, Kind
+
+Found: TypeAlias = RawTable | RawMatrix | Edges | Documents | Image
+
+_N_JUDGED_ROWS = 1000
+
+
+def interpret(found: Found, options: DatasetOptions, limits: Limits) -> Data:
+    match found:
+        case RawTable():
+            _expect(options.kind, "table", "graph", "text")
+            return _of_cells(found, options, limits)
+        case RawMatrix():
+            _expect(options.kind, "table", "graph")
+            return _of_matrix(found, options, limits)
+        case Edges():
+            _expect(options.kind, "graph")
+            return build_graph(found)
+        case Documents():
+            _expect(options.kind, "text")
+            return texts_of_documents(found)
+        case Image():
+            _expect(options.kind, "image")
+            return found
+
+
+def _expect(kind: Kind | None, *possible: Kind) -> None:
+    if kind is not None and kind not in possible:
+        raise InvalidOptionsError(
+            f"The upload holds {' or '.join(possible)} data, and cannot be read as kind={kind}."
+        )
+
+
+def _of_cells(raw: RawTable, options: DatasetOptions, limits: Limits) -> Data:
+    if options.kind == "graph" or (options.kind is None and is_edge_list(raw)):
+        return build_graph(edges_of_table(raw, options.decimal, limits))
+    table = tabulate(raw, options.decimal, limits)
+    if options.kind == "text" or (options.kind is None and is_table_of_texts(table)):
+        return texts_of_table(table)
+    return table if options.kind else _with_hints(table)
+
+
+def _of_matrix(raw: RawMatrix, options: DatasetOptions, limits: Limits) -> Data:
+    matrix = real_matrix(raw.matrix)
+    n_rows, n_columns = matrix.shape
+    if options.kind == "graph" or (options.kind is None and _is_adjacency(matrix, raw)):
+        if n_rows == n_columns and (n_rows > 3 or sparse.issparse(matrix) or is_symmetric(matrix)):
+            nodes = [str(raw.first_node + node) for node in range(n_rows)]
+            return build_graph(edges_of_matrix(matrix, nodes))
+        if n_columns not in (2, 3) or sparse.issparse(matrix):
+            raise InvalidDataError(
+                f"kind=graph takes a square adjacency matrix or a list of edges in two or three "
+                f"columns, but the matrix is {n_rows:,} × {n_columns:,}."
+            )
+        return _of_cells(RawTable([pa.array(column) for column in matrix.T], None), options, limits)
+
+    limits.check_shape(n_rows, n_columns, is_sparse=sparse.issparse(matrix))
+    table = replace(matrix_table(matrix), first_index=raw.first_index)
+    if raw.labels is not None:
+        words = to_words(raw.labels)
+        labels = WordColumn(raw.labels_name, "label", words.distinct.to_pylist(), words.codes)
+        return replace(table, columns=[labels])
+    if options.kind is None and sparse.issparse(matrix) and n_rows == n_columns:
+        hint = "The square matrix was read as a table. If it is a network, set kind=graph."
+        return replace(table, warnings=[*table.warnings, hint])
+    return table if options.kind else _with_hints(table)
+
+
+def _is_adjacency(matrix: Matrix, raw: RawMatrix) -> bool:
+    if not sparse.issparse(matrix) or matrix.shape[0] != matrix.shape[1] or raw.labels is not None:
+        return False
+    # Nobody's rows and features are symmetric by chance.
+    return raw.is_declared_graph or is_symmetric(matrix)
+
+
+def _with_hints(table: Table) -> Table:
+    """Warn where a table may be something else."""
+    if sparse.issparse(table.numbers):
+        return table
+    hints = []
+    if _may_be_edges(table):
+        hints.append("The columns were read as a table. If each row is an edge, set kind=graph.")
+    elif table.n_bare > 1 and counts_rows(table.numbers[:, 0]):
+        hints.append("column_1 counts the rows. If it is no feature, set id_column=column_1.")
+    return replace(table, warnings=table.warnings + hints)
+
+
+def _may_be_edges(table: Table) -> bool:
+    if (table.n_bare or len(table.columns)) not in (2, 3):
+        return False
+    source, target = table.all_columns()[:2]
+    if isinstance(source, WordColumn) and isinstance(target, WordColumn):
+        return not set(source.words).isdisjoint(target.words)
+    if table.has_header or isinstance(source, WordColumn) or isinstance(target, WordColumn):
+        return False
+    ends = table.numbers[:_N_JUDGED_ROWS, :2]
+    return bool((ends == np.rint(ends)).all())

@@ -1,0 +1,110 @@
+"""What a column is for, from its name and its values. A job's options can override each choice."""
+
+import re
+
+import numpy as np
+
+from mbne_core.data.summary import Role
+from mbne_core.io.inference import names
+from mbne_core.io.inference.columns import Words
+from mbne_core.numerics.arrays import Array
+
+_N_JUDGED = 200
+_MIN_COUNTED_ROWS = 20
+_MAX_CLASSES = 100
+_MAX_CATEGORIES = 1000
+_MIN_TEXT_WORDS = 4
+_MIN_TEXT_LENGTH = 7
+
+_YEARS = (1000, 2200)
+_EXCEL_DAYS = (10_000, 80_000)
+_COMPACT_DATES = (10_000_101, 22_001_231)
+_UNIX_TIMES = (10**8, 10**19)
+
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DAY = "|".join(
+    [
+        r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}\.?",
+        r"\d{4}[-/]\d\d",
+        rf"\d\d?\.?[- ]{_MONTH}([- ]\d{{2,4}})?",
+        rf"{_MONTH}[- ](\d\d?,? )?\d{{2,4}}",
+    ]
+)
+_TIME = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d:?(\d\d)?)?"
+_QUANTITY = re.compile(r"[-+]?\d[\d.,]*+ ?([^\d\s]{1,6})")
+_DATE = re.compile(rf"([a-z]{{3,9}}, )?({_DAY})(,?[t ]{_TIME})?|{_TIME}", re.IGNORECASE)
+
+
+def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) -> Role:
+    """For a column with a name; `has_x` tells a coordinate `y` from a target."""
+    if names.is_label_name(name):
+        return "label"
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    if np.isnan(low):
+        return "ignored"
+    if names.is_id_name(name) and _is_whole(values):
+        return "id"
+    may_be_id = names.is_row_number_name(name) or (is_first and names.ends_like_id(name))
+    if may_be_id and _is_whole(values) and _is_distinct(values):
+        return "id"
+    if is_first and counts_rows(values) and name.lower() not in ("x", "t"):
+        return "id"
+    if name.lower() == "y" and not has_x and _is_whole(values) and high - low < _MAX_CLASSES:
+        return "label"
+    spans = [_YEARS] if names.is_year_name(name) else []
+    spans += [_EXCEL_DAYS, _COMPACT_DATES, _UNIX_TIMES] if names.is_date_name(name) else []
+    spans += [_UNIX_TIMES] if names.is_time_name(name) else []
+    if any(first <= low and high <= last for first, last in spans):
+        return "ignored"
+    return "ignored" if low == high else "feature"
+
+
+def role_of_words(name: str | None, words: Words) -> Role:
+    """`name` is None without a header."""
+    if name is not None and names.is_label_name(name):
+        return "label"
+    n_distinct, n_present = len(words.distinct), int(np.count_nonzero(words.codes >= 0))
+    if n_distinct and name is not None and names.is_id_name(name):
+        return "id"
+    sample: list[str] = words.distinct[:_N_JUDGED].to_pylist()
+    if not sample or 2 * sum(bool(_DATE.fullmatch(word[:60])) for word in sample) > len(sample):
+        return "ignored"
+    is_varied = 2 * n_distinct > n_present
+    if name is not None and names.is_text_name(name) and any(" " in word for word in sample):
+        return "text"
+    if is_varied and _is_free_text(sample):
+        return "text"
+    if n_distinct == len(words.codes) > 2:
+        return "id"
+    is_many = n_distinct > _MAX_CATEGORIES or (is_varied and n_distinct > _MAX_CLASSES)
+    return "ignored" if is_many or n_distinct == 1 else "category"
+
+
+def find_unit(words: Words) -> str | None:
+    """The `kg` of a column such as `1.5 kg`, `2 kg`, whose numbers would go unnoticed."""
+    matches = [_QUANTITY.fullmatch(word) for word in words.distinct[:_N_JUDGED].to_pylist()]
+    units = {match[1] if match else None for match in matches}
+    return units.pop() if len(units) == 1 and len(matches) > 2 else None
+
+
+def counts_rows(values: Array) -> bool:
+    """Whether the values go up by one from 0 or 1."""
+    if len(values) < _MIN_COUNTED_ROWS or values[0] not in (0, 1) or values[1] != values[0] + 1:
+        return False
+    return bool(np.array_equal(values, np.arange(len(values)) + int(values[0])))
+
+
+def _is_whole(values: Array) -> bool:
+    return values.dtype.kind != "f" or not (np.floor(values) < values).any()
+
+
+def _is_distinct(values: Array) -> bool:
+    return bool(np.diff(np.sort(values)).all())
+
+
+def _is_free_text(sample: list[str]) -> bool:
+    if sum(len(word.split()) for word in sample) >= _MIN_TEXT_WORDS * len(sample):
+        return True
+    # Chinese, Japanese and Thai put no spaces between words.
+    n_unspaced = sum(character >= "\u0e00" for word in sample for character in word[:100])
+    return n_unspaced >= _MIN_TEXT_LENGTH * len(sample)

@@ -1,0 +1,68 @@
+"""What a format's reader finds, before it is known to be a table, a graph or texts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import pyarrow as pa
+
+from mbne_core.numerics.arrays import Ints, Matrix
+
+Cells: TypeAlias = Any
+"""One column: a `pyarrow.Array` or `ChunkedArray` of any type."""
+
+Mark: TypeAlias = Literal[".", ","]
+
+
+@dataclass(frozen=True)
+class RawTable:
+    columns: list[Cells]
+    names: list[str] | None
+    """None without a header."""
+    categorical: frozenset[int] = frozenset()
+    """The columns that the file declares to be categories, even where they look like numbers."""
+    likely_mark: Mark | None = "."
+    """The decimal mark to assume when no cell shows it."""
+    shown_mark: Mark | None = None
+    """The decimal mark of the format, or of the columns that are numbers already."""
+    lines: Ints | None = None
+    """The line of the file on which each row starts."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+
+@dataclass(frozen=True)
+class RawMatrix:
+    matrix: Matrix
+    first_node: int = 0
+    """The number of the first row, should the matrix be a graph."""
+    is_declared_graph: bool = False
+    labels: Cells | None = None
+    """Known classes that came beside the matrix."""
+    labels_name: str = "label"
+    first_index: int | None = None
+    """As in `Table`."""
+
+
+def cells_of(values: Sequence[Any]) -> Cells:
+    """Python values as a column of one type: text, if they have no other in common."""
+    try:
+        # Arrow would take True for 1.0 among floats, and so hide a stray cell.
+        types = set(map(type, values))
+        if bool not in types or float not in types:
+            return pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError, ValueError, TypeError):
+        pass
+    return pa.array([None if v is None else as_text(v) for v in values], pa.string())
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    # JSON can spell half of a surrogate pair, which UTF-8 cannot.
+    return str(value).encode(errors="replace").decode()

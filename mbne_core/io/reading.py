@@ -1,0 +1,121 @@
+"""From an upload's bytes to its data: unpack, decode, find the format, parse, interpret."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from mbne_core.data import Data, Texts
+from mbne_core.errors import InputError, InvalidDataError, TooLargeError, UnreadableFormatError
+from mbne_core.io.decoding import to_utf8
+from mbne_core.io.formats.arff import read_arff
+from mbne_core.io.formats.gml import read_gml
+from mbne_core.io.formats.graphml import read_graphml
+from mbne_core.io.formats.images import read_image
+from mbne_core.io.formats.json_data import read_json
+from mbne_core.io.formats.libsvm import read_libsvm
+from mbne_core.io.formats.matrix_market import read_matrix_market
+from mbne_core.io.formats.numpy_files import read_npy, read_npz
+from mbne_core.io.formats.pajek import read_pajek
+from mbne_core.io.formats.parquet import read_parquet
+from mbne_core.io.formats.plain_text import read_lines, read_plain
+from mbne_core.io.formats.workbook import read_workbook
+from mbne_core.io.inference.kinds import Found, interpret
+from mbne_core.io.limits import Limits
+from mbne_core.io.sniffing import sniff_binary, sniff_text
+from mbne_core.io.unpacking import Content, load
+from mbne_core.options import DatasetOptions, Format
+
+Reader = Callable[[Content, DatasetOptions, Limits], Found]
+
+_BINARY_READERS: dict[Format, Reader] = {
+    "npy": read_npy,
+    "npz": read_npz,
+    "parquet": read_parquet,
+    "xlsx": read_workbook,
+    "png": read_image,
+    "jpeg": read_image,
+}
+_TEXT_READERS: dict[Format, Reader] = {
+    "csv": read_plain,
+    "tsv": read_plain,
+    "whitespace": read_plain,
+    "edgelist": read_plain,
+    "lines": read_lines,
+    "json": read_json,
+    "jsonl": read_json,
+    "arff": read_arff,
+    "libsvm": read_libsvm,
+    "mtx": read_matrix_market,
+    "graphml": read_graphml,
+    "gml": read_gml,
+    "pajek": read_pajek,
+}
+_DEFAULT_LIMITS = Limits()
+_NOT_BLANK = re.compile(rb"\S")
+
+
+def read(source: bytes | Path, options: DatasetOptions, limits: Limits = _DEFAULT_LIMITS) -> Data:
+    """Raises nothing but `InputError`, whatever the bytes."""
+    content = load(source, limits)
+    if options.format == "edgelist" and options.kind is None:
+        options = options.model_copy(update={"kind": "graph"})
+    warnings: list[str] = []
+    if found := sniff_binary(content):
+        reader = _BINARY_READERS[found]
+        if options.format not in (None, found):
+            raise UnreadableFormatError(
+                f"The upload is {found}, not {options.format}. Drop the format option."
+            )
+    elif options.format in _BINARY_READERS or options.kind == "image":
+        expected = options.format or "a PNG or JPEG image"
+        raise UnreadableFormatError(f"The upload is not {expected}. Check the file and options.")
+    else:
+        content, warnings = to_utf8(content, options.encoding)
+        if not _NOT_BLANK.search(content):
+            raise InvalidDataError(
+                "The upload is empty. Send the data as the body, as curl --data-binary @file does."
+            )
+        found = options.format or sniff_text(content, options.kind)
+        reader = _TEXT_READERS[found]
+    with _as_input_error(found):
+        data = interpret(reader(content, options, limits), options, limits)
+    return _with_warnings(data, warnings + _unused_options(options, reader))
+
+
+@contextmanager
+def _as_input_error(found: Format) -> Iterator[None]:
+    """Parsing libraries raise all sorts on a damaged file; one in Rust raises no `Exception`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except MemoryError as error:
+        raise TooLargeError("The upload does not fit in memory. Send a part of it.") from error
+    except BaseException as error:
+        reason = "".join(c for c in str(error)[:160] if c.isprintable()) or type(error).__name__
+        raise InvalidDataError(
+            f"The {found} file is damaged or cut short ({reason}). Save it again; with curl, use "
+            "--data-binary and not --data."
+        ) from error
+
+
+def _unused_options(options: DatasetOptions, reader: Reader) -> list[str]:
+    applies = {
+        "sheet": reader is read_workbook,
+        "delimiter": reader is read_plain,
+        "header": reader in (read_plain, read_lines, read_workbook, read_json),
+        "encoding": reader in _TEXT_READERS.values(),
+    }
+    return [
+        f"The option {name} does not apply to this format."
+        for name, is_used in applies.items()
+        if not is_used and getattr(options, name) is not None
+    ]
+
+
+def _with_warnings(data: Data, warnings: list[str]) -> Data:
+    if isinstance(data, Texts):
+        return Texts(replace(data.table, warnings=warnings + data.table.warnings))
+    return replace(data, warnings=warnings + data.warnings)

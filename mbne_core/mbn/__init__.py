@@ -1,0 +1,1 @@
+"""The paper: multilayer bootstrap networks, their ensemble, and the published methods."""

@@ -1,0 +1,1 @@
+"""`auto`: candidate partitions, and the choice between them."""

@@ -1,1 +1,0 @@
-"""Weighs the base models, so that the best can be kept."""

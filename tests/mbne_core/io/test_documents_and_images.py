@@ -1,0 +1,84 @@
+import json
+
+import numpy as np
+import pandas as pd
+import PIL.Image
+import pytest
+
+from mbne_core.data import summarize
+from mbne_core.encode import prepare
+from mbne_core.options import JobOptions
+from tests.mbne_core.io.writers import picture, read_data, saved
+
+DOCUMENTS = [
+    "The cat sat on the mat.",
+    '"Dogs," he said, bark at night',
+    "#rockets fly; far",
+    "Cats",
+]
+FRAME = pd.DataFrame({"text": DOCUMENTS, "topic": list("aabb")})
+SHADES = np.tile(np.arange(0, 240, 8, dtype=np.uint8), (20, 1))
+
+
+@pytest.mark.parametrize("kind", [None, "text"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "\r\n".join(DOCUMENTS) + "\r\n",
+        json.dumps(DOCUMENTS),
+        json.dumps({"texts": DOCUMENTS}),
+        FRAME.to_json(orient="records", lines=True),
+        FRAME.to_csv(),
+        FRAME[["text"]].to_csv(index=False),
+        saved(FRAME.to_parquet),
+    ],
+    ids=range(7),
+)
+def test_documents_are_the_same_in_every_format(content, kind):
+    assert prepare(read_data(content, kind=kind), JobOptions()).texts == DOCUMENTS
+
+
+def test_a_blank_line_is_an_empty_document():
+    assert summarize(read_data("one cat\n\ntwo cats\n\n", kind="text")).n_rows == 3
+
+
+def test_sentences_that_all_hold_a_comma_are_not_split():
+    lines = ["Hello, world of cats", "Goodbye, world of dogs", "Well, cats and dogs"]
+    assert prepare(read_data("\n".join(lines), kind="text"), JobOptions()).texts == lines
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        picture(SHADES),
+        picture(SHADES.astype(np.uint16) * 257),
+        picture(np.dstack([SHADES] * 3)),
+        picture(np.dstack([SHADES, np.full_like(SHADES, 255)])),
+        saved(PIL.Image.fromarray(SHADES).convert("P").save, "PNG"),
+    ],
+    ids=["grey", "16-bit", "colour", "alpha", "palette"],
+)
+def test_an_image_is_the_same_in_every_mode(content):
+    np.testing.assert_array_equal(read_data(content).pixels, np.dstack([SHADES] * 3))
+
+
+def test_transparent_pixels_are_white():
+    image = read_data(picture(np.zeros((4, 4, 4), np.uint8)))
+    assert (image.pixels == 255).all() and "white" in image.warnings[0]
+
+
+@pytest.mark.parametrize("format", ["PNG", "JPEG"])
+def test_an_image_is_turned_upright(format):
+    exif = PIL.Image.Exif()
+    exif[PIL.ExifTags.Base.Orientation] = 6
+    image = read_data(picture(np.rot90(SHADES), format, exif=exif))
+    assert (image.width, image.height) == (30, 20)
+    np.testing.assert_allclose(image.pixels[..., 0], SHADES.astype(int), atol=4)
+
+
+@pytest.mark.parametrize(
+    ("size", "grid"), [((321, 481), (46, 69)), ((100, 100), (50, 50)), ((3000, 3000), (100, 100))]
+)
+def test_an_image_is_shrunk_to_a_seventh_within_bounds(size, grid):
+    image = read_data(picture(np.zeros(size, np.uint8), "JPEG"))
+    assert (image.pixels.shape[:2], (image.height, image.width)) == (grid, size)

@@ -1,0 +1,107 @@
+import json
+
+import pytest
+
+from mbne_core.data import summarize
+from mbne_core.errors import InvalidDataError, InvalidOptionsError
+from tests.mbne_core.io.writers import features_of, read_data
+
+
+def edges_of(graph):
+    entries = graph.adjacency.tocoo()
+    triples = zip(entries.row, entries.col, entries.data, strict=True)
+    return {(graph.nodes[u], graph.nodes[v]): weight for u, v, weight in triples if u < v}
+
+
+def test_loops_repeats_directions_and_parts_are_handled_and_reported():
+    graph = read_data("source,target,weight\na,b,1\na,b,2\nb,a,1\nc,d,4\ne,e,1\nc,a,0\n")
+    assert edges_of(graph) == {("a", "b"): 3, ("c", "d"): 4}
+    assert (summarize(graph).n_rows, summarize(graph).n_edges) == (5, 2)
+    said = " ".join(graph.warnings)
+    for fact in ("1 self-loop", "1 zero-weight", "1 repeated", "both directions", "3 connected"):
+        assert fact in said
+    assert "1 isolated node" in said
+
+
+def test_a_repeated_edge_without_weights_counts_once():
+    assert edges_of(read_data("a b\na b\nb a\n", kind="graph")) == {("a", "b"): 1}
+
+
+def test_nodes_of_an_edge_list_are_sorted_as_people_sort():
+    assert read_data("n10 n2\nn2 NA\n007 n2\n", kind="graph").nodes == ["007", "NA", "n2", "n10"]
+
+
+@pytest.mark.parametrize("edges", [[["b", "a"], ["c", "b", 2]], [[2, 3], [1, 2, 2]]])
+def test_listed_nodes_keep_their_order(edges):
+    graph = read_data(json.dumps({"nodes": ["z", "c", "b", "a"], "edges": edges}))
+    assert graph.nodes == ["z", "c", "b", "a"]
+    assert edges_of(graph) == {("c", "b"): 2, ("b", "a"): 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        ("# note\na b 1\n\nb c -2\n", "line 4"),
+        ("".join(f"{i} {i + 1} 1\n" for i in range(9000)) + "1 5 -2\n", "line 9001"),
+        ('{"edges": [["a", "b"], ["b", "c", -2]]}', "edge 2"),
+        ("*Vertices 3\n*Edges\n1 2\n2 3 -2\n", "line 4"),
+        ("graph [\nedge [ source 1 target 2 value -2 ]\n]", "line 2"),
+        ('<graphml>\n<edge source="a" target="b" weight="-2"/></graphml>', "line 2"),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 -2\n", "row 1, column 2"),
+    ],
+    ids=range(7),
+)
+def test_a_negative_weight_is_refused_with_its_place(content, place):
+    with pytest.raises(InvalidDataError, match=rf"\({place}\) has a negative weight"):
+        read_data(content, kind="graph")
+
+
+@pytest.mark.parametrize(
+    ("content", "fault"),
+    [
+        ("source,target,weight\na,b,1\nb,c,x\nc,a,2\n", '"x" in row 2'),
+        ("source,target\na,b\nc,\n", "line 3 lacks a node"),
+        ("source,target\na,a\n", "no edge"),
+        ('{"edges": [["a"]]}', "Edge 1"),
+        ("*Vertices 2\n*Edges\n1 3\n", "Line 3 names vertex 3"),
+        ("graph [ node [ id 1 ] node [ id 1 ] ]", "listed twice"),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1,5\n", "Line 3"),
+    ],
+)
+def test_a_broken_graph_is_refused_with_its_place(content, fault):
+    with pytest.raises(InvalidDataError, match=fault):
+        read_data(content)
+
+
+def test_a_header_that_may_be_an_edge_gets_a_warning():
+    content = "person,friend\nann,bob\nbob,cy\n"
+    assert "header=true" in read_data(content, kind="graph").warnings[0]
+    assert read_data(content, kind="graph", header=True).nodes == ["ann", "bob", "cy"]
+
+
+def test_a_table_of_journeys_is_no_graph():
+    assert summarize(read_data("from,to,price,km\nA,B,1.5,3\nB,C,2.5,7\n")).kind == "table"
+
+
+def test_pajek_lists_and_matrices_are_read():
+    lists, matrix = "*Edgeslist\n2 1 3\n", "*Matrix\n0 1 0\n1 0 1\n0 1 0\n"
+    for links in (lists, matrix):
+        assert edges_of(read_data("*Vertices 3\n" + links)) == {("1", "2"): 1, ("2", "3"): 1}
+
+
+def test_graphml_weights_have_a_default_and_attributes_can_be_the_reference():
+    content = """<graphml>
+        <key id="w" for="edge" attr.name="weight"><default>3</default></key>
+        <key id="c" for="node" attr.name="club" attr.type="unheard_of"/>
+        <graph edgedefault="directed">
+            <node id="b"><data key="c">y</data></node><node id="a"><data key="c">x</data></node>
+            <node id="c"/><edge source="a" target="b"/>
+            <edge source="c" target="b"><data key="w">5</data></edge>
+        </graph></graphml>"""
+    assert edges_of(read_data(content)) == {("b", "a"): 3, ("b", "c"): 5}
+    assert features_of(content, reference_column="club").reference.tolist() == [1, 0, -1]
+
+
+def test_a_kind_that_the_format_cannot_hold_is_refused():
+    with pytest.raises(InvalidOptionsError, match="kind=table"):
+        read_data('{"edges": [[1, 2]]}', kind="table")

@@ -1,0 +1,138 @@
+"""Records of arrays to bytes and back, without pickle. All formats share this wire form.
+
+A value becomes a JSON tree and the raw bytes of its arrays. Every JSON object in the tree names
+its `type`. A name only selects one of a format's builders, so stored data never decides what is
+imported or called.
+"""
+
+import dataclasses
+import json
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mbne_core.numerics.arrays import Array
+from worker.store.formats import packing
+
+_ALIGNMENT = 64
+_SCALARS = frozenset({str, int, float, bool, type(None)})
+
+
+Builder = Callable[..., Any]
+"""Takes a record's stored fields as keywords, and returns today's object."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Record:
+    """How one class is stored. A field is `name`, or `name=attribute` where the two differ."""
+
+    name: str
+    kind: type
+    fields: str
+
+    def attributes(self) -> dict[str, str]:
+        return {field.split("=")[0]: field.split("=")[-1] for field in self.fields.split()}
+
+    def build(self, **stored: Any) -> Any:
+        return self.kind(**{own: stored[name] for name, own in self.attributes().items()})
+
+
+@dataclasses.dataclass(frozen=True)
+class Encoded:
+    tree: bytes
+    buffers: list[memoryview]
+    """The bytes of the value's arrays, each padded so that the next one is aligned."""
+
+    def pieces(self) -> Iterator[memoryview]:
+        yield memoryview(self.tree)
+        yield from self.buffers
+
+
+def encode(value: object, records: list[Record]) -> Encoded:
+    encoder = _Encoder(records)
+    # Half a surrogate pair, which a JSON upload can spell, is no text that a response could carry.
+    tree = json.dumps(encoder.tree(value), ensure_ascii=False, separators=(",", ":")).encode(
+        errors="replace"
+    )
+    return Encoded(tree + b" " * (-len(tree) % _ALIGNMENT), encoder.buffers)
+
+
+def decode(stream: Array, tree_size: int, builders: Mapping[str, Builder]) -> Any:
+    """Undo `encode`, given its pieces joined in one array of bytes. Most arrays are views."""
+    buffers = stream[tree_size:]
+
+    def build(node: dict[str, Any]) -> Any:
+        match node["type"]:
+            case "array":
+                return _view(buffers, node)
+            case "packed":
+                values = packing.unpack(node["blocks"], math.prod(node["shape"]))
+                return values.reshape(node["shape"], order=node["order"])
+            case "csr":
+                return csr_array(tuple(node["arrays"]), shape=tuple(node["shape"]))
+            case "tuple":
+                return tuple(node["items"])
+            case "dict":
+                return dict(node["items"])
+            case name if name in builders:
+                return builders[name](**dict(node["fields"]))
+        raise ValueError(f"A stored {node['type']!r} is no record of its format.")
+
+    return json.loads(stream[:tree_size].tobytes(), object_hook=build)
+
+
+class _Encoder:
+    def __init__(self, records: list[Record]) -> None:
+        self._records = {record.kind: record for record in records}
+        self.buffers: list[memoryview] = []
+        self._size = 0
+
+    def tree(self, value: Any) -> Any:
+        match value:
+            case np.ndarray():
+                return self._array(value)
+            case np.generic():
+                return value.item()
+            case str() | int() | float() | None:
+                return value
+            case list() if _SCALARS.issuperset(map(type, value)):
+                return value
+            case list():
+                return [self.tree(item) for item in value]
+            case tuple():
+                return {"type": "tuple", "items": self.tree(list(value))}
+            case dict():
+                return {"type": "dict", "items": self.tree([list(item) for item in value.items()])}
+            case csr_array():
+                arrays = self.tree([value.data, value.indices, value.indptr])
+                return {"type": "csr", "shape": self.tree(list(value.shape)), "arrays": arrays}
+            case _ if record := self._records.get(type(value)):
+                fields = [[name, getattr(value, own)] for name, own in record.attributes().items()]
+                return {"type": record.name, "fields": self.tree(fields)}
+        raise TypeError(f"A {type(value).__name__} cannot be stored.")
+
+    def _array(self, array: Array) -> dict[str, Any]:
+        if array.dtype.hasobject or array.dtype.names:
+            raise TypeError(f"An array of {array.dtype} cannot be stored.")
+        # BLAS may round differently for the other order, and a label could follow.
+        by_column = array.flags.f_contiguous and not array.flags.c_contiguous
+        layout = {"shape": array.shape, "order": "F" if by_column else "C"}
+        flat = array.ravel("F" if by_column else "C")
+        if array.dtype == np.float64 and array.size > packing.BLOCK:
+            blocks = packing.pack(flat)
+            if any(scale for _, scale in blocks):
+                return {"type": "packed", "blocks": self.tree(list(map(list, blocks)))} | layout
+        node = {"type": "array", "dtype": array.dtype.str, "offset": self._size} | layout
+        padding = bytes(-array.nbytes % _ALIGNMENT)
+        self.buffers += [flat.view(np.uint8).data, memoryview(padding)]
+        self._size += array.nbytes + len(padding)
+        return node
+
+
+def _view(buffers: Array, node: dict[str, Any]) -> Array:
+    # frombuffer refuses a dtype that holds objects, and a count past the end of the buffer.
+    flat = np.frombuffer(buffers, node["dtype"], math.prod(node["shape"]), node["offset"])
+    return flat.reshape(node["shape"], order=node["order"])

@@ -1,0 +1,54 @@
+"""Format 1, which is released and so frozen. It is only read.
+
+The stored names and fields never change. Where a class gains a field without a default, or changes
+in any other way, its record here gets a function that builds the new class.
+"""
+
+from mbne_core.data import Graph, Image, NumberColumn, PixelGrid, Table, Texts, WordColumn
+from mbne_core.data.summary import ColumnSummary, Summary
+from mbne_core.describe.clustering import ModelReport
+from mbne_core.describe.prediction import Prediction, Predictor
+from mbne_core.describe.profiles import Exemplar, Profile, Trait
+from mbne_core.encode.pixels import PixelEncoder
+from mbne_core.encode.tables import Categories, TableEncoder
+from mbne_core.encode.texts import TextEncoder
+from mbne_core.geometry.neighbours.dense import InvertedLists
+from mbne_core.geometry.partition.hierarchy import Hierarchy
+from mbne_core.geometry.projection import Projection
+from worker.store.formats.codec import Builder, Record
+
+_RECORDS = [
+    Record("ColumnSummary", ColumnSummary, "name role n_missing problem"),
+    Record(
+        "Summary", Summary, "kind n_rows n_features n_edges n_nonzero columns warnings n_unlisted"
+    ),
+    Record("NumberColumn", NumberColumn, "name role position problem"),
+    Record("WordColumn", WordColumn, "name role words codes problem"),
+    Record("Table", Table, "numbers n_missing columns has_header first_index n_trimmed warnings"),
+    Record("Graph", Graph, "nodes adjacency attributes warnings"),
+    Record("Texts", Texts, "table"),
+    Record("Image", Image, "pixels width height warnings"),
+    Record("PixelGrid", PixelGrid, "n_down n_across width height"),
+    Record("Categories", Categories, "name keys shares"),
+    Record(
+        "TableEncoder",
+        TableEncoder,
+        "numeric fill categories layout has_header first_index is_sparse",
+    ),
+    Record("TextEncoder", TextEncoder, "column words idf"),
+    Record("PixelEncoder", PixelEncoder, "span"),
+    Record(
+        "Projection",
+        Projection,
+        "log_counts offsets factors damps_tails columns unit_length components",
+    ),
+    Record("Cells", InvertedLists, "centres homes"),
+    Record("Hierarchy", Hierarchy, "leaves merges"),
+    Record("ModelReport", ModelReport, "delta n_layers weight selected"),
+    Record("Exemplar", Exemplar, "row row_id preview"),
+    Record("Trait", Trait, "name statistic in_cluster overall direction strength"),
+    Record("Profile", Profile, "label size exemplars features"),
+    Record("Prediction", Prediction, "labels confidence embedding"),
+    Record("Predictor", Predictor, "encoder projection points cells=lists known"),
+]
+BUILDERS: dict[str, Builder] = {record.name: record.build for record in _RECORDS}
