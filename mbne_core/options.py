@@ -1,18 +1,20 @@
 """Every option, declared once. The HTTP schema, the CLI flags and the estimator follow these."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 Kind = Literal["table", "graph", "text", "image"]
 Format = Literal[
     "csv", "tsv", "whitespace", "xlsx", "parquet", "arff", "libsvm", "json", "jsonl", "npy", "npz",
-    "mtx", "edgelist", "graphml", "gml", "pajek", "lines", "png", "jpeg",
+    "mtx", "edgelist", "graphml", "gml", "pajek", "lines", "png", "jpeg", "h5ad", "10x", "sif",
+    "xls", "ods",
 ]  # fmt: skip
 Method = Literal["auto", "fmbn-e", "mbn-so", "mbn-sd", "fmbn-ev2", "mbn-e", "mbn"]
 Criterion = Literal["vrc", "swc", "pb", "pbm"]
 Final = Literal["ward", "average", "kmeans"]
 Metric = Literal["euclidean", "cosine", "precomputed"]
+TextBy = Literal["auto", "meaning", "words"]
 Scale = Literal["auto", "none", "standard"]
 
 MAX_CLUSTERS = 1000
@@ -47,6 +49,7 @@ class DatasetOptions(_Options):
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
     encoding: str | None = Field(default=None, description="The text encoding, such as cp1252.")
     sheet: str | None = Field(default=None, description="A workbook's sheet, by name or from 1.")
+    transpose: bool = Field(default=False, description="Cluster the columns, not the rows.")
 
     @field_validator("delimiter")
     @classmethod
@@ -76,6 +79,12 @@ class JobOptions(_Options):
 
     n_clusters: int | None = Field(
         None, ge=1, le=MAX_CLUSTERS, description="How many clusters; found from the data if unset."
+    )
+    min_clusters: int | None = Field(
+        None, ge=1, le=MAX_CLUSTERS, description="The fewest clusters that may be found."
+    )
+    max_clusters: int | None = Field(
+        None, ge=1, le=MAX_CLUSTERS, description="The most clusters that may be found."
     )
     method: Method = Field("auto", description="auto, or one of the paper's methods.")
     criterion: Criterion = Field("vrc", description="How mbn-so weighs the base models.")
@@ -119,13 +128,47 @@ class JobOptions(_Options):
     reference_column: str | None = Field(
         None, description="Known classes: never a feature, only used for the scores."
     )
+    text_by: TextBy = Field(
+        "auto", description="Compare texts by meaning or by words; auto takes what measures best."
+    )
+    column_weights: dict[str, Annotated[float, Field(ge=0, le=1e6)]] | None = Field(
+        None, description="How much columns count, such as price:2,colour:0.5; found if unset."
+    )
+    weight_column: str | None = Field(
+        None, description="A row counts as this many rows. Never a feature."
+    )
+    group_by: str | None = Field(
+        None, description="Rows that share this column's value are summarised and clustered as one."
+    )
+    outliers: bool = Field(False, description="Give rows that belong nowhere the label -1.")
+    align_with: str | None = Field(
+        None, max_length=64, description="An earlier job, whose labels and names are kept."
+    )
     exact: bool = Field(False, description="Never use landmarks or approximate neighbours.")
     seed: int = Field(
         0, ge=0, le=2**32 - 1, description="Same data, options and seed give the same labels."
     )
 
+    @field_validator("column_weights", mode="before")
+    @classmethod
+    def _weights_from_text(cls, weights: object) -> object:
+        if not isinstance(weights, str):
+            return weights
+        pairs = [pair.rpartition(":") for pair in weights.split(",")]
+        if not all(name.strip() for name, _, _ in pairs):
+            raise ValueError("write each as column:weight, such as price:2,colour:0.5")
+        return {name.strip(): weight.strip() for name, _, weight in pairs}
+
     @model_validator(mode="after")
     def _check_pairs(self) -> Self:
+        fewest, most = self.min_clusters or 1, self.max_clusters or MAX_CLUSTERS
+        if fewest > most:
+            raise ValueError(f"min_clusters ({fewest}) is above max_clusters ({most}). Swap them.")
+        if not fewest <= (self.n_clusters or fewest) <= most:
+            raise ValueError(
+                f"n_clusters ({self.n_clusters}) is outside min_clusters and max_clusters. "
+                "Give either the number or its bounds."
+            )
         if self.delta_min > self.delta_max:
             raise ValueError(
                 f"delta_min ({self.delta_min}) is above delta_max ({self.delta_max}). Swap them."

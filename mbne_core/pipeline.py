@@ -11,6 +11,7 @@ from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.building import make_space
 from mbne_core.mbn import published
 from mbne_core.mbn.ensemble import EnsembleBuilder, Solution
+from mbne_core.mbn.outcome import outcome_of
 from mbne_core.mbn.plan import make_plan
 from mbne_core.numerics import threads
 from mbne_core.numerics.machine import cpu_count
@@ -35,7 +36,9 @@ def cluster(
         builder = EnsembleBuilder(space, plan, progress)
         n_clusters = _asked_for(options, features.kind, n_points)
         solution = (_of_graph if space.is_graph else _of_points)(builder, n_clusters)
-        return present(solution, features, space, plan, options, progress)
+        with progress.stage("hierarchy", 0.98):
+            outcome = outcome_of(solution, space, plan, options)
+        return present(outcome, data, features, options, progress)
 
 
 def _of_points(builder: EnsembleBuilder, n_clusters: int | None) -> Solution:

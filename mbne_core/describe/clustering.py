@@ -7,15 +7,8 @@ from mbne_core.data import PixelGrid
 from mbne_core.describe.prediction import Predictor
 from mbne_core.describe.profiles import Profile
 from mbne_core.geometry.partition.hierarchy import Hierarchy
+from mbne_core.mbn.plan import ModelReport
 from mbne_core.numerics.arrays import Floats, Ints
-
-
-@dataclass(frozen=True)
-class ModelReport:
-    delta: float
-    n_layers: int
-    weight: float
-    selected: bool
 
 
 @dataclass(frozen=True)

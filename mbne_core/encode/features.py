@@ -1,11 +1,27 @@
 """Data of any kind, as numbers that the method can work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 from mbne_core.data import PixelGrid
 from mbne_core.encode.encoders import Encoder
-from mbne_core.numerics.arrays import Array, Ints, Matrix
+from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 from mbne_core.options import Kind, Metric
+
+Treatment = Literal["number", "ordered", "category", "meaning", "words", "vector", "place"]
+
+
+@dataclass(frozen=True)
+class Block:
+    """The features that one column gives; a place takes two columns, and a text may give two."""
+
+    columns: tuple[str, ...]
+    treated_as: Treatment
+    start: int
+    stop: int
+    """Its features are `matrix[:, start:stop]`."""
+    weight: float | None = None
+    """From `column_weights`; None leaves it to the search."""
 
 
 @dataclass(frozen=True)
@@ -39,3 +55,7 @@ class Features:
     """
     texts: list[str] | None = None
     """For kind `text`: the documents."""
+    blocks: list[Block] = field(default_factory=list)
+    """They tile the columns of `matrix`. Empty if all its features are of one piece."""
+    row_weights: Floats | None = None
+    """(len(matrix),) how many rows each counts as; None if each counts once."""

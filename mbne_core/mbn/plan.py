@@ -38,6 +38,14 @@ class Plan:
         return self.selection == "mmd"
 
 
+@dataclass(frozen=True)
+class ModelReport:
+    delta: float
+    n_layers: int
+    weight: float
+    selected: bool
+
+
 def unused_options(options: JobOptions) -> list[str]:
     """A warning for each option that was changed but means nothing to the method."""
     ensembles = ("auto", "fmbn-e", "mbn-so", "mbn-sd", "fmbn-ev2", "mbn-e")

@@ -66,11 +66,12 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
         metavar=metavar,
         rich_help_panel=panel,
     )
+    is_pairs = any(get_origin(member) is dict for member in get_args(field.annotation))
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,
         default=field.default,
-        annotation=Annotated[field.annotation, option],
+        annotation=Annotated[str | None if is_pairs else field.annotation, option],
     )
 
 

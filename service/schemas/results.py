@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
-from mbne_core.describe.clustering import ModelReport
 from mbne_core.describe.profiles import Profile
+from mbne_core.mbn.plan import ModelReport
 
 LabelList = Annotated[
     list[int], Field(description="One for each row, in input order. Cluster 0 is the largest.")

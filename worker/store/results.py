@@ -5,7 +5,7 @@ from typing import Any
 from mbne_core.describe.clustering import Clustering
 from worker.store import keys
 from worker.store.blobs import Blobs
-from worker.store.formats.format2 import RESULT_PARTS
+from worker.store.formats.format2.results import RESULT_PARTS
 
 
 class Results:

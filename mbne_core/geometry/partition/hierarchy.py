@@ -1,4 +1,4 @@
-"""A stored hierarchy, and cutting it again. Loads no kernels: the API process imports it."""
+"""A job's partitions at every number of clusters. Loads no kernels: the API process imports it."""
 
 from dataclasses import dataclass
 
@@ -9,24 +9,48 @@ from mbne_core.numerics.arrays import Ints
 
 
 @dataclass(frozen=True)
-class Hierarchy:
-    leaves: Ints
-    """(n_rows,): the leaf that holds each row. Every leaf holds at least one."""
+class Level:
+    """One partition, and the order in which its clusters join to give the numbers below it."""
+
+    labels: Ints
+    """(n_leaves,), using every value from 0 to its maximum."""
     merges: Ints
-    """(n_leaves − 1, 2): merge i joins two nodes into node n_leaves + i, as in SciPy."""
+    """(n_clusters − 1, 2): merge i joins two nodes into node n_clusters + i, as in SciPy."""
+
+    @property
+    def n_clusters(self) -> int:
+        return len(self.merges) + 1
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """Levels need not nest: each is the best partition that was found for its own number."""
+
+    leaves: Ints
+    """(n_rows,): the leaf that holds each row. A job's leaves are the points of its space."""
+    levels: list[Level]
+    """Rising in their number of clusters."""
+    scores: dict[int, float]
+    """For the numbers of clusters that were scored, rising. Higher is better."""
 
 
 def recut(hierarchy: Hierarchy, n_clusters: int) -> Ints:
-    """Exactly `n_clusters` clusters, numbered by size. At the job's own number, its own labels."""
-    n_leaves = len(hierarchy.merges) + 1
-    if not 1 <= n_clusters <= n_leaves:
+    """(n_rows,): exactly `n_clusters` clusters. At the job's own number, its own labels."""
+    return cut_leaves(hierarchy, n_clusters)[hierarchy.leaves]
+
+
+def cut_leaves(hierarchy: Hierarchy, n_clusters: int) -> Ints:
+    """(n_leaves,): the cluster of each leaf. Clusters are numbered by their rows, most first."""
+    most = hierarchy.levels[-1].n_clusters
+    if not 1 <= n_clusters <= most:
         raise InvalidOptionsError(
-            f"n_clusters is {n_clusters:,}, but this result can be cut into 1 to {n_leaves:,} "
+            f"n_clusters is {n_clusters:,}, but this result can be cut into 1 to {most:,} "
             "clusters, since equal rows stay together. Ask for a number in that range."
         )
-    labels = cut_merges(hierarchy.merges, n_clusters)[hierarchy.leaves]
-    ranks = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
-    return ranks.astype(np.int32)[labels]
+    level = next(level for level in hierarchy.levels if level.n_clusters >= n_clusters)
+    labels = cut_merges(level.merges, n_clusters)[level.labels]
+    sizes = np.bincount(labels, np.bincount(hierarchy.leaves, minlength=len(labels)))
+    return np.argsort(np.argsort(-sizes, kind="stable")).astype(np.int32)[labels]
 
 
 def cut_merges(merges: Ints, n_clusters: int) -> Ints:

@@ -5,7 +5,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import cdist
 
 from mbne_core.geometry.partition.cutting import nearest_in
-from mbne_core.geometry.partition.hierarchy import Hierarchy
+from mbne_core.geometry.partition.hierarchy import Level
 from mbne_core.geometry.partition.labels import centroids
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
@@ -15,7 +15,7 @@ from mbne_core.options import MAX_CLUSTERS, Final
 MAX_LEAVES = 2 * MAX_CLUSTERS
 
 
-def link(embedding: Floats, labels: Ints, final: Final, key: Key) -> Hierarchy:
+def link(embedding: Floats, labels: Ints, final: Final, key: Key) -> Level:
     """Linkage within each cluster, and Ward's between them. Many rows share sampled leaves."""
     sizes = np.bincount(labels)
     clusters = np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1])
@@ -35,7 +35,7 @@ def link(embedding: Floats, labels: Ints, final: Final, key: Key) -> Hierarchy:
     trees = threads.each(link_cluster, range(len(sizes)))
     merges, roots = _interleave(trees, firsts, n_leaves.sum())
     above = _ward(centroids(embedding, labels), sizes, roots, n_leaves.sum() + len(merges))
-    return Hierarchy(leaves, np.concatenate([merges, above]).astype(np.int32))
+    return Level(leaves, np.concatenate([merges, above]).astype(np.int32))
 
 
 def _interleave(trees: list[Floats], firsts: Ints, n_leaves: int) -> tuple[Ints, Ints]:

@@ -28,7 +28,7 @@ def move_nodes(graph: Sparse, labels: Ints, goal: Goal) -> Ints:
 
 
 def merge_order(graph: Sparse, pieces: Ints, goal: Goal) -> tuple[Ints, Floats]:
-    """Join the pieces greedily down to one: the merges, as in `Hierarchy`, and what each gains."""
+    """Join the pieces greedily down to one: the merges, as in `Level`, and what each gains."""
     between = pool(graph, pieces, int(pieces.max()) + 1).toarray().astype(float)
     return _merge(between, between.sum() * (goal == "modularity"))
 

@@ -4,18 +4,27 @@ The stored names and fields never change. Where a class gains a field without a 
 in any other way, its record here gets a function that builds the new class.
 """
 
+import numpy as np
+
 from mbne_core.data import Graph, Image, NumberColumn, PixelGrid, Table, Texts, WordColumn
 from mbne_core.data.summary import ColumnSummary, Summary
-from mbne_core.describe.clustering import ModelReport
 from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.describe.profiles import Exemplar, Profile, Trait
 from mbne_core.encode.pixels import PixelEncoder
 from mbne_core.encode.tables import Categories, TableEncoder
 from mbne_core.encode.texts import TextEncoder
 from mbne_core.geometry.neighbours.dense import InvertedLists
-from mbne_core.geometry.partition.hierarchy import Hierarchy
+from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.projection import Projection
+from mbne_core.mbn.plan import ModelReport
+from mbne_core.numerics.arrays import Ints
 from worker.store.formats.codec import Builder, Record
+
+
+def _hierarchy(leaves: Ints, merges: Ints) -> Hierarchy:
+    """One tree, and no scores."""
+    return Hierarchy(leaves, [Level(np.arange(len(merges) + 1), merges)], {})
+
 
 _RECORDS = [
     Record("ColumnSummary", ColumnSummary, "name role n_missing problem"),
@@ -43,7 +52,6 @@ _RECORDS = [
         "log_counts offsets factors damps_tails columns unit_length components",
     ),
     Record("Cells", InvertedLists, "centres homes"),
-    Record("Hierarchy", Hierarchy, "leaves merges"),
     Record("ModelReport", ModelReport, "delta n_layers weight selected"),
     Record("Exemplar", Exemplar, "row row_id preview"),
     Record("Trait", Trait, "name statistic in_cluster overall direction strength"),
@@ -52,3 +60,4 @@ _RECORDS = [
     Record("Predictor", Predictor, "encoder projection points cells=lists known"),
 ]
 BUILDERS: dict[str, Builder] = {record.name: record.build for record in _RECORDS}
+BUILDERS["Hierarchy"] = _hierarchy
