@@ -9,7 +9,7 @@ KERNELS := $(shell grep -rlE --include='*.py' 'numerics\.jit|import.*njit|numba\
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
 
 .PHONY: help install serve test lint test-faults test-stock-redis benchmark load reproduce \
-	scoreboard lock snapshots
+	scoreboard chooser lock snapshots
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
@@ -41,10 +41,13 @@ load: .venv/.runtime ## Measure the service under load
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 reproduce: .venv/.benchmarks ## Reproduce the paper's tables
-	$(BIN)/python -m benchmarks.reproduce $(ARGS)
+	$(BIN)/python -m benchmarks.paper $(ARGS)
 
 scoreboard: .venv/.benchmarks ## Score the method on every labelled set
-	$(BIN)/python -m benchmarks.scoreboard $(ARGS)
+	$(BIN)/python -m benchmarks.quality.scoreboard $(ARGS)
+
+chooser: .venv/.benchmarks ## Fit the model by which `auto` chooses among its candidates
+	$(BIN)/python -m benchmarks.quality.fit $(ARGS)
 
 lock: $(BIN)/uv ## Bring the lock file in line with pyproject.toml; ARGS=--upgrade for new versions
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \

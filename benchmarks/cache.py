@@ -1,10 +1,16 @@
-"""Measurements on disk, one file each, so that a run can stop at any time and resume."""
+"""Measurements on disk, one file each, so that a run can stop at any time and resume.
+
+A measurement belongs to the code that made it: after a change to that code it is not found.
+"""
 
 import argparse
+import ast
+import hashlib
 import json
 import os
 import time
 from collections.abc import Callable, Iterable
+from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +19,38 @@ from benchmarks.datasets import PROJECT
 Record = dict[str, Any]
 Key = tuple[str | int, ...]
 
+FOLDER = PROJECT / ".cache" / "benchmarks"
+PRODUCT = ("mbne_core", "worker", "service")
+SHARED = ("benchmarks/datasets.py", "benchmarks/scoring.py", "benchmarks/serving.py")
+
+
+def digest(code: Iterable[str]) -> str:
+    """Of the files and folders named from the project's root, and of the libraries' versions.
+
+    Python files count by their syntax, so a comment or a line break changes nothing.
+    """
+    total = hashlib.sha256()
+    for name in sorted({f"{each.name} {each.version}" for each in distributions()}):
+        total.update(name.encode())
+    for path in sorted({path for name in code for path in _sources(PROJECT / name)}):
+        content = path.read_bytes()
+        total.update(ast.dump(ast.parse(content)).encode() if path.suffix == ".py" else content)
+    return total.hexdigest()[:16]
+
+
+def _sources(path: Path) -> list[Path]:
+    """A folder's code, and the fitted parameters that lie with it."""
+    if not path.is_dir():
+        return [path]
+    return [each for each in path.rglob("*") if each.suffix in (".py", ".json", ".npz", ".npy")]
+
 
 class Cache:
-    def __init__(self, folder: Path, again: bool = False) -> None:
-        self._folder = folder
+    def __init__(
+        self, name: str, code: Iterable[str], again: bool = False, folder: Path = FOLDER
+    ) -> None:
+        """`code` names the files and folders that the measurements depend on."""
+        self._folder = folder / name / digest([*SHARED, *code])
         self._fresh_since = time.time() if again else 0.0
 
     def get(self, *key: str | int) -> Record | None:
@@ -53,15 +87,13 @@ class Cache:
         return self._folder / ("+".join(map(str, key)) + ".json")
 
 
-def make_parser(
-    description: str | None, name: str, seeds: Iterable[int]
-) -> argparse.ArgumentParser:
+def make_parser(description: str | None, seeds: Iterable[int] = ()) -> argparse.ArgumentParser:
     """The flags that all cached benchmarks share."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--seeds", nargs="+", type=int, default=list(seeds))
+    if seeds := list(seeds):
+        parser.add_argument("--seeds", nargs="+", type=int, default=seeds)
     parser.add_argument("--page-only", action="store_true", help="measure nothing")
     parser.add_argument("--again", action="store_true", help="replace cached measurements")
-    parser.add_argument("--cache", type=Path, default=PROJECT / ".cache" / "benchmarks" / name)
     return parser
 
 

@@ -1,5 +1,6 @@
 """The public data sets, from the folder that MBNE_DATASETS names."""
 
+import csv
 import gzip
 import json
 import os
@@ -8,10 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from mbne_core.data import Data
-from mbne_core.io import read
 from mbne_core.numerics.arrays import Array, Ints, Matrix
-from mbne_core.options import DatasetOptions
 
 PROJECT = Path(__file__).resolve().parent.parent
 FOLDER = Path(os.environ.get("MBNE_DATASETS") or PROJECT.parent / "shared" / "data")
@@ -20,14 +18,9 @@ FOLDER = Path(os.environ.get("MBNE_DATASETS") or PROJECT.parent / "shared" / "da
 PAPER = [
     "new_thyroid", "dermatology", "umist", "coil20", "yaleb_sift", "coil100", "newsgroups", "mnist",
 ]  # fmt: skip
-TABLES = [
-    "iris", "wine", "ecoli", "orl", "wdbc", "isolet", "digits", "mouse_bladder", "segment", "usps",
-]  # fmt: skip
-SHAPES = ["flame", "pathbased", "spiral", "jain", "compound", "aggregation", "s1", "unbalance"]
 PAPER_GRAPHS = [
     "tvshow", "politician", "government", "public_figure", "athletes", "company", "new_sites",
 ]  # fmt: skip
-LABELLED_GRAPHS = ["football", "email_eu_core", "cora"]
 PHOTOS = ["100007", "100099", "108004", "118031", "157032", "161045", "176051", "196027"]
 TEXT = "newsgroups4"
 
@@ -42,6 +35,17 @@ def locate(*patterns: str) -> Path:
     )
 
 
+def records(file: str) -> list[dict[str, str]]:
+    """The rows of a CSV file in the folder."""
+    with locate(file).open(newline="", encoding="utf-8") as lines:
+        return list(csv.DictReader(lines))
+
+
+def suite(family: str) -> list[str]:
+    """The names of a family's sets."""
+    return [row["name"] for row in records("suite/index.csv") if row["family"] == family]
+
+
 def numbered(classes: Array | list[str]) -> Ints:
     return np.unique(classes, return_inverse=True)[1]
 
@@ -50,9 +54,9 @@ def count(classes: Ints) -> int:
     return len(np.unique(classes))
 
 
-def table(name: str) -> tuple[Matrix, Ints]:
-    """Rows and their classes. The newsgroups come as raw counts."""
-    path = locate(f"*/{name}.npz")
+def table(name: str, folder: str = "*") -> tuple[Matrix, Ints]:
+    """Rows and their classes, from a folder such as `suite/numeric`. The newsgroups are counts."""
+    path = locate(f"{folder}/{name}.npz")
     if name == "newsgroups":
         classes = np.load(locate("paper/newsgroups_labels.npy"))
         return sparse.csr_array(sparse.load_npz(path)), classes
@@ -72,18 +76,9 @@ def graph_file(name: str) -> Path:
     return locate(f"graphs/{name}.csv", f"graphs/{name}.csv.gz")
 
 
-def graph(name: str) -> Data:
-    return read(graph_file(name), DatasetOptions(kind="graph"))
-
-
 def edges(name: str) -> list[tuple[str, str]]:
     """Without self-loops, and not through the project's own reader."""
     return [(u, v) for u, v in _pairs(graph_file(name)) if u != v]
-
-
-def communities(name: str, nodes: list[str]) -> Ints:
-    known = dict(_pairs(locate(f"graphs/{name}_labels.csv")))
-    return numbered([known[node] for node in nodes])
 
 
 def photo_file(name: str) -> Path:

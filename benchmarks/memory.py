@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import psutil
 
-from tests.harness import Service
+from benchmarks.processes import Service
 
 GIB = 2**30
 SAMPLE_SECONDS = 0.05

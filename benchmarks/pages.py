@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 
 import psutil
 
 from benchmarks.datasets import PROJECT
-from benchmarks.load import processor
 from mbne_core.numerics.machine import cpu_count
 
 NOT_RUN = "–"
@@ -77,6 +77,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def targets_table(targets: Iterable[Target]) -> str:
     return table(["What", "Measured", "Target", ""], [target.row() for target in targets])
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next((line.split(": ")[1] for line in lines if line.startswith("model name")), "a CPU")
 
 
 def hardware() -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.cache import Record
-from mbne_core.describe.presentation import accuracy
+from benchmarks.datasets import numbered
 from mbne_core.numerics.arrays import Ints
 
 
@@ -14,6 +14,12 @@ def fingerprint(labels: Ints) -> str:
     """Equal for equal partitions, however the clusters are numbered."""
     _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
     return hashlib.sha256(firsts[places].astype(np.int64).tobytes()).hexdigest()[:16]
+
+
+def accuracy(classes: Ints, labels: Ints) -> float:
+    """The share of right rows under the best one-to-one match. Noise counts as one cluster."""
+    classes, labels = numbered(classes), numbered(labels)
+    return float(np.mean(matching(classes, labels)[labels] == classes))
 
 
 def scored(classes: Ints, labels: Ints) -> Record:

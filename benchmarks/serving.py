@@ -13,15 +13,15 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.cache import Record
+from benchmarks.processes import Service
 from mbne_core.numerics.arrays import Matrix
 from mbne_core.numerics.machine import cpu_count
-from tests.harness import Service
 
 
 @contextmanager
-def running_service() -> Iterator[Service]:
+def running_service(**settings: object) -> Iterator[Service]:
     with tempfile.TemporaryDirectory() as folder:
-        service = Service(folder, threads=cpu_count())
+        service = Service(folder, **{"threads": cpu_count()} | settings)
         try:
             yield service.wait_until_ready()
         finally:

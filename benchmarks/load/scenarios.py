@@ -2,7 +2,6 @@
 
 import http.client
 import json
-import os
 import random
 import time
 from collections import Counter
@@ -10,19 +9,18 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
 import numpy as np
 import psutil
 from redis import Redis
 
+from benchmarks import datasets
+from benchmarks.load.clients import npy, small_table, submit, succeeds, upload, wait_for_start
+from benchmarks.processes import RedisServer, Service
 from mbne_core.io import from_python
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
-from tests import samples
-from tests.harness import RedisServer, Service
-from tests.samples import expect, submit, upload, wait_for_end, wait_for_start
 from worker.warmup import warm_up
 
 TINY = {"n_clusters": 3, "method": "mbn-so", "n_models": 3, "n_clusterings": 16}
@@ -45,14 +43,14 @@ class Figure:
 
 
 def round_trip(service: Service) -> Iterator[Figure]:
-    seconds = [_post(service, samples.table(), n_clusters=3)[0] for _ in range(11)]
+    seconds = [_post(service, small_table(), n_clusters=3)[0] for _ in range(11)]
     first, usual = seconds[0], median(seconds[1:])
     yield Figure("150 rows there and back, first job", f"{first:.2f} s", "≤ 1 s", first <= 1)
     yield Figure("The same, median of the next ten", f"{usual:.2f} s", "≤ 1 s", usual <= 1)
 
 
 def footprint(service: Service, n_jobs: int = 1000) -> Iterator[Figure]:
-    content = samples.table()
+    content = small_table()
 
     def churn(count: int) -> None:
         for result in [_post(service, content, **TINY)[1] for _ in range(count)]:
@@ -78,7 +76,7 @@ def footprint(service: Service, n_jobs: int = 1000) -> Iterator[Figure]:
 def crowd(
     service: Service, n_polling: int = 500, n_submitting: int = 50, seconds: float = 12
 ) -> Iterator[Figure]:
-    body = json.dumps({"dataset_id": upload(service.client, samples.table()), **TINY})
+    body = json.dumps({"dataset_id": upload(service.client, small_table()), **TINY})
     accepted = [submit(service.client, **json.loads(body))]
     deadline = time.monotonic() + seconds
 
@@ -104,7 +102,7 @@ def crowd(
 
     with ThreadPoolExecutor(n_polling + n_submitting) as pool:
         answers = sum(pool.map(act, [True] * n_submitting + [False] * n_polling), Counter())
-    n_lost = sum(wait_for_end(service.client, job)["status"] != "succeeded" for job in accepted)
+    n_lost = sum(not succeeds(service.client, job) for job in accepted)
     yield Figure(
         f"Answers to {n_polling} clients long-polling and {n_submitting} submitting",
         ", ".join(f"{count:,} × {status}" for status, count in answers.most_common()),
@@ -116,7 +114,7 @@ def crowd(
 
 def overhead(service: Service, n_pairs: int = 9) -> Iterator[Figure]:
     name, rows = _large_matrix()
-    content = samples.npy(rows)
+    content = npy(rows)
     warm_up()
     in_python, through_http, outside = [], [], []
     for _ in range(n_pairs):
@@ -141,10 +139,10 @@ def overhead(service: Service, n_pairs: int = 9) -> Iterator[Figure]:
 
 def neighbours(service: Service) -> Iterator[Figure]:
     client = service.client
-    dataset_id = upload(client, samples.npy(_large_matrix()[1]))
-    job = submit(client, dataset_id, n_clusters=10, method="fmbn-e")
+    dataset_id = upload(client, npy(_large_matrix()[1]))
+    job = submit(client, dataset_id=dataset_id, n_clusters=10, method="fmbn-e")
     wait_for_start(client, job)
-    slowest = max(_post(service, samples.table(), n_clusters=3)[0] for _ in range(5))
+    slowest = max(_post(service, small_table(), n_clusters=3)[0] for _ in range(5))
     assert client.get(job).json()["status"] == "running"
     yield Figure(
         "150 rows while a job of 70,000 runs (slowest of five)",
@@ -177,12 +175,15 @@ def two_workers(service: Service, n_jobs: int = 10, n_rounds: int = 4) -> Iterat
             return part
 
         client = start("api", "api").wait_until_ready("/healthz").client
-        dataset_id = upload(client, samples.noise(600, 20))
+        dataset_id = upload(client, npy(np.random.default_rng(1).random((600, 20))))
 
         def batch() -> float:
             started, options = time.perf_counter(), {"n_clusters": 5, "method": "mbn-so"}
-            jobs = [submit(client, dataset_id, seed=seed, **options) for seed in range(n_jobs)]
-            assert all(wait_for_end(client, job)["status"] == "succeeded" for job in jobs)
+            jobs = [
+                submit(client, dataset_id=dataset_id, seed=seed, **options)
+                for seed in range(n_jobs)
+            ]
+            assert all(succeeds(client, job) for job in jobs)
             return time.perf_counter() - started
 
         start("first", "worker").wait_for_lanes()
@@ -213,12 +214,13 @@ def two_workers(service: Service, n_jobs: int = 10, n_rounds: int = 4) -> Iterat
 def _post(service: Service, content: bytes, **options: object) -> tuple[float, dict]:
     started = time.perf_counter()
     response = service.client.post("/v1/cluster", content=content, params={"wait": 300, **options})
-    result = expect(response, 200)
+    assert response.status_code == 200, response.text
+    result = response.json()
     return time.perf_counter() - started, result
 
 
 def _large_matrix() -> tuple[str, np.ndarray]:
-    mnist = Path(os.environ.get("MBNE_DATASETS", "../shared/data")) / "paper" / "mnist.npz"
+    mnist = datasets.FOLDER / "paper" / "mnist.npz"
     if mnist.exists():
         return "MNIST (55 MB)", np.load(mnist)["X"]
     chance = np.random.default_rng(0)

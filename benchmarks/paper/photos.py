@@ -10,14 +10,14 @@ from sklearn.metrics import rand_score
 
 from benchmarks import datasets
 from benchmarks.cache import Cache, Record
+from benchmarks.processes import Service
 from benchmarks.serving import post
+from mbne_core.data import PixelGrid
 from mbne_core.encode import prepare
-from mbne_core.encode.pixels import PixelGrid
 from mbne_core.io import read
 from mbne_core.io.segmentation import render
 from mbne_core.numerics.arrays import Ints
 from mbne_core.options import DatasetOptions, JobOptions
-from tests.harness import Service
 
 TOOLS = ("fmbn-e", "k-means")
 TILE = 250

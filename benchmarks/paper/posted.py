@@ -5,9 +5,9 @@ import numpy as np
 
 from benchmarks import datasets
 from benchmarks.cache import Record
+from benchmarks.processes import Service
 from benchmarks.scoring import scored
 from benchmarks.serving import as_file, post
-from tests.harness import Service
 
 
 def table_run(service: Service, name: str, method: str, seed: int) -> Record:

@@ -11,11 +11,12 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import load_scenarios as scenarios
+from benchmarks.load import scenarios
+from benchmarks.pages import processor
+from benchmarks.processes import Service
 from mbne_core.numerics.machine import cpu_count
-from tests.harness import Service
 
-PAGE = Path(__file__).parent.parent / "docs" / "benchmarks" / "load.md"
+PAGE = Path(__file__).parents[2] / "docs" / "benchmarks" / "load.md"
 SCENARIOS = {
     "round-trip": scenarios.round_trip,
     "footprint": scenarios.footprint,
@@ -43,12 +44,6 @@ def measure(names: list[str]) -> list[scenarios.Figure]:
 def as_row(figure: scenarios.Figure) -> str:
     verdict = {True: "met", False: "**missed**", None: ""}[figure.is_met]
     return f"| {figure.what} | {figure.value} | {figure.target} | {verdict} |"
-
-
-def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    return next((line.split(": ")[1] for line in lines if line.startswith("model name")), "a CPU")
 
 
 def write_page(figures: list[scenarios.Figure], load_before: float) -> None:

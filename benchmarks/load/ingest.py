@@ -1,6 +1,6 @@
 """How long a large CSV takes from the first byte sent to a stored dataset, beside pyarrow.
 
-python -m benchmarks.ingest [--megabytes 200] [--repeats 9]
+python -m benchmarks.load.ingest [--megabytes 200] [--repeats 9]
 """
 
 import argparse
@@ -20,11 +20,11 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.memory import sampling
+from benchmarks.processes import Service
 from mbne_core.io import read
 from mbne_core.options import DatasetOptions
-from tests.harness import Service
 
-PAGE = Path(__file__).parent.parent / "docs" / "benchmarks" / "ingest.md"
+PAGE = Path(__file__).parents[2] / "docs" / "benchmarks" / "ingest.md"
 N_COLUMNS = 20
 BATCH_ROWS = 10_000
 
@@ -131,7 +131,7 @@ def page(measurements: list[Measurement], repeats: int) -> str:
     return f"""\
 # Reading a large CSV
 
-Written by `python -m benchmarks.ingest` on {os.cpu_count()} cores ({platform.machine()}, \
+Written by `python -m benchmarks.load.ingest` on {os.cpu_count()} cores ({platform.machine()}, \
 {platform.system()}), with pyarrow {pa.__version__}. Times are the best of {repeats} runs; ratios \
 are to `pyarrow.csv.read_csv` in the same run.
 

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from benchmarks import datasets, reproduce_page
-from benchmarks import reproduce_posted as posted
-from benchmarks import reproduce_runs as runs
-from benchmarks.cache import Cache, add_choice, make_parser
-from benchmarks.reproduce_photos import photo_run, save_contact_sheet
+from benchmarks import datasets
+from benchmarks.cache import PRODUCT, Cache, add_choice, make_parser
+from benchmarks.paper import page, posted, runs
+from benchmarks.paper.photos import photo_run, save_contact_sheet
+from benchmarks.processes import Service
 from benchmarks.serving import running_service
-from tests.harness import Service
 
 CHEAP, COSTLY = datasets.PAPER[:5], datasets.PAPER[5:]
 SETS = [*CHEAP, datasets.TEXT, "photos", *datasets.PAPER_GRAPHS, *COSTLY]
@@ -31,7 +30,7 @@ def measure(cache: Cache, service: Service, name: str, methods: list[str], seed:
     else:
         measure_in_process(cache, name, methods, seed)
         for method in methods:
-            if (name, method) in reproduce_page.POSTED:
+            if (name, method) in page.POSTED:
                 confirm(cache, service, name, method, seed)
 
 
@@ -53,21 +52,18 @@ def confirm(cache: Cache, service: Service, name: str, method: str, seed: int) -
     if record.get("is_posted"):
         return
     if posted.table_run(service, name, method, seed)["partition"] != record["partition"]:
-        raise SystemExit(
-            f"{name}, {method}: the service's labels differ from the cached ones. If the code has "
-            "changed since they were measured, add --again."
-        )
+        raise SystemExit(f"{name}, {method}: the service's labels differ from the library's.")
     cache.put((name, method, seed), record | {"is_posted": True})
 
 
 def main() -> None:
-    parser = make_parser(__doc__, "reproduce", range(5))
+    parser = make_parser(__doc__, range(5))
     add_choice(parser, "--parts", PARTS)
     add_choice(parser, "--sets", SETS)
     add_choice(parser, "--methods", [*runs.SHARED, *runs.SEPARATE])
     parser.add_argument("--pictures", type=Path, metavar="DIR", help="save the photos' segments")
     arguments = parser.parse_args()
-    cache = Cache(arguments.cache, arguments.again)
+    cache = Cache("paper", [*PRODUCT, "benchmarks/paper"], arguments.again)
     in_parts = [name for part in arguments.parts for name in PARTS[part]]
     names = [name for name in SETS if name in arguments.sets and name in in_parts]
     try:
@@ -77,7 +73,7 @@ def main() -> None:
                     for name in names:
                         measure(cache, service, name, arguments.methods, seed)
     finally:
-        reproduce_page.write(cache)
+        page.write(cache)
     if arguments.pictures:
         save_contact_sheet(cache, arguments.pictures)
 

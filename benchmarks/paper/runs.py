@@ -7,19 +7,17 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
-from mbne_core.selection import weighing
 from sklearn.feature_extraction.text import TfidfTransformer
 
 from benchmarks import datasets
 from benchmarks.cache import Record
-from benchmarks.scoring import fingerprint, scored
+from benchmarks.scoring import accuracy, fingerprint, scored
 from mbne_core.data import Data
-from mbne_core.describe.presentation import accuracy
 from mbne_core.encode import prepare
 from mbne_core.geometry.building import make_space
 from mbne_core.io import from_python
-from mbne_core.mbn import published
-from mbne_core.mbn.ensemble import Ensemble, Grower
+from mbne_core.mbn import published, weighing
+from mbne_core.mbn.ensemble import Ensemble, EnsembleBuilder
 from mbne_core.mbn.network import Network
 from mbne_core.mbn.plan import make_plan
 from mbne_core.numerics import threads
@@ -75,13 +73,13 @@ def shared_runs(name: str, variants: list[str], seed: int) -> Iterator[tuple[str
     data, classes = _load(name)
     n_clusters, options = datasets.count(classes), _options(name, seed, method="fmbn-e")
 
-    def grower(variant: str) -> Grower:
+    def builder(variant: str) -> EnsembleBuilder:
         own = _options(name, seed, **SHARED[variant])
         plan = make_plan(own, "table", *space.points.shape, space.metric == "cosine")
-        return Grower(space, plan, Progress())
+        return EnsembleBuilder(space, plan, Progress())
 
     def labels_of(ensemble: Ensemble, variant: str) -> Ints:
-        solution = published.conclude(ensemble, grower(variant), n_clusters, [n_clusters])
+        solution = published.conclude(ensemble, builder(variant), n_clusters, [n_clusters])
         return solution.labels[space.point_of_row]
 
     def accuracy_alone(model: Network) -> float:
@@ -89,8 +87,8 @@ def shared_runs(name: str, variants: list[str], seed: int) -> Iterator[tuple[str
 
     with threads.using(cpu_count()), mock.patch.object(weighing, "embed", _once(weighing.embed)):
         space = make_space(prepare(data, options), options)
-        plan = grower("fmbn-e").plan
-        ensemble = grower("fmbn-e").grow(published.draw_deltas(plan), plan.top_for(n_clusters))
+        plan = builder("fmbn-e").plan
+        ensemble = builder("fmbn-e").grow(published.draw_deltas(plan), plan.top_for(n_clusters))
         for variant in variants:
             if variant == "best":
                 each = threads.each(accuracy_alone, ensemble.models)

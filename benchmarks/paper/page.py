@@ -1,9 +1,10 @@
 """The tables of docs/reproduction.md."""
 
-from benchmarks import datasets, pages, paper
+from benchmarks import datasets, pages
 from benchmarks.cache import Cache
 from benchmarks.pages import Target, amount, cell, mean, ratio, score, seeds_note, table
-from benchmarks.reproduce_photos import TOOLS
+from benchmarks.paper import printed as paper
+from benchmarks.paper.photos import TOOLS
 
 SETS = list(paper.TITLES)
 SMALLER = SETS[:6]

@@ -1,0 +1,1 @@
+"""Measurements that fill the pages in docs/. CONTRIBUTING.md says how to add one."""

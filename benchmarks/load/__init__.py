@@ -1,0 +1,1 @@
+"""The service under many clients and large uploads."""

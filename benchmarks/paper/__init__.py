@@ -1,0 +1,1 @@
+"""The published methods beside the figures in the paper."""

@@ -1,0 +1,1 @@
+"""How right the clusters, and what is said of them, are on labelled data."""
