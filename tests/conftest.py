@@ -40,6 +40,7 @@ def service(request, tmp_path_factory):
             settings["redis_url"] = redis.url
         shared = Service(tmp_path_factory.mktemp("service"), **settings)
         stack.callback(shared.stop)
+        stack.callback(shared.client.close)
         yield shared.wait_until_ready()
 
 

@@ -8,7 +8,7 @@ from redis import Redis
 
 from tests.compatibility import archive
 from tests.harness import RedisServer
-from tests.samples import wait_for_end
+from tests.samples import submit, wait_for_end
 from worker.store.formats import FORMAT
 
 # The wording of a problem may improve.
@@ -30,9 +30,7 @@ def assert_holds(new, old, place):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_stored_data_gives_the_same_answers_and_its_queued_jobs_run(
-    version, tmp_path, start_service
-):
+def test_stored_data_gives_the_same_answers_and_jobs_run_on_it(version, tmp_path, start_service):
     stored = Path(__file__).parent / "snapshots" / f"store-format-{version}.json.xz"
     with ExitStack() as stack:
         redis = RedisServer(tmp_path)
@@ -45,5 +43,13 @@ def test_stored_data_gives_the_same_answers_and_its_queued_jobs_run(
         queued = api.client.get("/v1/jobs?status=queued").json()["items"]
         stack.callback(start_service("worker", redis_url=redis.url).stop)
         api.wait_until_ready()
-        ended = [wait_for_end(api.client, job["links"]["self"]) for job in queued]
-        assert {job["status"] for job in ended} == {"succeeded"}
+        jobs = [job["links"]["self"] for job in queued]
+        datasets = api.client.get("/v1/datasets").json()["items"]
+        assert len(jobs) == len(datasets) > 0
+        n_rows = {dataset["id"]: dataset["n_rows"] for dataset in datasets}
+        jobs += [submit(api.client, dataset_id, n_clusters=2) for dataset_id in n_rows]
+        for job in jobs:
+            ended = wait_for_end(api.client, job)
+            assert ended["status"] == "succeeded", ended
+            labels = api.client.get(f"{job}/labels").json()["labels"]
+            assert (len(labels), set(labels)) == (n_rows[ended["dataset_id"]], {0, 1})

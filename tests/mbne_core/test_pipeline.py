@@ -112,7 +112,14 @@ def test_number_of_clusters_does_not_depend_on_thread_count():
 def test_option_changes_the_embedding_and_shows_in_the_plan(method, option):
     plain, changed = (run(noise(), method=method, n_clusters=4, **o) for o in ({}, option))
     assert not np.array_equal(plain.embedding, changed.embedding)
-    assert all(changed.plan.get(name, value) == value for name, value in option.items())
+    ((name, value),) = option.items()
+    if name.startswith("delta"):
+        deltas = [model.delta for model in changed.models]
+        lowest, highest = min(deltas), max(deltas)
+        holds = {"delta_min": lowest >= value, "delta_max": highest <= value}
+        assert holds.get(name, lowest == highest == value)
+    elif name != "seed":
+        assert plain.plan[name] != changed.plan[name] == value
 
 
 @pytest.mark.parametrize("final", ["average", "kmeans"])

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import PIL.Image
 
-from mbne_core.encode import PixelGrid
+from mbne_core.encode.pixels import PixelGrid
 from mbne_core.io.segmentation import render
 
 

@@ -33,7 +33,7 @@ def test_missing_neighbours_are_marked():
     assert found.distances.tolist() == [[0, 9, np.inf]] * 2
 
 
-@pytest.mark.parametrize(("n_features", "cell_size"), [(12, dense.CELL_SIZE), (3, 16)])
+@pytest.mark.parametrize(("n_features", "cell_size"), [(12, dense.LIST_SIZE), (3, 16)])
 def test_search_in_many_cells_finds_most_neighbours_in_any_batch(n_features, cell_size):
     points = make_blobs(20_000, n_features, centers=10, random_state=0)[0].astype(np.float32)
     cells = dense.make_lists(points, derive("cells"), cell_size)

@@ -5,13 +5,17 @@ from sklearn.metrics import adjusted_rand_score
 
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.partition.cutting import cut, fill_up
-from mbne_core.geometry.partition.hierarchy import recut
+from mbne_core.geometry.partition.hierarchy import Hierarchy, recut
 from mbne_core.geometry.partition.linking import MAX_LEAVES, link
 from mbne_core.geometry.partition.mixture import fit_mixture
 from mbne_core.numerics.randomness import derive
 
 KEY = derive("hierarchy")
 POINTS = np.random.default_rng(0).random((70, 3), np.float32)
+
+
+def hierarchy_through(points, labels):
+    return Hierarchy(np.arange(len(points)), [link(points, labels, "ward", KEY)], {})
 
 
 @pytest.mark.parametrize("final", ["ward", "average"])
@@ -33,7 +37,7 @@ def test_filling_up_splits_the_most_scattered_cluster():
 
 def test_hierarchy_through_a_ward_partition_is_wards():
     tree = linkage(POINTS, "ward")
-    hierarchy = link(POINTS, fcluster(tree, 8, "maxclust") - 1, "ward", KEY)
+    hierarchy = hierarchy_through(POINTS, fcluster(tree, 8, "maxclust") - 1)
     for count in (1, 2, 5, 8, 9, 30, 70):
         assert adjusted_rand_score(fcluster(tree, count, "maxclust"), recut(hierarchy, count)) == 1
 
@@ -42,7 +46,7 @@ def test_hierarchy_through_a_ward_partition_is_wards():
 def test_cuts_are_nested_numbered_by_size_and_pass_through_the_labels(n_rows):
     random = np.random.default_rng(0)
     labels = np.append(random.integers(0, 5, n_rows - 1), 5)
-    hierarchy = link(random.random((n_rows, 2), np.float32), labels, "ward", KEY)
+    hierarchy = hierarchy_through(random.random((n_rows, 2), np.float32), labels)
     assert adjusted_rand_score(labels, recut(hierarchy, 6)) == 1
     for count in (1, 5, 6, 40):
         coarse, fine = recut(hierarchy, count), recut(hierarchy, count + 1)
@@ -53,7 +57,7 @@ def test_cuts_are_nested_numbered_by_size_and_pass_through_the_labels(n_rows):
 
 def test_cut_finer_than_the_leaves_is_refused():
     with pytest.raises(InvalidOptionsError, match="1 to 70 clusters"):
-        recut(link(POINTS, np.zeros(70, int), "ward", KEY), 71)
+        recut(hierarchy_through(POINTS, np.zeros(70, int)), 71)
 
 
 def test_mixture_parts_long_clusters_that_lie_side_by_side():
