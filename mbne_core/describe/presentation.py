@@ -30,7 +30,7 @@ def present(
         labels = point_labels[rows]
         known = Prediction(point_labels, _confidence(point_labels, space), outcome.embedding)
         confidence, embedding = known.confidence[rows], known.embedding[rows]
-        points = draw_map(embedding, labels, options.seed)
+        points = draw_map(space, options.seed)[rows]
         profiles = describe(features, labels, embedding, confidence)
         scores = {} if features.reference is None else against_reference(features.reference, labels)
         scores |= space.scores(point_labels)
