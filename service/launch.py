@@ -45,6 +45,9 @@ def launch(settings: Settings, *, api: bool, worker: bool) -> None:
         parts += [Part(f"the {lane} lane", ["worker.lane", lane]) for lane in ("small", "large")]
     if api:
         _check_exposure(settings)
+    if api and worker and not settings.blob_url:
+        folder = settings.data_dir.expanduser().resolve() / "blobs"
+        settings = settings.model_copy(update={"blob_url": folder.as_uri()})
     environment = settings.as_environment()
     with ExitStack() as stack:
         store = None

@@ -53,6 +53,18 @@ class ProblemError(Exception):
         return self.detail
 
 
+class BlobStoreError(ProblemError):
+    """The blob store can't be reached. The `cause` is for the log: it may name hosts and paths."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(
+            "store_unreachable",
+            "The blob store does not answer. Try again in a moment. If this lasts, check that "
+            "every API and worker has the same MBNE_BLOB_URL.",
+        )
+        self.cause = cause
+
+
 def not_found(what: str) -> ProblemError:
     return ProblemError(
         "not_found", f"There is no such {what}. Check the id; it may have expired or been deleted."

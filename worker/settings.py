@@ -1,6 +1,7 @@
 """Every setting, declared once. Each is read from the environment as `MBNE_<NAME>`."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -28,6 +29,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="MBNE_", env_ignore_empty=True, frozen=True)
 
     redis_url: str | None = Field(default=None, repr=False)
+    blob_url: str | None = None
     data_dir: Path = Field(default_factory=_default_data_dir)
     max_store_bytes: int | None = Field(default=None, ge=2**23)
     ttl_seconds: int = Field(default=7 * 24 * 3600, ge=1, le=100 * 365 * 24 * 3600)
@@ -55,6 +57,19 @@ class Settings(BaseSettings):
         if url is not None:
             parse_url(url)  # type: ignore[no-untyped-call]
         return url
+
+    @field_validator("blob_url")
+    @classmethod
+    def _check_blob_url(cls, url: str | None) -> str | None:
+        if url is not None and not re.fullmatch(
+            r"none|file://(localhost)?/.+|s3://[^/@]+(/.*)?", url
+        ):
+            raise ValueError("Write file:///absolute/folder, s3://bucket/prefix, or none")
+        return url
+
+    @property
+    def blob_store(self) -> str | None:
+        return None if self.blob_url == "none" else self.blob_url
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give a child process these settings."""

@@ -22,6 +22,7 @@ def keep_sweeping(store: Store, broker: Broker, stop: Event) -> None:
             # After an outage every lease looks old. Their holders get one round to renew them.
             if was_reachable:
                 sweep(store, broker)
+                store.blobs.tidy()
             else:
                 store.ping()
             was_reachable = True

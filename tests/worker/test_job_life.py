@@ -9,7 +9,6 @@ from tests.harness import wait_until
 from worker.broker import Broker
 from worker.problems import ProblemError
 from worker.store import keys
-from worker.store.blobs import Blobs
 from worker.store.jobs import Submission
 from worker.sweeper import sweep
 
@@ -17,7 +16,7 @@ from worker.sweeper import sweep
 @pytest.fixture
 def succeed(redis):
     def with_result(store, lease, n_clusters=3):
-        n_fields = Blobs(redis).write_draft(lease.token, {"n_clusters": n_clusters})
+        n_fields = store.blobs.write_draft(lease.token, {"n_clusters": n_clusters})
         return store.leases.succeed(lease, n_fields)
 
     return with_result
@@ -65,7 +64,7 @@ def test_a_job_fails_on_its_third_lost_attempt_but_a_hand_back_is_free(store, ad
 
 def test_a_result_that_lost_a_chunk_is_not_published(store, redis, add_job):
     lease = store.leases.claim(add_job(store).id, "token")
-    n_fields = Blobs(redis).write_draft("token", {"n_clusters": 3})
+    n_fields = store.blobs.write_draft("token", {"n_clusters": 3})
     redis.hdel(keys.draft("token"), "n_clusters:0")
     assert store.leases.succeed(lease, n_fields) == "queued"
 

@@ -10,6 +10,7 @@ from worker.store.changes import Changes
 from worker.store.datasets import Datasets
 from worker.store.jobs import Jobs
 from worker.store.leases import Leases
+from worker.store.objects import open_objects
 from worker.store.results import Results
 from worker.store.script import Script
 from worker.store.statistics import Statistics
@@ -35,9 +36,10 @@ class Store:
             ),
         )
         script = Script(self._redis, settings)
-        blobs = Blobs(self._redis)
+        objects = open_objects(settings.blob_store, patience_seconds)
+        self.blobs = blobs = Blobs(self._redis, script, objects)
         self.datasets = Datasets(self._redis, script, blobs)
-        self.jobs = Jobs(self._redis, script)
+        self.jobs = Jobs(self._redis, script, blobs)
         self.leases = Leases(script)
         self.results = Results(blobs)
         self.workers = Workers(script)

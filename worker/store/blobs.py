@@ -1,145 +1,135 @@
-"""Large values, in chunks small enough that Redis keeps serving its other clients.
+"""Large values. A blob is one hash, so it expires, is renamed and is deleted in one step.
 
-A blob is one hash, so it expires, is renamed and is deleted in one step. It holds named parts that
-load one at a time: the field `<part>` is a header, and `<part>:0`, `<part>:1`, ... are the bytes.
-A chunk that is shorter than its share of the part is an LZ4 block.
+It holds named parts that load one at a time. The field `<part>` is a header. The bytes are in the
+fields `<part>:0`, `<part>:1`, ..., or in the object of the blob store that `<part>:object` names.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+import math
+import zlib
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any, cast
+from pathlib import Path
+from typing import Any
 
-import numpy as np
-import pyarrow as pa
 from redis import Redis, RedisError
 
-from mbne_core.numerics.arrays import Array
-from worker.problems import ProblemError
-from worker.store import formats, keys
+from worker.problems import BlobStoreError, ProblemError
+from worker.store import chunks, formats, keys
 from worker.store.formats import FORMAT, check_format
+from worker.store.ledger import Ledger
+from worker.store.objects import Objects, map_file
+from worker.store.script import Script
 
-# Just under a size class of the server's allocator: a full MiB would be charged as 1.25 MiB.
-# It is part of the stored format, since a chunk's number gives its place.
-CHUNK_BYTES = 2**20 - 64
-_CHUNKS_PER_TRIP = 4
-_DRAFT_SECONDS = 600
-_LZ4 = pa.Codec("lz4_raw")
-_SAMPLE_BYTES = 2**15
-
-_Field = tuple[str, bytes | memoryview]
+LARGE_BYTES = 2**15
+"""From this size on, a part goes to the blob store."""
+_LARGE_BYTES_OF = {"summary": math.inf, "labels": math.inf, "models": math.inf, "embedding": 2**20}
+"""The exceptions: what clients poll for stays in Redis."""
+_TAIL_BYTES = 2**12
 
 
 class Blobs:
-    def __init__(self, redis: Redis) -> None:
+    """A part's value is what `formats` can encode, or a file's `Path`, which loads as its bytes."""
+
+    def __init__(self, redis: Redis, script: Script, objects: Objects | None) -> None:
         self._redis = redis
+        self._script = script
+        self._objects = objects
+        self.ledger = Ledger(script, objects)
 
     def write_draft(self, name: str, parts: Mapping[str, object]) -> int:
         """Write a blob that no reader sees, and that expires unless a script publishes it.
 
         Returns the number of fields, by which that script checks that none was lost on the way.
         """
-        key, n_fields = keys.draft(name), 0
+        key = keys.draft(name)
+        fields = (field for part in parts for field in self._fields(key, part, parts[part]))
         try:
-            # One batch is sent while the next one is compressed.
-            with ThreadPoolExecutor(1) as sender:
-                sending = None
-                for batch in _batches(_fields(parts)):
-                    if sending:
-                        sending.result()
-                    sending = sender.submit(self._send, key, batch)
-                    n_fields += len(batch)
-                if sending:
-                    sending.result()
+            return chunks.send(self._redis, key, fields)
         except BaseException:
             # Half a blob may be just what fills the store.
             with suppress(RedisError):
-                self._redis.unlink(key)
+                self._script.run("discard_draft", name=name)
+                self.tidy()
             raise
-        return n_fields
+
+    def add_parts(self, key: str, parts: Mapping[str, object], replace: bool = False) -> bool:
+        """Add to a published blob, all or nothing. False if it is gone.
+
+        A part that is there stays, unless `replace` is set. That is for small parts only: a large
+        one could change under its reader.
+        """
+        name = keys.new_id("parts")
+        n_fields = self.write_draft(name, parts)
+        added = self._script.run(
+            "add_parts", name=name, key=key, parts=list(parts), n_fields=n_fields, replace=replace
+        )
+        return bool(added)
+
+    def has(self, key: str, part: str) -> bool:
+        return bool(self._redis.hexists(key, part))
 
     def read(self, key: str, part: str) -> Any:
-        stored_header, first_chunk = self._get(key, [part, f"{part}:0"])
+        """Arrays may be views of a mapped file. A file's bytes come as a `memoryview`."""
+        stored: Any = self._redis.hmget(key, [part, f"{part}:0", f"{part}:object"])
+        stored_header, first_chunk, name = stored
+        if stored_header is None:
+            raise chunks.gone()
         header = json.loads(stored_header)
         check_format(header["format"])
-        stream = np.empty(header["size"], np.uint8)
-        _expand(first_chunk, stream, 0)
-        for start in range(1, header["chunks"], _CHUNKS_PER_TRIP):
-            numbers = range(start, min(start + _CHUNKS_PER_TRIP, header["chunks"]))
-            chunks = self._get(key, [f"{part}:{number}" for number in numbers])
-            for number, chunk in zip(numbers, chunks, strict=True):
-                _expand(chunk, stream, number)
-        return formats.decode(stream, header["tree_size"], header["format"])
+        if name:
+            content = self._read_object(name.decode(), header)
+        else:
+            content = chunks.receive(self._redis, key, part, header["size"], first_chunk)
+        if "tree_size" not in header:
+            return content
+        return formats.decode(content, header["tree_size"], header["format"])
 
-    def _send(self, key: str, fields: list[_Field]) -> None:
-        pipeline = self._redis.pipeline(transaction=False)
-        for field, value in fields:
-            pipeline.hset(key, field, value)
-        pipeline.expire(key, _DRAFT_SECONDS)
-        pipeline.execute()
+    def tidy(self) -> None:
+        """Free the room of deleted blobs now. What this can't do, a sweeper does later."""
+        with suppress(BlobStoreError, RedisError):
+            self.ledger.collect()
 
-    def _get(self, key: str, fields: list[str]) -> list[bytes]:
-        values = self._redis.hmget(key, fields)
-        if None in values:
-            raise ProblemError("not_found", "The data expired or was deleted while it was read.")
-        return cast(list[bytes], values)
+    def _fields(self, key: str, part: str, value: object) -> Iterator[chunks.Field]:
+        if ":" in part:
+            raise ValueError(f"A part's name holds no colon, but {part!r} does.")
+        header: dict[str, object] = {"format": FORMAT}
+        if isinstance(value, Path):
+            pieces = [map_file(value)]
+        else:
+            # Packed numbers can't be mapped, and room is dear only in Redis.
+            encoded = formats.encode(value, pack=self._objects is None)
+            pieces, header["tree_size"] = list(encoded.pieces()), len(encoded.tree)
+        size = header["size"] = sum(map(len, pieces))
+        if self._objects and size >= _LARGE_BYTES_OF.get(part, LARGE_BYTES):
+            name = self.ledger.reserve(key, part, chunks.DRAFT_SECONDS)
+            self._objects.write(name, value if isinstance(value, Path) else pieces)
+            # A job that was cancelled meanwhile had the object deleted before it was there.
+            self.ledger.review(key, name)
+            header["tail"] = _checksum_of_tail(pieces)
+            yield f"{part}:object", None
+        else:
+            yield from chunks.split(part, pieces)
+        yield part, json.dumps(header).encode()
 
-
-def _batches(fields: Iterable[_Field]) -> Iterator[list[_Field]]:
-    batch, size = [], 0
-    for field, value in fields:
-        batch.append((field, value))
-        size += len(value)
-        if size >= _CHUNKS_PER_TRIP * CHUNK_BYTES:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
-
-
-def _fields(parts: Mapping[str, object]) -> Iterator[_Field]:
-    for part, value in parts.items():
-        encoded = formats.encode(value)
-        size = n_chunks = 0
-        for chunk in _chunks(encoded.pieces()):
-            yield f"{part}:{n_chunks}", _shrink(chunk)
-            size += len(chunk)
-            n_chunks += 1
-        header = {"size": size, "chunks": n_chunks, "tree_size": len(encoded.tree)}
-        yield part, json.dumps({"format": FORMAT} | header).encode()
-
-
-def _chunks(pieces: Iterable[memoryview]) -> Iterator[memoryview]:
-    """Regroup pieces of any size into full chunks, copying only where pieces must be joined."""
-    pending = bytearray()
-    for piece in pieces:
-        while piece:
-            room = CHUNK_BYTES - len(pending)
-            head, piece = piece[:room], piece[room:]
-            if len(head) == CHUNK_BYTES:
-                yield head
-                continue
-            pending += head
-            if len(pending) == CHUNK_BYTES:
-                yield memoryview(pending)
-                pending = bytearray()
-    if pending:
-        yield memoryview(pending)
+    def _read_object(self, name: str, header: Mapping[str, Any]) -> memoryview:
+        if self._objects is None:
+            raise BlobStoreError("This data is in a blob store, but MBNE_BLOB_URL is not set.")
+        content = self._objects.read(name)
+        # A power cut leaves a file short, or with zeros at its end.
+        found = content and (len(content), _checksum_of_tail([content]))
+        if content is None or found != (header["size"], header["tail"]):
+            raise ProblemError(
+                "not_found",
+                "The data was deleted while it was read, or the blob store has lost it. "
+                "Upload it again.",
+            )
+        return content
 
 
-def _shrink(chunk: memoryview) -> bytes | memoryview:
-    """Compressing costs about as much as storing, so it has to save a good share."""
-
-    def saves_enough(content: memoryview) -> bytes | None:
-        compressed: bytes = _LZ4.compress(content, asbytes=True)
-        return compressed if len(compressed) < 0.7 * len(content) else None
-
-    is_promising = len(chunk) > _SAMPLE_BYTES and saves_enough(chunk[-_SAMPLE_BYTES:])
-    return (is_promising and saves_enough(chunk)) or chunk
-
-
-def _expand(chunk: bytes, stream: Array, number: int) -> None:
-    share = stream[number * CHUNK_BYTES : (number + 1) * CHUNK_BYTES]
-    content = chunk if len(chunk) == len(share) else _LZ4.decompress(chunk, len(share))
-    share[:] = np.frombuffer(content, np.uint8)
+def _checksum_of_tail(pieces: list[memoryview]) -> int:
+    tail = b""
+    for piece in reversed(pieces):
+        if len(tail) < _TAIL_BYTES:
+            tail = bytes(piece[len(tail) - _TAIL_BYTES :]) + tail
+    return zlib.crc32(tail)

@@ -49,6 +49,7 @@ class Datasets:
     def delete(self, dataset: DatasetRecord) -> None:
         """Hide it at once. Jobs that still wait for its data get it."""
         self._script.run("delete_dataset", id=dataset.id, owner=dataset.owner)
+        self._blobs.tidy()
 
     def load_summary(self, dataset_id: str) -> Summary:
         return cast(Summary, self._blobs.read(keys.data(dataset_id), "summary"))

@@ -10,6 +10,7 @@ from redis import Redis
 from mbne_core.options import JobOptions, Kind
 from worker.problems import ProblemError, not_found
 from worker.store import keys
+from worker.store.blobs import Blobs
 from worker.store.pages import read_page
 from worker.store.records import JobRecord, Lane, Status, pairs
 from worker.store.script import Script
@@ -25,7 +26,8 @@ class Submission:
 
 
 class Jobs:
-    def __init__(self, redis: Redis, script: Script) -> None:
+    def __init__(self, redis: Redis, script: Script, blobs: Blobs) -> None:
+        self._blobs = blobs
         self._redis = redis
         self._script = script
 
@@ -74,6 +76,7 @@ class Jobs:
 
     def delete(self, job: JobRecord) -> None:
         self._script.run("delete_job", id=job.id)
+        self._blobs.tidy()
 
 
 def _idempotency(submission: Submission) -> dict[str, str]:

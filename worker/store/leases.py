@@ -43,7 +43,7 @@ class Leases:
         return self._under(lease, "hand_back")
 
     def discard_draft(self, lease: Lease) -> None:
-        self._under(lease, "discard_draft")
+        self._script.run("discard_draft", name=lease.token)
 
     def reclaim(self) -> list[tuple[str, Lane, Status]]:
         """Retry each job whose lease has run out."""

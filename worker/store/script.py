@@ -9,7 +9,7 @@ from redis import Redis
 from worker.settings import Settings
 from worker.store.formats import FORMAT
 
-_SOURCES = ("keys", "common", "datasets", "jobs", "leases", "workers")
+_SOURCES = ("keys", "common", "objects", "datasets", "jobs", "leases", "workers")
 
 
 class Script:

@@ -1,13 +1,17 @@
-"""The stored formats. A release writes the newest, and reads every one up to it."""
+"""The stored formats. A release writes the newest, and reads every one up to it.
 
-from typing import Any
+Each loads when it is first used: a process that handles only jobs' records needs no NumPy.
+"""
 
-from mbne_core.numerics.arrays import Array
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from worker.problems import ProblemError
-from worker.store.formats import codec, format1, format2
+
+if TYPE_CHECKING:
+    from worker.store.formats.codec import Encoded
 
 FORMAT = 2
-_BUILDERS = {1: format1.BUILDERS, 2: format2.BUILDERS}
 
 
 def check_format(stored: int) -> None:
@@ -19,10 +23,17 @@ def check_format(stored: int) -> None:
         )
 
 
-def encode(value: object) -> codec.Encoded:
-    return codec.encode(value, format2.RECORDS)
+def encode(value: object, pack: bool = True) -> "Encoded":
+    from worker.store.formats import codec, format2
+
+    return codec.encode(value, format2.RECORDS, pack)
 
 
-def decode(stream: Array, tree_size: int, version: int) -> Any:
+def decode(content: memoryview, tree_size: int, version: int) -> Any:
     """Today's objects, from the bytes of any version."""
-    return codec.decode(stream, tree_size, _BUILDERS[version])
+    import numpy as np
+
+    from worker.store.formats import codec
+
+    builders = import_module(f"{__name__}.format{version}").BUILDERS
+    return codec.decode(np.frombuffer(content, np.uint8), tree_size, builders)

@@ -51,8 +51,8 @@ class Encoded:
         yield from self.buffers
 
 
-def encode(value: object, records: list[Record]) -> Encoded:
-    encoder = _Encoder(records)
+def encode(value: object, records: list[Record], pack: bool = True) -> Encoded:
+    encoder = _Encoder(records, pack)
     # Half a surrogate pair, which a JSON upload can spell, is no text that a response could carry.
     tree = json.dumps(encoder.tree(value), ensure_ascii=False, separators=(",", ":")).encode(
         errors="replace"
@@ -85,7 +85,8 @@ def decode(stream: Array, tree_size: int, builders: Mapping[str, Builder]) -> An
 
 
 class _Encoder:
-    def __init__(self, records: list[Record]) -> None:
+    def __init__(self, records: list[Record], pack: bool) -> None:
+        self._pack = pack
         self._records = {record.kind: record for record in records}
         self.buffers: list[memoryview] = []
         self._size = 0
@@ -121,7 +122,7 @@ class _Encoder:
         by_column = array.flags.f_contiguous and not array.flags.c_contiguous
         layout = {"shape": array.shape, "order": "F" if by_column else "C"}
         flat = array.ravel("F" if by_column else "C")
-        if array.dtype == np.float64 and array.size > packing.BLOCK:
+        if self._pack and array.dtype == np.float64 and array.size > packing.BLOCK:
             blocks = packing.pack(flat)
             if any(scale for _, scale in blocks):
                 return {"type": "packed", "blocks": self.tree(list(map(list, blocks)))} | layout

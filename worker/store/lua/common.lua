@@ -30,10 +30,3 @@ local function enlist(index, rank, id, key_of)
   call('ZADD', index, rank, id)
 end
 
--- Make a draft visible under `key`, unless a restart of the server lost some of it.
-local function publish_draft(name, n_fields, key)
-  if call('HLEN', keys.draft(name)) ~= n_fields then return false end
-  call('RENAME', keys.draft(name), key)
-  return true
-end
-

@@ -8,9 +8,9 @@ local function settle_dataset(id)
   elseif exists(record) then
     local expires_at = call('HGET', record, 'expires_at')
     call('PEXPIREAT', record, expires_at)
-    call('PEXPIREAT', data, expires_at)
+    expire_blob(data, expires_at)
   else
-    call('UNLINK', data)
+    delete_blob(data)
   end
 end
 

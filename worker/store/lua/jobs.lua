@@ -10,7 +10,7 @@ local function move(job, status)
   if job.status == 'running' then
     call('ZREM', keys.running, job.id)
     call('HDEL', keys.job(job.id), 'lease')
-    call('UNLINK', keys.draft(job.lease))
+    delete_blob(keys.draft(job.lease))
   elseif job.status == 'queued' then
     call('ZREM', keys.queued(job.lane), job.id)
   end
@@ -32,7 +32,7 @@ local function finish(job, status)
   move(job, status)
   call('HSET', keys.job(job.id), 'finished_at', now, 'expires_at', expires_at)
   call('PEXPIREAT', keys.job(job.id), expires_at)
-  call('PEXPIREAT', keys.result(job.id), expires_at)
+  expire_blob(keys.result(job.id), expires_at)
   if job.idempotency then call('PEXPIREAT', job.idempotency, expires_at) end
   call('SREM', keys.holders(job.dataset_id), job.id)
   keep_dataset_until(job.dataset_id, expires_at)
@@ -89,7 +89,8 @@ function commands.delete_job(a)
   cancel(job)
   call('ZREM', keys.jobs(job.owner, 'all'), job.id)
   call('ZREM', keys.jobs(job.owner, job.status), job.id)
-  call('UNLINK', keys.job(job.id), keys.result(job.id))
+  call('UNLINK', keys.job(job.id))
+  delete_blob(keys.result(job.id))
   if job.idempotency then call('UNLINK', job.idempotency) end
 end
 

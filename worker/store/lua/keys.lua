@@ -17,6 +17,9 @@ local keys = {
   messages = named('messages'),       -- list: a lane's Celery queue
   running = 'mbne:running',           -- running jobs, by when their lease ends
   workers = 'mbne:workers',           -- live workers, by when they count as gone
+  object_holders = 'mbne:object_holders',  -- hash: for each object of the blob store, its blob
+  object_reviews = 'mbne:object_reviews',  -- those objects, by when their blob may be gone
+  object_folder = 'mbne:object_folder',    -- the folder that they are in
   statistics = 'mbne:statistics',     -- hash of counters
   changes = 'mbne:changes',           -- channel: '<job id> <status>'
 }

@@ -74,10 +74,6 @@ function commands.hand_back(a)
   return job.status
 end
 
-function commands.discard_draft(a)
-  call('UNLINK', keys.draft(a.lease))
-end
-
 function commands.reclaim(_)
   local reclaimed = {}
   for _, id in ipairs(call('ZRANGE', keys.running, '-inf', now, 'BYSCORE', 'LIMIT', 0, 100)) do
