@@ -43,6 +43,16 @@ Column: TypeAlias = NumberColumn | WordColumn
 
 
 @dataclass(frozen=True)
+class Vector:
+    """A column of the file whose cells are vectors. Element `i` is the column `{name}_{i + 1}`."""
+
+    name: str
+    start: int
+    stop: int
+    """Its values are `Table.numbers[:, start:stop]`."""
+
+
+@dataclass(frozen=True)
 class Table:
     numbers: Matrix
     """(n_rows, n_numeric), dense or sparse, in any real dtype; NaN marks a missing cell."""
@@ -57,6 +67,9 @@ class Table:
     n_trimmed: int = 0
     """Columns without a name or a value that were dropped from the right."""
     warnings: list[str] = field(default_factory=list)
+    vectors: list[Vector] = field(default_factory=list)
+    holds_distances: bool = False
+    """Whether `numbers` is the full, symmetric matrix of the distances between the rows."""
 
     @property
     def n_rows(self) -> int:

@@ -52,6 +52,9 @@ class Limits:
         _check(depth, self.nesting, f"{what} is nested", "levels deep", "Flatten it.")
 
 
+DEFAULT_LIMITS = Limits()
+
+
 def _check(amount: int, limit: int, subject: str, unit: str, advice: str) -> None:
     if amount > limit:
         raise TooLargeError(

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import pyarrow as pa
 
+from mbne_core.data.summary import Role
 from mbne_core.numerics.arrays import Ints, Matrix
 
 Cells: TypeAlias = Any
@@ -19,8 +20,6 @@ class RawTable:
     columns: list[Cells]
     names: list[str] | None
     """None without a header."""
-    categorical: frozenset[int] = frozenset()
-    """The columns that the file declares to be categories, even where they look like numbers."""
     likely_mark: Mark | None = "."
     """The decimal mark to assume when no cell shows it."""
     shown_mark: Mark | None = None
@@ -28,6 +27,10 @@ class RawTable:
     lines: Ints | None = None
     """The line of the file on which each row starts."""
     warnings: list[str] = field(default_factory=list)
+    roles: dict[int, Role] = field(default_factory=dict)
+    """What the file declares a column to be, whatever its cells look like."""
+    vectors: dict[str, range] = field(default_factory=dict)
+    """For each column of vectors that was taken apart, the columns of its elements."""
 
     @property
     def n_rows(self) -> int:

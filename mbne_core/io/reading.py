@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mbne_core.data import Data, Texts
@@ -22,7 +22,7 @@ from mbne_core.io.formats.parquet import read_parquet
 from mbne_core.io.formats.plain_text import read_lines, read_plain
 from mbne_core.io.formats.workbook import read_workbook
 from mbne_core.io.inference.kinds import Found, interpret
-from mbne_core.io.limits import Limits
+from mbne_core.io.limits import DEFAULT_LIMITS, Limits
 from mbne_core.io.sniffing import sniff_binary, sniff_text
 from mbne_core.io.unpacking import Content, load
 from mbne_core.options import DatasetOptions, Format
@@ -52,12 +52,26 @@ _TEXT_READERS: dict[Format, Reader] = {
     "gml": read_gml,
     "pajek": read_pajek,
 }
-_DEFAULT_LIMITS = Limits()
 _NOT_BLANK = re.compile(rb"\S")
 
 
-def read(source: bytes | Path, options: DatasetOptions, limits: Limits = _DEFAULT_LIMITS) -> Data:
+@dataclass(frozen=True)
+class Parsed:
+    found: Found
+    format: Format
+    options: DatasetOptions
+    """The user's, with the kind that their format implies."""
+    warnings: list[str]
+
+
+def read(source: bytes | Path, options: DatasetOptions, limits: Limits = DEFAULT_LIMITS) -> Data:
     """Raises nothing but `InputError`, whatever the bytes."""
+    parsed = parse(source, options, limits)
+    with as_input_error(parsed.format):
+        return _with_warnings(interpret(parsed.found, parsed.options, limits), parsed.warnings)
+
+
+def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Parsed:
     content = load(source, limits)
     if options.format == "edgelist" and options.kind is None:
         options = options.model_copy(update={"kind": "graph"})
@@ -79,13 +93,13 @@ def read(source: bytes | Path, options: DatasetOptions, limits: Limits = _DEFAUL
             )
         found = options.format or sniff_text(content, options.kind)
         reader = _TEXT_READERS[found]
-    with _as_input_error(found):
-        data = interpret(reader(content, options, limits), options, limits)
-    return _with_warnings(data, warnings + _unused_options(options, reader))
+    with as_input_error(found):
+        warnings += _unused_options(options, reader)
+        return Parsed(reader(content, options, limits), found, options, warnings)
 
 
 @contextmanager
-def _as_input_error(found: Format) -> Iterator[None]:
+def as_input_error(found: Format) -> Iterator[None]:
     """Parsing libraries raise all sorts on a damaged file; one in Rust raises no `Exception`."""
     try:
         yield

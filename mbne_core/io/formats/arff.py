@@ -52,7 +52,7 @@ def read_arff(text: Content, _: DatasetOptions, limits: Limits) -> RawTable:
     return RawTable(
         columns=[pa.array(cells, pa.string()) for cells in zip(*rows, strict=True)],
         names=[attribute.name for attribute in attributes],
-        categorical=frozenset(i for i, a in enumerate(attributes) if a.is_nominal),
+        roles={i: "category" for i, a in enumerate(attributes) if a.is_nominal},
         shown_mark=".",
     )
 

@@ -1,6 +1,7 @@
 """The quick way through a regular text table."""
 
 import re
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -12,11 +13,11 @@ from mbne_core.data.spellings import MISSING_NUMBERS
 from mbne_core.io.formats.delimited_rows import Body
 from mbne_core.io.inference.names import is_id_name, is_label_name
 from mbne_core.io.inference.numbers import is_missing
-from mbne_core.io.parsed import Cells, Mark, RawTable
+from mbne_core.io.parsed import Cells, Mark
 from mbne_core.io.records import WHITESPACE
-from mbne_core.io.unpacking import count_lines
+from mbne_core.io.sheets import Fate, Run
+from mbne_core.numerics.arrays import Array
 
-_MIN_BYTES = 2**16
 _MIN_BLOCK_BYTES = 2**20
 _MAX_BLOCK_BYTES = 2**28
 _BLOCK_ROWS = 1000
@@ -33,25 +34,18 @@ _NEEDS_CARE = r'[\r\n]|^\s*"'
 _STARTS_NO_ROW = r"^\s*(#|%|//)"
 
 
-def read_regular(body: Body, decimal: Mark | None) -> RawTable | None:
-    """None unless each line from the first row on is certainly one row.
+def read_regular(body: Body, start: int, stop: int, line: int) -> Run | None:
+    """The lines between two offsets as text. None unless each is certainly one row."""
+    return _read(body, start, stop, line, [pa.string()] * body.width, ".")
 
-    Small files are left to the careful reader, which takes no noticeable time over them.
-    """
-    if len(body.text) < _MIN_BYTES:
-        return None
+
+def read_numbers(body: Body, start: int, stop: int, line: int, decimal: Mark | None) -> Run | None:
+    """The same, with the columns parsed whose first cells are plain numbers."""
     shown = _shown_mark(body)
     # Where commas or spaces part the cells, a point is a decimal point unless shown otherwise.
     mark = decimal or shown or ("." if body.delimiter in (",", WHITESPACE) else None)
-    columns = _read(body, _types(body, mark), mark) if mark and not body.has_edges else None
-    columns = columns or _read(body, [pa.string()] * body.width, ".")
-    if columns is None or not _is_regular(columns, body.delimiter):
-        return None
-    if not body.has_edges:
-        return RawTable([_plain_integers(cells) for cells in columns], None, shown_mark=shown)
-    # Edges are refused by their line, which is known only if no blank line was passed over.
-    lines = body.sample[0].line + np.arange(len(columns[0]))
-    return RawTable(columns, None, lines=lines) if count_lines(body.text) <= lines[-1] else None
+    run = _read(body, start, stop, line, _types(body, mark), mark) if mark else None
+    return run and replace(run, columns=list(map(_plain_integers, run.columns)), shown_mark=shown)
 
 
 def _shown_mark(body: Body) -> Mark | None:
@@ -74,16 +68,20 @@ def _types(body: Body, mark: Mark) -> list[pa.DataType]:
     return types
 
 
-def _read(body: Body, types: list[pa.DataType], mark: Mark) -> list[Cells] | None:
-    first, last = body.sample[0], body.sample[-1]
-    row_bytes = (last.start - first.start) // len(body.sample)
-    block_bytes = min(max(_MIN_BLOCK_BYTES, _BLOCK_ROWS * row_bytes), _MAX_BLOCK_BYTES)
+def _read(
+    body: Body, start: int, stop: int, line: int, types: list[pa.DataType], mark: Mark
+) -> Run | None:
+    text = pa.py_buffer(body.text)[start:stop]
+    # Python's csv module, left to itself on Windows, ends each line like this.
+    if b"\r\r\n" in body.text[start : body.next_line(start)]:
+        text = pa.py_buffer(body.text[start:stop].replace(b"\r\r\n", b"\n"))
+    block_bytes = min(max(_MIN_BLOCK_BYTES, _BLOCK_ROWS * body.row_bytes), _MAX_BLOCK_BYTES)
     names = [str(position) for position in range(body.width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(body.text)[first.start : _end_of_rows(body)]),
+            pa.BufferReader(text),
             pyarrow.csv.ReadOptions(column_names=names, block_size=block_bytes),
-            pyarrow.csv.ParseOptions(delimiter=body.delimiter),
+            pyarrow.csv.ParseOptions(delimiter=body.delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 column_types=dict(zip(names, types, strict=True)),
                 null_values=_NULLS,
@@ -93,16 +91,9 @@ def _read(body: Body, types: list[pa.DataType], mark: Mark) -> list[Cells] | Non
         )
     except pa.ArrowInvalid:
         return None
-    return list(table.columns)
-
-
-def _end_of_rows(body: Body) -> int:
-    """Where the empty rows begin that spreadsheets leave at the end."""
-    start = max(body.sample[0].start, len(body.text) - _MIN_BLOCK_BYTES)
-    tail = body.text[start:]
-    n_kept = len(tail.rstrip(b"\r\n\t " + body.delimiter.encode()))
-    line_end = re.compile(rb"[\r\n]|\Z").search(tail, n_kept)
-    return start + (line_end.start() if line_end else len(tail))
+    columns = list(table.columns)
+    fates = _find_fates(columns, text, body.delimiter) if _is_plain(columns) else None
+    return None if fates is None else Run(columns, np.arange(line, line + len(fates)), fates)
 
 
 def _plain_integers(cells: Cells) -> Cells:
@@ -118,21 +109,37 @@ def _plain_integers(cells: Cells) -> Cells:
     return pc.cast(cells, pa.float64())
 
 
-def _is_regular(columns: list[Cells], delimiter: str) -> bool:
+def _is_plain(columns: list[Cells]) -> bool:
+    """Whether no cell spans lines or hides a quote, and no line is a comment."""
     texts = [column for column in columns if pa.types.is_string(column.type)]
     if any(_holds(column, b'"\r\n') and _matches(column, _NEEDS_CARE) for column in texts):
         return False
     first = columns[0]
-    if texts and first is texts[0] and _holds(first, b"#%/") and _matches(first, _STARTS_NO_ROW):
-        return False
+    is_marked = bool(texts) and first is texts[0] and _holds(first, b"#%/")
+    return not (is_marked and _matches(first, _STARTS_NO_ROW))
+
+
+def _find_fates(columns: list[Cells], text: pa.Buffer, delimiter: str) -> Array | None:
+    fates = np.zeros(len(columns[0]), np.int8)
+    numbers = [column for column in columns if not pa.types.is_string(column.type)]
     if delimiter == WHITESPACE:
         # Two spaces in a row are one delimiter, and not an empty cell.
-        return not any(pc.any(_is_empty(column)).as_py() for column in columns)
-    numbers = [column for column in columns if not pa.types.is_string(column.type)]
+        return None if any(pc.any(_is_empty(column)).as_py() for column in columns) else fates
     if any(column.null_count == 0 for column in numbers):
-        return True
-    # An empty row, or a footnote in the first cell.
-    return not pc.any(reduce(pc.and_, map(_is_empty, columns[1:] or columns))).as_py()
+        return fates
+    rows = np.flatnonzero(reduce(pc.and_, map(_is_empty, columns)).to_numpy())
+    if len(rows) and numbers:
+        # Parsed, a row of NA looks like an empty one, but it is data.
+        view = np.frombuffer(text, np.uint8)
+        blocks = range(0, len(view), _MIN_BLOCK_BYTES)
+        ends = [i + np.flatnonzero(view[i : i + _MIN_BLOCK_BYTES] == ord("\n")) for i in blocks]
+        bounds = np.concatenate([[0], *ends, [len(view)]])
+        if len(bounds) - len(fates) not in (1, 2):
+            return None
+        blanks = b'\r\n\t "' + delimiter.encode()
+        rows = [r for r in rows if not view[bounds[r] : bounds[r + 1]].tobytes().strip(blanks)]
+    fates[rows] = Fate.EMPTY
+    return fates
 
 
 def _holds(column: Cells, characters: bytes) -> bool:

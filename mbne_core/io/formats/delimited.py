@@ -5,32 +5,34 @@ record, which copes with comments, notes and odd quoting, and can name the line 
 """
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
-import pyarrow as pa
 
-from mbne_core.data.phrases import counted
 from mbne_core.errors import InvalidDataError
-from mbne_core.io.formats.arrow_csv import read_regular
+from mbne_core.io.formats.arrow_csv import read_numbers, read_regular
 from mbne_core.io.formats.delimited_rows import Body
 from mbne_core.io.inference.dialect import Dialect
 from mbne_core.io.inference.header import Layout, find_layout, is_header
 from mbne_core.io.inference.names import is_edge_header
 from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import Cells, Mark, RawTable
-from mbne_core.io.records import ONE_COLUMN, WHITESPACE, Record, read_records
+from mbne_core.io.parsed import Mark
+from mbne_core.io.records import ONE_COLUMN, WHITESPACE, Record
+from mbne_core.io.sheets import Fate, Run, Sheet
 from mbne_core.io.unpacking import Content, count_lines
 from mbne_core.options import DatasetOptions
 
-_BATCH_CELLS = 1_000_000
+_BLOCK_BYTES = 2**22
+_CAREFUL_CELLS = 2**21
 _LIKELY_MARKS: dict[str, Mark] = {",": ".", ";": ",", ONE_COLUMN: ","}
 _HASH_BEFORE_NAME = re.compile(r"^#+\s*+(?!of\b)(?=\w)")
 
 
 def read_delimited(
     text: Content, dialect: Dialect, options: DatasetOptions, limits: Limits
-) -> RawTable:
+) -> Sheet:
     limits.check_shape(0, max((len(record.cells) for record in dialect.sample), default=0))
     records = [record for record in dialect.sample if not record.is_comment(dialect.width)]
     if not any(any(record.cells) for record in records):
@@ -53,13 +55,20 @@ def read_delimited(
     if len(text) > min(limits.rows * width, limits.unpacked_bytes // 8):
         limits.check_cells(count_lines(text) - rows[0].line + 1, width)
 
-    table = read_regular(body, options.decimal) or _read_irregular(body, limits)
-    return replace(
-        table,
-        names=layout.names,
-        likely_mark=_LIKELY_MARKS.get(dialect.delimiter),
-        warnings=layout.warnings + table.warnings,
-    )
+    between = records[layout.first - len(layout.between) : layout.first]
+    opening = [body.run(between, layout.between)] if between else []
+    start = records[layout.first] if layout.names else rows[0]
+
+    def written() -> Iterator[Run]:
+        return chain(opening, _read_blocks(body, start))
+
+    def parsed() -> Iterable[Run]:
+        runs = _read_at_once(body, start, options.decimal)
+        return [*opening, *runs] if runs else written()
+
+    mark = _LIKELY_MARKS.get(dialect.delimiter)
+    header = layout.header or layout.names
+    return Sheet(width, layout.names, header, written, parsed, mark, layout.warnings)
 
 
 def _find_layout(dialect: Dialect, records: list[Record], options: DatasetOptions) -> Layout:
@@ -85,43 +94,35 @@ def _without_hash(names: list[str]) -> list[str]:
     return [_HASH_BEFORE_NAME.sub("", names[0]), *names[1:]]
 
 
-def _read_irregular(body: Body, limits: Limits) -> RawTable:
-    chunks: list[list[Cells]] = [[] for _ in range(body.width)]
-    batch: list[list[str]] = []
-    lines: list[int] = []
-    notes: list[Record] = []
-    n_empty = n_pending_empty = n_comments = 0
-    follows_blank = False
+def _read_blocks(body: Body, first: Record) -> Iterator[Run]:
+    """Every row as text. An irregular block slows down only itself."""
+    start, line = first.start, first.line
+    # Each line break may be a row, which takes room in every column.
+    n_careful = max(body.row_bytes, _CAREFUL_CELLS // body.width)
+    while start < body.tail:
+        stop = min(body.next_line(start + _BLOCK_BYTES), body.tail)
+        if run := read_regular(body, start, stop, line):
+            yield run
+            start, line = stop, line + len(run.lines)
+        while start < stop:
+            run, starts, line = body.read_carefully(start, line, min(stop, start + n_careful))
+            yield run
+            start = starts[-1]
+    if start < body.end:
+        yield body.read_carefully(start, line, body.end)[0]
 
-    def flush() -> None:
-        limits.check_cells(len(lines), body.width)
-        for column, cells in zip(chunks, zip(*batch, strict=True), strict=False):
-            column.append(pa.array(cells, pa.string()))
-        batch.clear()
 
-    def add(record: Record) -> None:
-        batch.append(body.fit(record))
-        lines.append(record.line)
-        if len(batch) * body.width > _BATCH_CELLS:
-            flush()
-
-    first = body.sample[0]
-    for record in read_records(body.text, body.delimiter, first.start, first.line):
-        if not any(record.cells):
-            follows_blank = True
-            n_pending_empty += len(record.cells) > 1
-        elif record.is_comment(len(first.cells)):
-            n_comments += len(record.cells) == len(first.cells)
-        elif follows_blank and lines and body.could_be_note(record):
-            notes.append(record)
-        else:
-            for row in (*notes, record):
-                add(row)
-            notes.clear()
-            n_empty, n_pending_empty, follows_blank = n_empty + n_pending_empty, 0, False
-    flush()
-
-    skipped = {"empty row": n_empty, "comment line": n_comments, "footnote": len(notes)}
-    warnings = [f"Skipped {counted(n, noun)}." for noun, n in skipped.items() if n]
-    columns = [pa.chunked_array(column, pa.string()) for column in chunks]
-    return RawTable(columns, None, lines=np.array(lines), warnings=warnings)
+def _read_at_once(body: Body, first: Record, decimal: Mark | None) -> list[Run] | None:
+    """A regular file on all cores, with its numbers parsed."""
+    if body.tail <= body.sample[0].start or body.has_edges:
+        return None
+    try:
+        last, starts, _ = body.read_carefully(body.tail, 0, body.end)
+    except InvalidDataError:
+        return None
+    n_kept = 1 + int(np.flatnonzero(last.fates == Fate.DATA).max(initial=-1))
+    run = read_numbers(body, first.start, starts[n_kept], first.line, decimal) if n_kept else None
+    if run is None:
+        return None
+    lines = last.lines[n_kept:] - last.lines[n_kept - 1] + run.lines[-1]
+    return [run, Run([cells[n_kept:] for cells in last.columns], lines, last.fates[n_kept:])]

@@ -1,13 +1,22 @@
 """The rows of a text table below its header, and the shape that each must have."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+import pyarrow as pa
+
 from mbne_core.data.phrases import counted
 from mbne_core.errors import InvalidDataError
-from mbne_core.io.inference.header import is_note
-from mbne_core.io.records import Record
+from mbne_core.io.inference.footer import find_fates
+from mbne_core.io.records import Record, read_records
+from mbne_core.io.sheets import Fate, Run
 from mbne_core.io.unpacking import Content
+
+TAIL_BYTES = 2**15
+_MIN_TAIL_ROWS = 8
+_LINE_BREAK = re.compile(rb"\r{0,2}\n|\r")
 
 
 @dataclass(frozen=True)
@@ -55,5 +64,63 @@ class Body:
             "the delimiter. If the file is something else, set delimiter, or kind=text."
         )
 
-    def could_be_note(self, record: Record) -> bool:
-        return is_note(record.cells, self.n_used)
+    @cached_property
+    def end(self) -> int:
+        """Where the empty rows begin that spreadsheets leave at the end."""
+        end, blanks = len(self.text), b"\r\n\t " + self.delimiter.encode()
+        while not (kept := self.text[max(0, end - TAIL_BYTES) : end].rstrip(blanks)):
+            if (end := end - TAIL_BYTES) <= 0:
+                return 0
+        return self.next_line(max(0, end - TAIL_BYTES) + len(kept))
+
+    @cached_property
+    def tail(self) -> int:
+        """Where the last rows begin, among which may be totals and notes."""
+        start = self.end - max(TAIL_BYTES, _MIN_TAIL_ROWS * self.row_bytes)
+        return self.next_line(start) if start > self.sample[0].start else self.sample[0].start
+
+    @property
+    def row_bytes(self) -> int:
+        return (self.sample[-1].start - self.sample[0].start) // len(self.sample)
+
+    def next_line(self, offset: int) -> int:
+        line_break = _LINE_BREAK.search(self.text, offset)
+        return line_break.end() if line_break else len(self.text)
+
+    def read_carefully(self, start: int, line: int, stop: int) -> tuple[Run, list[int], int]:
+        """The rows that start before `stop`, the offset of each and of the next, and its line."""
+        records: list[Record] = []
+        for record in read_records(self.text, self.delimiter, start, line):
+            if record.start >= stop:
+                start, line = record.start, record.line
+                break
+            records.append(record)
+        else:
+            start = len(self.text)
+        width = len(self.sample[0].cells)
+        fates = [Fate.DATA if any(record.cells) else Fate.EMPTY for record in records]
+        comments = {index for index, record in enumerate(records) if record.is_comment(width)}
+        if start >= self.end:
+            rows = [[] if i in comments else record.cells for i, record in enumerate(records)]
+            fates = find_fates(rows, self.n_used, may_sum=not self.has_edges)
+        fates = [Fate.COMMENT if index in comments else fate for index, fate in enumerate(fates)]
+        return self.run(records, fates), [*(record.start for record in records), start], line
+
+    def run(self, records: list[Record], fates: list[Fate]) -> Run:
+        rows = [
+            self.fit(record) if fate == Fate.DATA else self._force(record)
+            for record, fate in zip(records, fates, strict=True)
+        ]
+        columns = list(zip(*rows, strict=True)) or [()] * self.width
+        return Run(
+            [pa.array(cells, pa.string()) for cells in columns],
+            np.array([record.line for record in records], np.int64),
+            np.array(fates, np.int8),
+        )
+
+    def _force(self, record: Record) -> list[str]:
+        """A row that is no data may have any shape."""
+        cells = record.cells
+        if any(cells[self.width :]):
+            cells = [self.delimiter.join(cells)]
+        return (cells + [""] * self.width)[: self.width]

@@ -9,8 +9,8 @@ from mbne_core.io.inference.dialect import Dialect, find_dialect
 from mbne_core.io.inference.documents import Documents
 from mbne_core.io.inference.names import is_id_name, is_label_name, is_text_name
 from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import RawTable
 from mbne_core.io.records import WHITESPACE
+from mbne_core.io.sheets import Sheet
 from mbne_core.io.unpacking import Content, count_lines
 from mbne_core.options import DatasetOptions
 
@@ -23,12 +23,12 @@ _NETWORKX_EDGE = re.compile(rb"\S+ \S+ \{('\w+': .*)?\}\r?\n")
 _NETWORKX_ATTRIBUTES = re.compile(rb" \{(?:[^{}\n]*?'weight': (?:np\.\w+\()?([^,)}]+))?[^{}\n]*+\}")
 
 
-def read_plain(text: Content, options: DatasetOptions, limits: Limits) -> RawTable | Documents:
+def read_plain(text: Content, options: DatasetOptions, limits: Limits) -> Sheet | Documents:
     if _NETWORKX_EDGE.match(text[:1000]) and options.kind in (None, "graph"):
         text = _NETWORKX_ATTRIBUTES.sub(lambda found: b" " + (found[1] or b"1"), text)
         options = options.model_copy(update={"kind": "graph", "delimiter": WHITESPACE})
         edges = read_delimited(text, find_dialect(text, options, limits), options, limits)
-        return replace(edges, names=["source", "target", "weight"] + [""] * len(edges.columns[3:]))
+        return replace(edges, names=["source", "target", "weight"] + [""] * (edges.width - 3))
 
     _check_line_lengths(text, limits)
     dialect = find_dialect(text, options, limits)

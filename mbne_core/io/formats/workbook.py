@@ -1,35 +1,27 @@
 """xlsx workbooks."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
-from mbne_core.data.phrases import counted, listed, quoted
+from mbne_core.data.phrases import listed, quoted
 from mbne_core.errors import InvalidDataError, InvalidOptionsError
+from mbne_core.io.formats.grids import sheet_of_rows
 from mbne_core.io.formats.workbook_limits import checked_workbook
-from mbne_core.io.inference.header import find_layout, is_note
 from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import RawTable, as_text, cells_of
+from mbne_core.io.sheets import Sheet
 from mbne_core.io.unpacking import Content
 from mbne_core.options import DatasetOptions
-
-_SAMPLE_ROWS = 200
 
 Rows = list[list[Any]]
 
 
-def read_workbook(content: Content, options: DatasetOptions, limits: Limits) -> RawTable:
+def read_workbook(content: Content, options: DatasetOptions, limits: Limits) -> Sheet:
     name, rows, warnings = _load_sheet(checked_workbook(content, limits), options.sheet)
-    rows = [[None if cell == "" else cell for cell in row] for row in rows]
-    sample = [_texts(row) for row in rows[:_SAMPLE_ROWS]]
-    if not any(map(any, sample)):
+    sheet = sheet_of_rows(rows, 1, options)
+    if sheet is None:
         raise InvalidDataError(f"Sheet {quoted(name)} is empty. Name another with sheet.")
-    layout = find_layout(sample, options)
-    rows, n_notes = _without_notes(rows[layout.first :])
-    rows = [row for row in rows if _is_row(row)]
-    if n_notes:
-        warnings.append(f"Skipped {counted(n_notes, 'footnote')}.")
-    columns = [cells_of(cells) for cells in zip(*rows, strict=True)]
-    return RawTable(columns, layout.names, likely_mark=None, warnings=warnings + layout.warnings)
+    return replace(sheet, warnings=warnings + sheet.warnings)
 
 
 def _load_sheet(workbook: bytes, wanted: str | None) -> tuple[str, Rows, list[str]]:
@@ -66,22 +58,3 @@ def _find_sheet(names: list[str], wanted: str) -> str:
             f"The workbook has no sheet {quoted(wanted)}. Its sheets are {listed(names)}."
         )
     return name
-
-
-def _texts(row: list[Any]) -> list[str]:
-    return ["" if cell is None else as_text(cell).strip() for cell in row]
-
-
-def _is_row(row: list[Any]) -> bool:
-    return any(cell is not None and (not isinstance(cell, str) or cell.strip()) for cell in row)
-
-
-def _without_notes(rows: Rows) -> tuple[Rows, int]:
-    """Drop the remarks that an empty row sets apart at the end."""
-    end = len(rows)
-    for index in reversed(range(1, len(rows))):
-        if not _is_row(rows[index]):
-            end = index
-        elif not is_note(_texts(rows[index]), len(rows[index])):
-            break
-    return rows[:end], sum(map(_is_row, rows[end:]))

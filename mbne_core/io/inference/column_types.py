@@ -31,15 +31,16 @@ def read_values(
     table: RawTable, names: list[str], decimal: Mark | None
 ) -> tuple[list[Values], list[str]]:
     """The values of each column, and a warning if the decimal mark had to be assumed."""
+    categorical = {position for position, role in table.roles.items() if role == "category"}
     words = {
         position: to_words(cells)
         for position, cells in enumerate(table.columns)
-        if position in table.categorical or not is_numeric(cells)
+        if position in categorical or not is_numeric(cells)
     }
     spellings = {
         position: found
         for position, column in words.items()
-        if position not in table.categorical
+        if position not in categorical
         and (found := spell(column.distinct))
         and _is_mostly_numbers(column, found)
     }

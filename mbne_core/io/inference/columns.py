@@ -1,16 +1,14 @@
 """Columns of any Arrow type, as numbers or as words."""
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from mbne_core.data.spellings import MISSING_WORDS
-from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import Cells, RawTable, as_text
+from mbne_core.io.parsed import Cells, as_text
 from mbne_core.numerics.arrays import Array, Ints
 
 _MAX_EXACT = 2**53
@@ -65,9 +63,9 @@ def to_numbers(cells: Cells) -> Array:
 def to_block(columns: list[Cells]) -> list[Array]:
     """`to_numbers` of each; for a large table of floats, as the columns of one matrix."""
     is_large = len(columns) > 1 and len(columns[0]) >= _MIN_THREADED_ROWS
-    if not is_large or any(cells.type != pa.float64() for cells in columns):
+    if not is_large or {cells.type for cells in columns} not in ({pa.float64()}, {pa.float32()}):
         return [to_numbers(cells) for cells in columns]
-    block = np.empty((len(columns[0]), len(columns)), order="F")
+    block = np.empty((len(columns[0]), len(columns)), columns[0].type.to_pandas_dtype(), "F")
 
     def fill(cells: Cells, out: Array) -> Array:
         chunks = cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
@@ -103,49 +101,6 @@ def to_words(cells: Cells) -> Words:
         merged = pc.dictionary_encode(trimmed)
         words = Words(merged.dictionary, words.spread(merged.indices.to_numpy(), -1))
     return words.keeping(pc.binary_length(words.distinct).to_numpy() > 0)
-
-
-def flatten(table: RawTable, limits: Limits) -> RawTable:
-    """Give each field of a record, and each element of a vector, a column of its own."""
-    if not any(pa.types.is_nested(cells.type) for cells in table.columns):
-        return table
-    names: list[str] = []
-    columns: list[Cells] = []
-    categorical = set()
-    for position, cells in enumerate(table.columns):
-        if position in table.categorical:
-            categorical.add(len(columns))
-        for name, part in _parts(table.names[position] if table.names else "", cells, limits):
-            names.append(name)
-            columns.append(part)
-        limits.check_cells(table.n_rows, len(columns))
-    return replace(
-        table, columns=columns, names=table.names and names, categorical=frozenset(categorical)
-    )
-
-
-def _parts(name: str, cells: Cells, limits: Limits) -> Iterator[tuple[str, Cells]]:
-    if pa.types.is_struct(cells.type):
-        for field, part in zip(cells.type, cells.flatten(), strict=True):
-            yield from _parts(f"{name}.{field.name}", part, limits)
-    elif length := _vector_length(cells):
-        limits.check_cells(len(cells), length)
-        elements = to_numbers(pc.list_flatten(cells)).reshape(-1, length)
-        is_null = pc.is_null(cells).to_numpy(zero_copy_only=False)
-        rows = pa.array(np.cumsum(~is_null) - 1, mask=is_null)
-        for index in range(length):
-            yield f"{name}_{index + 1}", pa.array(elements[:, index]).take(rows)
-    else:
-        yield name, cells
-
-
-def _vector_length(cells: Cells) -> int:
-    """0 unless the cells are lists of numbers, all of one length."""
-    kinds = (pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list)
-    if not any(is_kind(cells.type) for is_kind in kinds) or not is_numeric(pc.list_flatten(cells)):
-        return 0
-    lengths = pc.min_max(pc.list_value_length(cells)).as_py()
-    return int(lengths["min"] or 0) if lengths["min"] == lengths["max"] else 0
 
 
 def _to_strings(cells: Cells) -> Cells:

@@ -6,7 +6,8 @@ from itertools import filterfalse, islice, pairwise
 
 from mbne_core.data.phrases import counted, listed, quoted
 from mbne_core.io.inference.names import is_edge_header, is_text_name
-from mbne_core.io.inference.numbers import is_missing, is_number
+from mbne_core.io.inference.numbers import is_missing, is_number, is_word
+from mbne_core.io.sheets import Fate
 from mbne_core.options import DatasetOptions
 
 _MAX_TITLE_ROWS = 50
@@ -24,6 +25,10 @@ class Layout:
     first: int
     """The index of the first row of data."""
     warnings: list[str] = field(default_factory=list)
+    header: Row | None = None
+    """The first row of the header, as it was written."""
+    between: list[Fate] = field(default_factory=list)
+    """What the rows are that stand between that row and the data."""
 
 
 def find_layout(rows: list[Row], options: DatasetOptions, *, is_spaced: bool = False) -> Layout:
@@ -48,7 +53,7 @@ def find_layout(rows: list[Row], options: DatasetOptions, *, is_spaced: bool = F
         warnings.append(
             "The header is one cell short, as R writes it, so the first column names the rows."
         )
-    return Layout(first, filled[top] + 1, warnings)
+    return Layout(first, filled[top] + 1, warnings, first)
 
 
 def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
@@ -65,8 +70,8 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
     over_numbers = [cell for cell, column in pairs if _holds_numbers(column, share)]
     is_only_index = over_numbers == [""] and not row[0]
     if over_numbers and not is_only_index:
-        n_words, n_numbers = sum(map(_is_word, over_numbers)), sum(map(is_number, over_numbers))
-        is_tied = n_words == n_numbers > 0 and _is_word(row[0]) and options.kind != "graph"
+        n_words, n_numbers = sum(map(is_word, over_numbers)), sum(map(is_number, over_numbers))
+        is_tied = n_words == n_numbers > 0 and is_word(row[0]) and options.kind != "graph"
         if n_words > n_numbers or is_tied:
             return True
         return (options.kind != "graph" or len(row) > _MAX_EDGE_CELLS) and _counts_columns(pairs)
@@ -88,7 +93,7 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
     top = filled[0]
     for position, (index, following) in enumerate(pairwise(filled[:_MAX_TITLE_ROWS])):
         row = rows[index]
-        n_cells, n_words = sum(map(bool, row)), sum(map(_is_word, row))
+        n_cells, n_words = sum(map(bool, row)), sum(map(is_word, row))
         is_lone = n_cells == n_words == 1 and (n_used > 2 or (n_used == 2 and bool(row[0])))
         is_odd = len(row) != length or 2 * n_cells <= n_used
         if not n_words or not (is_lone or is_odd or is_spaced or following > index + 1):
@@ -115,13 +120,9 @@ def _is_full_header(row: Row, body: list[Row], n_used: int, options: DatasetOpti
 def _lacks_name_of_first_column(names: Row, body: list[Row]) -> bool:
     if not body or any(len(row) != len(names) + 1 for row in body[:3]):
         return False
-    if not any(map(_is_word, names)):
+    if not any(map(is_word, names)):
         return False
     return any(row[-1] for row in body) and len({row[0] for row in body}) == len(body)
-
-
-def _is_word(cell: str) -> bool:
-    return not is_missing(cell) and not is_number(cell)
 
 
 def _is_new(cell: str, column: list[str]) -> bool:
@@ -153,10 +154,3 @@ def _counts_columns(pairs: list[tuple[str, list[str]]]) -> bool:
     is_unlike = all(len(c) >= 5 and not any(map(str.isdecimal, c[:5])) for c in columns)
     is_from_pandas = values[0] == 0 and len(values) >= 4 and len(columns[0]) >= 5
     return is_from_pandas or (is_unlike and (values[0] == 0 or len(values) >= 4))
-
-
-def is_note(row: Row, n_used: int) -> bool:
-    """Whether a row that is set apart below a table could be a remark such as its source."""
-    cells = [cell for cell in row if cell]
-    is_sparse = len(cells) == 1 < n_used or (len(row) != n_used and not any(map(is_number, cells)))
-    return is_sparse and _is_word(cells[0])

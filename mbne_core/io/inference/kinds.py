@@ -23,16 +23,19 @@ from mbne_core.io.inference.roles import counts_rows
 from mbne_core.io.inference.tabulation import tabulate
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import RawMatrix, RawTable
+from mbne_core.io.sheets import Sheet, gather
 from mbne_core.numerics.arrays import Matrix
 from mbne_core.options import DatasetOptions, Kind
 
-Found: TypeAlias = RawTable | RawMatrix | Edges | Documents | Image
+Found: TypeAlias = Sheet | RawTable | RawMatrix | Edges | Documents | Image
 
 _N_JUDGED_ROWS = 1000
 
 
 def interpret(found: Found, options: DatasetOptions, limits: Limits) -> Data:
     match found:
+        case Sheet():
+            return interpret(gather(found, limits), options, limits)
         case RawTable():
             _expect(options.kind, "table", "graph", "text")
             return _of_cells(found, options, limits)
@@ -57,8 +60,13 @@ def _expect(kind: Kind | None, *possible: Kind) -> None:
         )
 
 
+def holds_edges(raw: RawTable, options: DatasetOptions) -> bool:
+    """The first rows are enough to tell."""
+    return options.kind == "graph" or (options.kind is None and is_edge_list(raw))
+
+
 def _of_cells(raw: RawTable, options: DatasetOptions, limits: Limits) -> Data:
-    if options.kind == "graph" or (options.kind is None and is_edge_list(raw)):
+    if holds_edges(raw, options):
         return build_graph(edges_of_table(raw, options.decimal, limits))
     table = tabulate(raw, options.decimal, limits)
     if options.kind == "text" or (options.kind is None and is_table_of_texts(table)):

@@ -47,6 +47,10 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING_NUMBERS
 
 
+def is_word(cell: str) -> bool:
+    return not is_missing(cell) and not is_number(cell)
+
+
 @dataclass(frozen=True)
 class Spellings:
     """Which of a column's distinct cells are numbers, under each decimal mark."""

@@ -13,6 +13,7 @@ _N_JUDGED = 200
 _MIN_COUNTED_ROWS = 20
 _MAX_CLASSES = 100
 _MAX_CATEGORIES = 1000
+_MIN_UNTICKED_SHARE = 0.02
 _MIN_TEXT_WORDS = 4
 _MIN_TEXT_LENGTH = 7
 
@@ -77,7 +78,18 @@ def role_of_words(name: str | None, words: Words) -> Role:
     if n_distinct == len(words.codes) > 2:
         return "id"
     is_many = n_distinct > _MAX_CATEGORIES or (is_varied and n_distinct > _MAX_CLASSES)
-    return "ignored" if is_many or n_distinct == 1 else "category"
+    is_constant = n_distinct == 1 and not _is_often_blank(n_present, len(words.codes))
+    return "ignored" if is_many or is_constant else "category"
+
+
+def is_tick_box(values: Array) -> bool:
+    """Whether a column holds one number or nothing, as survey tools write a box to tick."""
+    present = values[~np.isnan(values)]
+    return _is_often_blank(len(present), len(values)) and bool(present.min() == present.max())
+
+
+def _is_often_blank(n_present: int, n_rows: int) -> bool:
+    return 1 < n_present <= (1 - _MIN_UNTICKED_SHARE) * n_rows
 
 
 def find_unit(words: Words) -> str | None:

@@ -3,22 +3,23 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from mbne_core.data import Column, NumberColumn, Table, WordColumn
-from mbne_core.data.phrases import listed, quoted
+from mbne_core.data import Column, NumberColumn, Table, Vector, WordColumn
+from mbne_core.data.phrases import quoted
 from mbne_core.data.summary import Role
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.column_types import Values, read_values
-from mbne_core.io.inference.columns import Words, flatten, side_by_side
+from mbne_core.io.inference.columns import Words, side_by_side, to_words
 from mbne_core.io.inference.matrices import matrix_table, missing_warning
 from mbne_core.io.inference.names import is_id_name, is_label_name, unique_names
-from mbne_core.io.inference.roles import find_unit, role_of_numbers, role_of_words
+from mbne_core.io.inference.nested import flatten
+from mbne_core.io.inference.roles import find_unit, is_tick_box, role_of_numbers, role_of_words
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import Mark, RawTable
 from mbne_core.numerics.arrays import Array
 
-_TOTALS = ("total", "totals", "grand total", "sum")
 _NOT_PLAIN_INTEGER = r"^0.|^.{16}|[^0-9]"
 
 
@@ -43,13 +44,16 @@ def tabulate(raw: RawTable, decimal: Mark | None, limits: Limits) -> Table:
         # Without names, a column is known by its position alone.
         kept = list(range(kept[-1] + 1))
         numbers = [column for i in kept if (column := values[i].numbers) is not None]
-        if len(numbers) == len(kept):
+        if len(numbers) == len(kept) and not raw.vectors:
             bare = matrix_table(side_by_side(numbers, raw.n_rows))
             return replace(bare, n_trimmed=n_trimmed, warnings=warnings + bare.warnings)
 
     builder = _Builder(has_x=any(name.lower() == "x" for name in given))
+    firsts = {elements[0]: (name, len(elements)) for name, elements in raw.vectors.items()}
     for i in kept:
-        builder.add(names[i], given[i] if raw.names else None, values[i])
+        if i in firsts:
+            builder.open_vector(*firsts[i])
+        builder.add(names[i], given[i] if raw.names else None, values[i], raw.roles.get(i))
     table = builder.build(raw.n_rows)
     warnings += table.warnings
     return replace(table, has_header=bool(raw.names), n_trimmed=n_trimmed, warnings=warnings)
@@ -62,20 +66,32 @@ class _Builder:
         self.numbers: list[Array] = []
         self.n_missing: list[int] = []
         self.warnings: list[str] = []
+        self.vectors: list[Vector] = []
+        self.declared_ids: list[str] = []
 
-    def add(self, name: str, given: str | None, values: Values) -> None:
+    def open_vector(self, name: str, length: int) -> None:
+        self.vectors.append(Vector(name, len(self.numbers), len(self.numbers) + length))
+
+    def add(self, name: str, given: str | None, values: Values, declared: Role | None) -> None:
         """`given` is the name in the file, and None without a header."""
         # Only the first column is an index for having no name.
         hint = name if given == "" and self.columns else given
+        self.declared_ids += [name] if declared == "id" else []
         if values.numbers is None:
             assert values.words is not None
-            self.columns.append(self._of_words(name, hint, values.words, values))
+            if declared in ("id", "ignored", "text"):
+                self.columns.append(_word_column(name, declared, values.words))
+            else:
+                self.columns.append(self._of_words(name, hint, values.words, values))
             return
-        role: Role = "feature"
-        if hint is not None:
+        role: Role = declared or "feature"
+        if hint is not None and declared is None:
             is_first = not self.columns
             role = role_of_numbers(hint, values.numbers, is_first=is_first, has_x=self.has_x)
-        if role == "id" and values.words is not None and not _is_plain(values.words):
+        if role == "ignored" and declared is None and is_tick_box(values.numbers):
+            ticks = to_words(pa.array(values.numbers, from_pandas=True))
+            self.columns.append(_word_column(name, "category", ticks))
+        elif role == "id" and values.words is not None and not _is_plain(values.words):
             self.columns.append(_word_column(name, role, values.words))
         else:
             self._add_numbers(name, role, values.numbers)
@@ -114,9 +130,6 @@ class _Builder:
                 f"Column {quoted(name)} was not read as numbers, since its cells end in "
                 f"{quoted(unit)}. To cluster on it, move the unit into the header."
             )
-        last = words.distinct[words.codes[-1]].as_py() if words.codes[-1] >= 0 else ""
-        if not self.columns and last.lower().rstrip(":") in _TOTALS:
-            self.warnings.append(f"The last row, {quoted(last)}, is clustered like any other.")
         return _word_column(name, role, words if role == "id" else present)
 
     def build(self, n_rows: int) -> Table:
@@ -127,14 +140,12 @@ class _Builder:
             for c in features
         )
         warnings = self.warnings + [c.problem for c in features if c.problem]
-        if left_out := [c.name for c in columns if c.role not in ("feature", "id")]:
-            hint = f"Not used as features: {listed(left_out)}. The columns option overrides this."
-            warnings += [hint] if features else []
         return Table(
             numbers=side_by_side(self.numbers, n_rows),
             n_missing=np.array(self.n_missing, np.int32),
             columns=columns,
             warnings=warnings + missing_warning(n_missing),
+            vectors=self.vectors,
         )
 
     def _settle_id(self, columns: list[Column]) -> list[Column]:
@@ -142,7 +153,10 @@ class _Builder:
         ids = [column for column in columns if column.role == "id"]
         if len(ids) < 2:
             return columns
-        best = max(ids, key=lambda column: (self._n_distinct(column), is_id_name(column.name)))
+        best = max(
+            ids,
+            key=lambda c: (self._n_distinct(c), c.name in self.declared_ids, is_id_name(c.name)),
+        )
         return [
             replace(c, role="ignored") if c.role == "id" and c is not best else c for c in columns
         ]

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mbne_core.encode.cells import as_words
-from mbne_core.io.formats import arrow_csv
+from mbne_core.io.formats import delimited_rows
 from tests.mbne_core.io.writers import read_data
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=200, database=None)
@@ -81,7 +81,10 @@ def test_a_table_in_any_dialect_reads_back(table, dialect):
 @SEEDED
 @given(tables(), dialects)
 def test_the_quick_reader_agrees_with_the_careful_one(table, dialect):
-    with mock.patch.object(arrow_csv, "_MIN_BYTES", 0):
+    with (
+        mock.patch.object(delimited_rows, "TAIL_BYTES", 20),
+        mock.patch.object(delimited_rows, "_MIN_TAIL_ROWS", 1),
+    ):
         check(*table, dialect)
 
 

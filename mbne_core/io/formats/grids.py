@@ -1,0 +1,58 @@
+"""Rows of Python values, as a workbook or a Markdown table holds them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mbne_core.io.inference.footer import find_fates
+from mbne_core.io.inference.header import find_layout
+from mbne_core.io.parsed import Cells, as_text, cells_of
+from mbne_core.io.sheets import Fate, Run, Sheet
+from mbne_core.options import DatasetOptions
+
+_SAMPLE_ROWS = 200
+_FOOTER_CELLS = 50_000
+
+
+def sheet_of_rows(rows: list[list[Any]], first_line: int, options: DatasetOptions) -> Sheet | None:
+    """`rows` are of one length. None if no cell holds anything."""
+    filled = [index for index, row in enumerate(rows) if _is_filled(row)]
+    if not filled:
+        return None
+    rows, first_line = rows[filled[0] : filled[-1] + 1], first_line + filled[0]
+    width = len(rows[0])
+    layout = find_layout([_texts(row) for row in rows[:_SAMPLE_ROWS]], options)
+    body = rows[layout.first :]
+    fates = [Fate.DATA if _is_filled(row) else Fate.EMPTY for row in body]
+    if last := [_texts(row) for row in body[-max(_SAMPLE_ROWS, _FOOTER_CELLS // width) :]]:
+        fates[-len(last) :] = find_fates(last, width, may_sum=options.kind != "graph")
+    start = layout.first - len(layout.between)
+    rows, all_fates = rows[start:], np.array([*layout.between, *fates], np.int8)
+    lines = first_line + start + np.arange(len(rows))
+
+    def run(chosen: list[int]) -> Run:
+        columns = [_column([rows[row][i] for row in chosen]) for i in range(width)]
+        return Run(columns, lines[chosen], all_fates[chosen])
+
+    def parsed() -> Iterator[Run]:
+        # Apart, so that a word in a skipped row does not turn a column of numbers into text.
+        for is_chosen in (all_fates == Fate.DATA, all_fates != Fate.DATA):
+            yield run(np.flatnonzero(is_chosen).tolist())
+
+    def written() -> list[Run]:
+        return [run(list(range(len(rows))))]
+
+    return Sheet(width, layout.names, layout.header, written, parsed, None, layout.warnings)
+
+
+def _column(values: list[Any]) -> Cells:
+    return cells_of([None if value == "" else value for value in values])
+
+
+def _texts(row: list[Any]) -> list[str]:
+    return ["" if cell is None else as_text(cell).strip() for cell in row]
+
+
+def _is_filled(row: list[Any]) -> bool:
+    return any(cell is not None and (not isinstance(cell, str) or cell.strip()) for cell in row)
