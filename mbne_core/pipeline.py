@@ -29,7 +29,7 @@ def cluster(
     check_job(summarize(data), options, memory_bytes=None)
     with threads.using(n_threads or cpu_count()):
         with progress.stage("features", 0.05):
-            features = prepare(data, options)
+            features = prepare(data, options, progress)
             space = make_space(features, options)
         n_points, n_dimensions = space.points.shape
         plan = make_plan(options, features.kind, n_points, n_dimensions, space.metric == "cosine")

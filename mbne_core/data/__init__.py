@@ -20,6 +20,8 @@ class NumberColumn:
     """Which column of `Table.numbers` holds the values."""
     problem: str | None = None
     """Why the column cannot be clustered, for the job that tries."""
+    vector: str | None = None
+    """If it is an element of a vector that the file holds in one cell: that column's name."""
 
 
 @dataclass(frozen=True)
@@ -182,7 +184,7 @@ def _summarize_columns(table: Table, columns: list[Column]) -> list[ColumnSummar
         _summarize_words(column)
         if isinstance(column, WordColumn)
         else ColumnSummary(
-            column.name, column.role, int(n_missing[column.position]), column.problem
+            column.name, column.role, int(n_missing[column.position]), column.problem, column.vector
         )
         for column in columns
     ]

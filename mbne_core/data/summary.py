@@ -15,6 +15,8 @@ class ColumnSummary:
     n_missing: int
     problem: str | None = None
     """Why a job that uses this column as a feature is refused."""
+    vector: str | None = None
+    """If it is an element of a vector that the file holds in one cell: that column's name."""
 
 
 @dataclass(frozen=True)

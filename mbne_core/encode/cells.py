@@ -1,11 +1,15 @@
 """A column read the other way: words as numbers, and numbers as words."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from mbne_core.data import Column, NumberColumn, Table, WordColumn
-from mbne_core.numerics.arrays import Array, Floats, Ints
+from mbne_core.data.phrases import quoted
+from mbne_core.data.spellings import MISSING_NUMBERS
+from mbne_core.errors import InvalidDataError
+from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 
 _NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*+)?|\.\d++)([eE][-+]?\d{1,2})?", re.ASCII)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?)?Z?", re.ASCII)
@@ -15,6 +19,33 @@ def dense_column(table: Table, column: NumberColumn) -> Array:
     if isinstance(table.numbers, np.ndarray):
         return table.numbers[:, column.position]
     values: Array = table.numbers[:, [column.position]].toarray()[:, 0]
+    return values
+
+
+def gather(table: Table, columns: Sequence[Column]) -> Matrix:
+    """The columns as numbers, with NaN where a cell is missing. Not a copy, if it can be helped."""
+    for column in columns:
+        if column.problem:
+            raise InvalidDataError(column.problem)
+    positions = [column.position for column in columns if isinstance(column, NumberColumn)]
+    if len(positions) < len(columns):
+        return np.column_stack([as_numbers(table, column) for column in columns])
+    if positions == list(range(table.numbers.shape[1])):
+        return table.numbers
+    return table.numbers[:, positions]
+
+
+def as_numbers(table: Table, column: Column) -> Array:
+    if isinstance(column, NumberColumn):
+        return dense_column(table, column)
+    values = np.append(word_values(column.words), np.nan)[column.codes]
+    is_missing = np.array([*(word.lower() in MISSING_NUMBERS for word in column.words), True])
+    strays = np.flatnonzero(np.isnan(values) & ~is_missing[column.codes])
+    if len(strays):
+        raise InvalidDataError(
+            f"Column {quoted(column.name)} must hold numbers, but row {strays[0] + 1} has "
+            f"{quoted(column.words[column.codes[strays[0]]])}. Fix that cell, or leave it empty."
+        )
     return values
 
 
@@ -39,6 +70,13 @@ def category_key(word: str) -> str:
     if _NUMBER.fullmatch(word):
         return _spell(float(word))
     return word.lower() if word.lower() in ("true", "false") else word
+
+
+def key_codes(keys: list[str], column: WordColumn) -> Ints:
+    """(n_rows,) indices into `keys`; len(keys) for any other answer, -1 for a missing cell."""
+    index = {key: code for code, key in enumerate(keys)}
+    codes = [index.get(category_key(word), len(keys)) for word in column.words]
+    return np.array([*codes, -1], np.int32)[column.codes]
 
 
 def class_codes(column: WordColumn) -> Ints:

@@ -1,25 +1,24 @@
-"""New data as rows like the ones a job was trained on. A row never depends on its batch."""
+"""New data as rows like the ones a job was trained on.
+
+A row depends on nothing else in its batch, but for the other rows of its group under `group_by`.
+"""
 
 from typing import TypeAlias
 
 from mbne_core.data import Data, Image, Table, Texts
-from mbne_core.encode.cells import as_words
 from mbne_core.encode.pixels import PixelEncoder, encode_pixels
-from mbne_core.encode.tables import TableEncoder, encode_table
-from mbne_core.encode.texts import TextEncoder, encode_texts
+from mbne_core.encode.tables import TableEncoder
 from mbne_core.errors import InvalidDataError
 from mbne_core.numerics.arrays import Matrix
 from mbne_core.options import DatasetOptions, Kind
 
-Encoder: TypeAlias = TableEncoder | TextEncoder | PixelEncoder
+Encoder: TypeAlias = TableEncoder | PixelEncoder
 
 
 def encode(encoder: Encoder, data: Data) -> Matrix:
     match encoder, data:
-        case TableEncoder() as of_table, Table() as table:
-            return encode_table(of_table, table)
-        case TextEncoder() as of_texts, Texts(table) | (Table() as table):
-            return encode_texts(of_texts, _documents(table, of_texts.column))
+        case TableEncoder() as of_table, Texts(table) | (Table() as table):
+            return of_table.encode(table)
         case PixelEncoder() as of_pixels, Image() as image:
             return encode_pixels(of_pixels, image)
     raise InvalidDataError(
@@ -34,14 +33,4 @@ def reading_options(encoder: Encoder) -> DatasetOptions:
 
 
 def _kind(encoder: Encoder) -> Kind:
-    if isinstance(encoder, TableEncoder):
-        return "table"
-    return "text" if isinstance(encoder, TextEncoder) else "image"
-
-
-def _documents(table: Table, name: str) -> list[str]:
-    columns = [c for c in table.columns if c.name == name]
-    columns = columns or [c for c in table.columns if c.role == "text"]
-    if not columns:
-        raise InvalidDataError(f'The new rows hold no documents. Send them in a column "{name}".')
-    return as_words(table, columns[0]).cells()
+    return encoder.kind if isinstance(encoder, TableEncoder) else "image"

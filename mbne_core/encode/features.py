@@ -1,27 +1,20 @@
 """Data of any kind, as numbers that the method can work on."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
-from mbne_core.data import PixelGrid
+from mbne_core.data import MAX_LISTED_COLUMNS, PixelGrid
+from mbne_core.encode.blocks import Block
 from mbne_core.encode.encoders import Encoder
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 from mbne_core.options import Kind, Metric
 
-Treatment = Literal["number", "ordered", "category", "meaning", "words", "vector", "place"]
-
 
 @dataclass(frozen=True)
-class Block:
-    """The features that one column gives; a place takes two columns, and a text may give two."""
-
-    columns: tuple[str, ...]
-    treated_as: Treatment
-    start: int
-    stop: int
-    """Its features are `matrix[:, start:stop]`."""
-    weight: float | None = None
-    """From `column_weights`; None leaves it to the search."""
+class ColumnUse:
+    name: str
+    treated_as: str
+    weight: float
+    """1 is an average share in the distances, and 0 none."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +42,9 @@ class Features:
     positions: Ints | None = None
     """(n_rows,) the row of `matrix` that holds each input row; None if they are in input order.
 
-    A graph's nodes are put in an order that follows from its structure, so that neither their
-    names nor the file's order can change a label. `labels[positions]` is in the user's order, as
-    `row_ids` and `reference` already are.
+    Under `group_by`, all rows of a group share one. A graph's nodes are put in an order that
+    follows from its structure, so that neither their names nor the file's order can change a label.
+    `labels[positions]` is in the user's order, as `row_ids` and `reference` already are.
     """
     texts: list[str] | None = None
     """For kind `text`: the documents."""
@@ -59,3 +52,30 @@ class Features:
     """They tile the columns of `matrix`. Empty if all its features are of one piece."""
     row_weights: Floats | None = None
     """(len(matrix),) how many rows each counts as; None if each counts once."""
+
+    def columns_used(self, block_weights: Floats | None) -> list[ColumnUse]:
+        """How each column was treated, and what it weighed given the weight of each block.
+
+        Empty where the features are not the user's columns. A wide matrix is one entry.
+        """
+        if not self.blocks:
+            names = self.names if self.kind == "table" else []
+            if len(names) > MAX_LISTED_COLUMNS:
+                names = [f"{names[0]} to {names[-1]}"]
+            return [ColumnUse(name, "number", 1.0) for name in names]
+        given = [1.0 if block.weight is None else block.weight for block in self.blocks]
+        weights = given if block_weights is None else block_weights.tolist()
+        ways: dict[str, dict[str, float]] = {}
+        for block, weight in zip(self.blocks, weights, strict=True):
+            for name in block.columns:
+                ways.setdefault(name, {})["shares" if block.is_shares else block.treated_as] = (
+                    weight
+                )
+        return [
+            ColumnUse(
+                name,
+                " and ".join([way for way in of_column if of_column[way] > 0] or of_column),
+                round(sum(of_column.values()), 4),
+            )
+            for name, of_column in ways.items()
+        ]

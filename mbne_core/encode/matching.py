@@ -60,3 +60,11 @@ def widen(table: Table, width: int, first_index: int | None) -> Table:
     )
     n_missing = np.bincount(numbers.indices[np.isnan(numbers.data)], minlength=width)
     return replace(table, numbers=numbers, n_missing=n_missing, columns=[])
+
+
+def match_documents(table: Table, name: str) -> Column:
+    columns = [c for c in table.columns if c.name == name]
+    columns = columns or [c for c in table.columns if c.role == "text"]
+    if not columns:
+        raise InvalidDataError(f'The new rows hold no documents. Send them in a column "{name}".')
+    return columns[0]

@@ -3,34 +3,37 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from mbne_core.data import Data, Graph, Image, Table, Texts, WordColumn, summarize
-from mbne_core.data.phrases import counted
+from mbne_core.data import Column, Data, Graph, Image, Table, Texts, WordColumn, summarize
+from mbne_core.data.phrases import listed
 from mbne_core.data.sorting import natural_order
+from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import as_words, class_codes
 from mbne_core.encode.choice import Choice, choose_columns
 from mbne_core.encode.features import Features
+from mbne_core.encode.fitting import fit_table
+from mbne_core.encode.groups import repeat_warning, row_weights
 from mbne_core.encode.pixels import PIXEL_FEATURES, PixelEncoder, encode_pixels, grid_of
 from mbne_core.encode.similarity import as_similarity, structural_order
-from mbne_core.encode.tables import fit_table
-from mbne_core.encode.texts import fit_texts
+from mbne_core.encode.tables import TableEncoder
+from mbne_core.numerics.arrays import Array
+from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions, Metric
 
+_BY_ANGLE = ("meaning", "words", "vector")
+_NOT_USED = "Not used as features: "
 
-def prepare(data: Data, options: JobOptions) -> Features:
+
+def prepare(data: Data, options: JobOptions, progress: Progress | None = None) -> Features:
     """The result's warnings begin with the dataset's own."""
-    choice = choose_columns(summarize(data), options)
+    choice = choose_columns(summarize(data), options, _annotations(data))
     if isinstance(data, Image):
         return _of_image(data, options.metric)
     if isinstance(data, Graph):
         features = _of_graph(data)
     else:
         data = data.table if isinstance(data, Texts) else data
-        if choice.text is not None:
-            features = _of_texts(data, choice.text, options.metric)
-        else:
-            features = _of_table(data, choice, options.metric)
+        features = _of_table(data, choice, options, progress or Progress())
     if choice.id is not None:
         features = replace(features, row_ids=_words(data, choice.id).cells())
     if choice.reference is not None:
@@ -38,53 +41,85 @@ def prepare(data: Data, options: JobOptions) -> Features:
     return features
 
 
+def _annotations(data: Data) -> list[str]:
+    """What stands beside a bare matrix describes its rows, as the cell types of an h5ad file do."""
+    return (
+        [column.name for column in data.columns] if isinstance(data, Table) and data.n_bare else []
+    )
+
+
+def _column(table: Table, name: str) -> Column:
+    return next(column for column in table.all_columns() if column.name == name)
+
+
 def _words(data: Table | Graph, name: str) -> WordColumn:
     if isinstance(data, Graph):
         return next(column for column in data.attributes if column.name == name)
-    return as_words(data, next(column for column in data.all_columns() if column.name == name))
+    return as_words(data, _column(data, name))
 
 
-def _of_table(table: Table, choice: Choice, metric: Metric | None) -> Features:
-    encoder, matrix = fit_table(table, choice.features)
-    if metric == "precomputed":
-        matrix, warnings = as_similarity(matrix)
-        warnings = table.warnings + warnings
-        return Features("table", matrix, metric, [], None, None, None, None, warnings)
+def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progress) -> Features:
+    fitted = fit_table(table, choice, options, progress)
+    encoder, matrix, groups = fitted.encoder, fitted.matrix, fitted.groups
+    # A dataset of format 1 says which columns a job would leave out, which only the job can know.
+    warnings = [warning for warning in table.warnings if not warning.startswith(_NOT_USED)]
+    warnings += _left_out(choice, encoder) + fitted.warnings
+    if options.metric == "precomputed":
+        matrix, changes = as_similarity(matrix)
+        return Features(
+            "table", matrix, "precomputed", [], None, None, None, None, warnings + changes
+        )
+
+    blocks = _blocks(encoder, choice)
+    is_by_angle = bool(blocks) and all(block.treated_as in _BY_ANGLE for block in blocks)
+    weights = None
+    if groups is None:
+        warnings += repeat_warning(table)
+        weights = (
+            None if choice.weight is None else row_weights(table, _column(table, choice.weight))
+        )
     return Features(
-        kind="table",
+        kind=encoder.kind,
         matrix=matrix,
-        metric=metric or ("cosine" if sparse.issparse(matrix) else "euclidean"),
+        metric=options.metric or ("cosine" if encoder.is_sparse or is_by_angle else "euclidean"),
         names=encoder.names,
         row_ids=None,
         reference=None,
         encoder=encoder,
         grid=None,
-        warnings=list(table.warnings),
-        indicators=encoder.indicators,
-    )
-
-
-def _of_texts(table: Table, column: str, metric: Metric | None) -> Features:
-    documents = _words(table, column).cells()
-    encoder, matrix = fit_texts(column, documents)
-    warnings = list(table.warnings)
-    if len(empty := np.flatnonzero(np.diff(matrix.indptr) == 0)):
-        warnings.append(
-            f"No telling word was found in {counted(len(empty), 'document')} (the first is row "
-            f"{empty[0] + 1}). Such a document gets a label, but the label says nothing."
-        )
-    return Features(
-        kind="text",
-        matrix=matrix,
-        metric=metric or "cosine",
-        names=encoder.words,
-        row_ids=None,
-        reference=None,
-        encoder=encoder,
-        grid=None,
         warnings=warnings,
-        texts=documents,
+        indicators=_indicators(blocks),
+        positions=None if groups is None else groups.of_row,
+        texts=_words(table, choice.text).cells() if choice.text else None,
+        blocks=blocks,
+        row_weights=weights,
     )
+
+
+def _blocks(encoder: TableEncoder, choice: Choice) -> list[Block]:
+    if not (encoder.parts or encoder.grouping or choice.column_weights):
+        return []
+    elements = {part.block(0).columns: part.sources for part in encoder.parts}
+
+    def weighed(block: Block) -> Block:
+        sources = elements.get(block.columns, block.columns)
+        given = [choice.column_weights[name] for name in sources if name in choice.column_weights]
+        return replace(block, weight=sum(given) / len(given)) if given else block
+
+    return [weighed(block) for block in encoder.blocks()]
+
+
+def _indicators(blocks: list[Block]) -> Array | None:
+    are_categories = [block.treated_as == "category" for block in blocks]
+    if not any(are_categories):
+        return None
+    return np.repeat(are_categories, [block.stop - block.start for block in blocks])
+
+
+def _left_out(choice: Choice, encoder: TableEncoder) -> list[str]:
+    used = {name for part in encoder.parts for name in part.sources}
+    names = [name for name in choice.passed_over if name not in used]
+    return [f"{_NOT_USED}{listed(names)}. The columns option overrides this."] if names else []
 
 
 def _of_graph(graph: Graph) -> Features:

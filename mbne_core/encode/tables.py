@@ -1,190 +1,126 @@
-"""A table's chosen columns as one matrix: numbers with gaps filled, then one-hot categories."""
+"""A table's chosen columns as one matrix: its numbers with gaps filled, then the other blocks."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
-from mbne_core.data import Column, NumberColumn, Table, WordColumn
-from mbne_core.data.phrases import counted, quoted
-from mbne_core.data.spellings import MISSING_NUMBERS
+from mbne_core.data import Column, Table
 from mbne_core.data.summary import unnamed_column
-from mbne_core.encode.cells import as_words, category_key, dense_column, word_values
-from mbne_core.encode.matching import match_columns, widen
-from mbne_core.errors import InvalidDataError
-from mbne_core.numerics.arrays import Array, Floats, Matrix
-
-MAX_CATEGORIES = 1000
-_MAX_INDICATOR_CELLS = 500_000_000
-_N_MEDIAN_ROWS = 1000
-
-
-@dataclass(frozen=True)
-class Categories:
-    name: str
-    keys: list[str]
-    shares: Floats
-    """How common each category was: the indicators of a missing cell."""
+from mbne_core.encode.blocks import Block, ColumnEncoder
+from mbne_core.encode.cells import gather
+from mbne_core.encode.groups import Grouping, Groups, find_groups
+from mbne_core.encode.matching import match_columns, match_documents, widen
+from mbne_core.numerics.arrays import Floats, Matrix
 
 
 @dataclass(frozen=True)
 class TableEncoder:
     numeric: list[str] | None
-    """The columns that are taken as numbers; None for the whole of a bare matrix."""
+    """The columns that are taken as plain numbers; None for the whole of a bare matrix.
+
+    There may be a million of them, so they are encoded together.
+    """
     fill: Floats
     """What stands in for a missing cell of each."""
-    categories: list[Categories]
+    parts: list[ColumnEncoder]
     layout: list[str] | None
     """Every column of the training table, for rows that come without names."""
     has_header: bool
     first_index: int | None
     is_sparse: bool
+    kind: Literal["table", "text"] = "table"
+    grouping: Grouping | None = None
+    """With one, the last feature is the size of the group."""
+
+    @property
+    def number_names(self) -> list[str]:
+        if self.numeric is None:
+            return [unnamed_column(i) for i in range(len(self.fill))]
+        return self.numeric
 
     @property
     def names(self) -> list[str]:
-        if self.numeric is None:
-            return [unnamed_column(i) for i in range(len(self.fill))]
-        return self.numeric + [f"{c.name}={key}" for c in self.categories for key in c.keys]
+        sizes = [f"rows per {self.grouping.column}"] if self._counts_rows and self.grouping else []
+        return self.number_names + [name for part in self.parts for name in part.names] + sizes
+
+    def blocks(self) -> list[Block]:
+        blocks = [Block((name,), "number", i, i + 1) for i, name in enumerate(self.number_names)]
+        for part in self.parts:
+            blocks.append(self._block(part, blocks[-1].stop if blocks else 0))
+        if self._counts_rows and self.grouping:
+            start = blocks[-1].stop
+            blocks.append(Block((self.grouping.column,), "number", start, start + 1))
+        return blocks
+
+    def encode(self, table: Table) -> Matrix:
+        """One row for each of the table's; under a grouping, that of its group."""
+        width = len(self.fill if self.layout is None else self.layout)
+        table = widen(table, width, self.first_index)
+        if self.numeric is None and table.n_bare == width:
+            return self.assemble(table.numbers, bool(table.n_missing.any()), [], None)
+        found = self._match(table)
+        numbers = gather(table, [found[name] for name in self.number_names])
+        pieces = [part.encode(table, [found[name] for name in part.sources]) for part in self.parts]
+        if self.grouping is None:
+            return self.assemble(numbers, True, pieces, None)
+        groups = find_groups(table, *(found[name] for name in self.grouping.sources))
+        return self.assemble(numbers, True, pieces, groups)[groups.of_row]
+
+    def assemble(
+        self, numbers: Matrix, has_gaps: bool, pieces: list[Matrix], groups: Groups | None
+    ) -> Matrix:
+        """The matrix of rows or of groups, from the numbers and from what each part encoded."""
+        numbers = self._filled(numbers, has_gaps)
+        if groups is not None:
+            numbers = groups.averaging @ numbers
+            pieces = [
+                groups.summarise(piece, self._block(part, 0))
+                for part, piece in zip(self.parts, pieces, strict=True)
+            ]
+            pieces += [groups.sizes[:, None]] if self._counts_rows else []
+        pieces = [numbers, *pieces] if numbers.shape[1] else pieces
+        if self.is_sparse:
+            pieces = [sparse.csr_array(piece) for piece in pieces]
+            return sparse.hstack(pieces, format="csr") if len(pieces) > 1 else pieces[0]
+        # One memory order, so that sums round alike whatever format the table came in.
+        if len(pieces) == 1 and not sparse.issparse(pieces[0]):
+            return np.ascontiguousarray(pieces[0])
+        stops = np.cumsum([piece.shape[1] for piece in pieces])
+        dtype = np.result_type(*{piece.dtype for piece in pieces})
+        matrix = np.empty((numbers.shape[0], stops[-1]), dtype)
+        for piece, stop in zip(pieces, stops, strict=True):
+            values = piece.toarray() if sparse.issparse(piece) else piece
+            matrix[:, stop - piece.shape[1] : stop] = values
+        return matrix
 
     @property
-    def indicators(self) -> Array | None:
-        n_indicators = sum(len(column.keys) for column in self.categories)
-        if not n_indicators:
-            return None
-        return np.arange(len(self.fill) + n_indicators) >= len(self.fill)
+    def _counts_rows(self) -> bool:
+        """Among rows that are compared by angle, a count would outweigh all else."""
+        return self.grouping is not None and self.kind == "table" and not self.is_sparse
 
+    def _block(self, part: ColumnEncoder, start: int) -> Block:
+        return self.grouping.block(part.block(start)) if self.grouping else part.block(start)
 
-def fit_table(table: Table, names: list[str] | None) -> tuple[TableEncoder, Matrix]:
-    """Learn how to encode the named columns, and encode them."""
-    columns = [] if names is None else table.all_columns()
-    wanted = set(names or [])
-    chosen = [column for column in columns if column.name in wanted]
-    numeric = [column for column in chosen if _is_numeric(column)]
-    categorical = [c for c in chosen if isinstance(c, WordColumn) and not _is_numeric(c)]
-    is_whole = names is None or (0 < table.n_bare == len(chosen) and not wanted & _named(table))
+    def _match(self, table: Table) -> dict[str, Column]:
+        names = self.number_names + [name for part in self.parts for name in part.sources]
+        names, found = list(dict.fromkeys(names)), {}
+        if self.kind == "text":
+            names, found = [], {names[0]: match_documents(table, names[0])}
+        if names := names + (self.grouping.sources if self.grouping else []):
+            columns = match_columns(table, names, self.layout or names, self.has_header)
+            found |= dict(zip(names, columns, strict=True))
+        return found
 
-    numbers = table.numbers if is_whole else _gather(table, numeric)
-    has_gaps = _may_have_gaps(table, numeric)
-    encoder = TableEncoder(
-        numeric=None if is_whole else [column.name for column in numeric],
-        fill=_medians(numbers, has_gaps),
-        categories=[_fit_categories(column) for column in categorical],
-        layout=None if is_whole else [column.name for column in columns],
-        has_header=table.has_header,
-        first_index=table.first_index,
-        is_sparse=sparse.issparse(numbers),
-    )
-    return encoder, _assemble(encoder, numbers, has_gaps, categorical)
-
-
-def encode_table(encoder: TableEncoder, table: Table) -> Matrix:
-    width = len(encoder.fill if encoder.layout is None else encoder.layout)
-    table = widen(table, width, encoder.first_index)
-    if encoder.numeric is None and table.n_bare == width:
-        return _assemble(encoder, table.numbers, bool(table.n_missing.any()), [])
-
-    numeric = encoder.names if encoder.numeric is None else encoder.numeric
-    names = numeric + [column.name for column in encoder.categories]
-    columns = match_columns(table, names, encoder.layout or names, encoder.has_header)
-    numbers = _gather(table, columns[: len(numeric)])
-    categorical = [as_words(table, column) for column in columns[len(numeric) :]]
-    return _assemble(encoder, numbers, True, categorical)
-
-
-def _named(table: Table) -> set[str]:
-    return {column.name for column in table.columns}
-
-
-def _is_numeric(column: Column) -> bool:
-    """Identifiers and dates are kept as words, and are numbers again when asked for."""
-    if isinstance(column, NumberColumn):
-        return True
-    return column.role in ("id", "ignored") and not np.isnan(word_values(column.words)).any()
-
-
-def _may_have_gaps(table: Table, columns: list[Column]) -> bool:
-    return bool(table.n_missing.any()) or any(isinstance(c, WordColumn) for c in columns)
-
-
-def _gather(table: Table, columns: list[Column]) -> Matrix:
-    for column in columns:
-        if column.problem:
-            raise InvalidDataError(column.problem)
-    positions = [column.position for column in columns if isinstance(column, NumberColumn)]
-    if len(positions) < len(columns):
-        return np.column_stack([_as_numbers(table, column) for column in columns])
-    if positions == list(range(table.numbers.shape[1])):
-        return table.numbers
-    return table.numbers[:, positions]
-
-
-def _as_numbers(table: Table, column: Column) -> Array:
-    if isinstance(column, NumberColumn):
-        return dense_column(table, column)
-    values = np.append(word_values(column.words), np.nan)[column.codes]
-    is_missing = np.array([*(word.lower() in MISSING_NUMBERS for word in column.words), True])
-    strays = np.flatnonzero(np.isnan(values) & ~is_missing[column.codes])
-    if len(strays):
-        raise InvalidDataError(
-            f"Column {quoted(column.name)} must hold numbers, but row {strays[0] + 1} has "
-            f"{quoted(column.words[column.codes[strays[0]]])}. Fix that cell, or leave it empty."
-        )
-    return values
-
-
-def _medians(numbers: Matrix, has_gaps: bool) -> Floats:
-    """Exact for the columns with gaps. The others only serve new rows, so a sample will do."""
-    if sparse.issparse(numbers):
-        return np.zeros(numbers.shape[1], np.float32)
-    sample = numbers[:: max(1, len(numbers) // _N_MEDIAN_ROWS)]
-    medians = np.sort(np.ascontiguousarray(sample.T), kind="stable")[:, len(sample) // 2]
-    medians = medians.astype(np.float64)
-    if has_gaps:
-        for position in np.flatnonzero(np.isnan(numbers).any(axis=0)):
-            values = numbers[:, position].astype(np.float64)
-            values = values[~np.isnan(values)]
-            medians[position] = np.median(values) if len(values) else 0.0
-    return medians
-
-
-def _fit_categories(column: WordColumn) -> Categories:
-    keys = sorted({category_key(word) for word in column.words})
-    if len(keys) > MAX_CATEGORIES or len(keys) * len(column.codes) > _MAX_INDICATOR_CELLS:
-        raise InvalidDataError(
-            f"Column {quoted(column.name)} has {counted(len(keys), 'different value')}, too many "
-            "for a category. Leave it out with exclude, or cluster its words with text_column."
-        )
-    codes = _category_codes(keys, column)
-    counts = np.bincount(codes[codes >= 0], minlength=len(keys))
-    return Categories(column.name, keys, counts / max(1, counts.sum()))
-
-
-def _category_codes(keys: list[str], column: WordColumn) -> Array:
-    """(n_rows,) indices into `keys`; len(keys) for an unseen category, -1 for a missing cell."""
-    index = {key: code for code, key in enumerate(keys)}
-    codes = [index.get(category_key(word), len(keys)) for word in column.words]
-    return np.array([*codes, -1])[column.codes]
-
-
-def _one_hot(categories: Categories, column: WordColumn) -> Floats:
-    n_keys = len(categories.keys)
-    patterns = np.vstack([np.eye(n_keys), np.zeros(n_keys), categories.shares])
-    return patterns.astype(np.float32)[_category_codes(categories.keys, column)]
-
-
-def _assemble(
-    encoder: TableEncoder, numbers: Matrix, has_gaps: bool, categorical: list[WordColumn]
-) -> Matrix:
-    indicators = [_one_hot(*pair) for pair in zip(encoder.categories, categorical, strict=True)]
-    if encoder.is_sparse:
-        numbers = sparse.csr_array(numbers, copy=has_gaps)
-        if has_gaps:
-            numbers.data[np.isnan(numbers.data)] = 0
-        blocks = [numbers, *map(sparse.csr_array, indicators)]
-        return sparse.hstack(blocks, format="csr") if indicators else numbers
-    if sparse.issparse(numbers):
-        numbers = numbers.toarray()
-    if has_gaps and numbers.dtype.kind == "f":
-        numbers = np.where(np.isnan(numbers), encoder.fill.astype(numbers.dtype), numbers)
-    # One memory order, so that sums round alike whatever format the table came in.
-    return np.ascontiguousarray(np.hstack([numbers, *indicators]) if indicators else numbers)
+    def _filled(self, numbers: Matrix, has_gaps: bool) -> Matrix:
+        if self.is_sparse:
+            numbers = sparse.csr_array(numbers, copy=has_gaps)
+            if has_gaps:
+                numbers.data[np.isnan(numbers.data)] = 0
+            return numbers
+        if sparse.issparse(numbers):
+            numbers = numbers.toarray()
+        if has_gaps and numbers.dtype.kind == "f":
+            numbers = np.where(np.isnan(numbers), self.fill.astype(numbers.dtype), numbers)
+        return numbers

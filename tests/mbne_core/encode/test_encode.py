@@ -36,7 +36,7 @@ def test_rows_without_names_may_hold_the_used_columns_alone():
 
 
 def test_an_unseen_category_matches_none():
-    assert encoded(TRAINED, "grade,a,b\nnew,1,2\n").tolist() == [[1, 2, 0, 0, 0, 0]]
+    assert encoded(TRAINED, "grade,a,b\nnew,1,2\n").tolist() == [[1, 2, 0, 0, 0, 0, 0]]
 
 
 @pytest.mark.parametrize("word", ["none", "-", "NA", ""])

@@ -15,28 +15,28 @@ from tests.mbne_core.io.writers import features_of, picture, read_data
 TABLE = "id,a,b,colour,class\n7,1,10,red,x\n8,,20,blue,y\n9,4,40,,x\n5,9,50,red,\n"
 
 
-def test_numeric_columns_are_the_features_and_gaps_get_the_median():
-    features = features_of(TABLE)
+def test_published_methods_take_the_numeric_columns_and_gaps_get_the_median():
+    features = features_of(TABLE, method="fmbn-e")
     assert features.matrix.tolist() == [[1, 10], [4, 20], [4, 40], [9, 50]]
     assert (features.names, features.row_ids) == (["a", "b"], ["7", "8", "9", "5"])
     assert (features.metric, features.indicators, features.reference) == ("euclidean", None, None)
 
 
-def test_a_named_category_is_one_hot_and_a_gap_gets_the_shares():
+def test_a_category_is_one_hot_and_a_gap_is_an_answer_of_its_own():
     features = features_of(TABLE, columns=["colour", "b"])
-    assert features.names == ["b", "colour=blue", "colour=red"]
-    assert features.indicators.tolist() == [False, True, True]
-    np.testing.assert_allclose(features.matrix[1:3], [[20, 1, 0], [40, 1 / 3, 2 / 3]], 1e-6)
+    assert features.names == ["b", "colour=blue", "colour=red", "colour=(missing)"]
+    assert features.matrix[1:3].tolist() == [[20, 1, 0, 0], [40, 0, 0, 1]]
 
 
-def test_categories_are_used_when_no_number_is_left():
-    assert features_of(TABLE, exclude=["a", "b"]).names == ["colour=blue", "colour=red"]
+def test_published_methods_take_categories_when_no_number_is_left():
+    features = features_of(TABLE, exclude=["a", "b"], method="fmbn-e")
+    assert [block.columns for block in features.blocks] == [("colour",)]
 
 
 def test_every_role_can_be_overridden():
     features = features_of(TABLE, columns=["id", "a"])
     assert (features.names, features.row_ids) == (["id", "a"], None)
-    features = features_of(TABLE, id_column="b", reference_column="class")
+    features = features_of(TABLE, id_column="b", exclude=["colour"], reference_column="class")
     assert (features.names, features.row_ids) == (["a"], ["10", "20", "40", "50"])
     assert features.reference.tolist() == [0, 1, 0, -1]
 

@@ -4,26 +4,43 @@ The stored names and fields never change. Where a class gains a field without a 
 in any other way, its record here gets a function that builds the new class.
 """
 
+from typing import Any
+
 import numpy as np
 
 from mbne_core.data import Graph, Image, NumberColumn, PixelGrid, Table, Texts, WordColumn
 from mbne_core.data.summary import ColumnSummary, Summary
 from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.describe.profiles import Exemplar, Profile, Trait
+from mbne_core.encode.categories import CategoryEncoder
 from mbne_core.encode.pixels import PixelEncoder
-from mbne_core.encode.tables import Categories, TableEncoder
-from mbne_core.encode.texts import TextEncoder
+from mbne_core.encode.tables import TableEncoder
+from mbne_core.encode.words import WordsEncoder
 from mbne_core.geometry.neighbours.dense import InvertedLists
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.projection import Projection
 from mbne_core.mbn.plan import ModelReport
-from mbne_core.numerics.arrays import Ints
+from mbne_core.numerics.arrays import Floats, Ints
 from worker.store.formats.codec import Builder, Record
 
 
 def _hierarchy(leaves: Ints, merges: Ints) -> Hierarchy:
     """One tree, and no scores."""
     return Hierarchy(leaves, [Level(np.arange(len(merges) + 1), merges)], {})
+
+
+def _categories(name: str, keys: list[str], shares: Floats) -> CategoryEncoder:
+    """An unseen answer has no indicator, and an empty cell has each answer's share."""
+    return CategoryEncoder(name, keys, [], np.zeros_like(shares), shares)
+
+
+def _table_encoder(categories: list[Any], **fields: Any) -> TableEncoder:
+    return TableEncoder(parts=categories, **fields)
+
+
+def _text_encoder(column: str, words: list[str], idf: Floats) -> TableEncoder:
+    by_words = WordsEncoder(column, words, idf)
+    return TableEncoder([], np.empty(0), [by_words], None, True, None, is_sparse=True, kind="text")
 
 
 _RECORDS = [
@@ -38,13 +55,6 @@ _RECORDS = [
     Record("Texts", Texts, "table"),
     Record("Image", Image, "pixels width height warnings"),
     Record("PixelGrid", PixelGrid, "n_down n_across width height"),
-    Record("Categories", Categories, "name keys shares"),
-    Record(
-        "TableEncoder",
-        TableEncoder,
-        "numeric fill categories layout has_header first_index is_sparse",
-    ),
-    Record("TextEncoder", TextEncoder, "column words idf"),
     Record("PixelEncoder", PixelEncoder, "span"),
     Record(
         "Projection",
@@ -61,3 +71,6 @@ _RECORDS = [
 ]
 BUILDERS: dict[str, Builder] = {record.name: record.build for record in _RECORDS}
 BUILDERS["Hierarchy"] = _hierarchy
+BUILDERS["Categories"] = _categories
+BUILDERS["TableEncoder"] = _table_encoder
+BUILDERS["TextEncoder"] = _text_encoder

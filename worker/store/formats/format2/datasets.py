@@ -5,11 +5,11 @@ from mbne_core.data.summary import ColumnSummary, Summary
 from worker.store.formats.codec import Record
 
 RECORDS = [
-    Record("ColumnSummary", ColumnSummary, "name role n_missing problem"),
+    Record("ColumnSummary", ColumnSummary, "name role n_missing problem vector"),
     Record(
         "Summary", Summary, "kind n_rows n_features n_edges n_nonzero columns warnings n_unlisted"
     ),
-    Record("NumberColumn", NumberColumn, "name role position problem"),
+    Record("NumberColumn", NumberColumn, "name role position problem vector"),
     Record("WordColumn", WordColumn, "name role words codes problem"),
     Record("Vector", Vector, "name start stop"),
     Record(

@@ -1,17 +1,25 @@
 """The records that turn new rows into features."""
 
+from mbne_core.encode.categories import CategoryEncoder
+from mbne_core.encode.directions import PlaceEncoder, VectorEncoder
+from mbne_core.encode.groups import Grouping
+from mbne_core.encode.ordered import OrderedEncoder
 from mbne_core.encode.pixels import PixelEncoder
-from mbne_core.encode.tables import Categories, TableEncoder
-from mbne_core.encode.texts import TextEncoder
+from mbne_core.encode.tables import TableEncoder
+from mbne_core.encode.words import WordsEncoder
 from worker.store.formats.codec import Record
 
 RECORDS = [
-    Record("Categories", Categories, "name keys shares"),
     Record(
         "TableEncoder",
         TableEncoder,
-        "numeric fill categories layout has_header first_index is_sparse",
+        "numeric fill parts layout has_header first_index is_sparse kind grouping",
     ),
-    Record("TextEncoder", TextEncoder, "column words idf"),
+    Record("CategoryEncoder", CategoryEncoder, "column keys extras other missing"),
+    Record("OrderedEncoder", OrderedEncoder, "column ranks fill"),
+    Record("VectorEncoder", VectorEncoder, "column sources"),
+    Record("PlaceEncoder", PlaceEncoder, "sources fill"),
+    Record("WordsEncoder", WordsEncoder, "column words idf components"),
+    Record("Grouping", Grouping, "column weight_column shares"),
     Record("PixelEncoder", PixelEncoder, "span"),
 ]

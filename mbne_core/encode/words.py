@@ -1,0 +1,118 @@
+"""Texts by their words: TF-IDF rows of unit length, or their leading components."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbne_core.data import Column, Table
+from mbne_core.encode.blocks import Block, numbered, unit_rows
+from mbne_core.encode.cells import as_words
+from mbne_core.numerics.arrays import Floats, Matrix, Sparse
+
+MAX_WORDS = 100_000
+N_COMPONENTS = 128
+_MAX_REDUCED_WORDS = 10_000
+"""Rarer words barely move the components, which are stored with each job."""
+
+# Scripts that are written without spaces: Thai, Lao, Myanmar, Khmer, kana and Han.
+_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+# `\w` leaves out combining marks, and would cut Arabic, Hebrew and Indic words at each vowel.
+_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0970-\u0dff"
+_UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
+_WORD = re.compile(f"[\\w{_MARKS}]{{2,}}")
+
+
+@dataclass(frozen=True)
+class WordsEncoder:
+    column: str
+    words: list[str]
+    idf: Floats
+    components: Floats | None = None
+    """(len(words), n_components); None keeps one sparse feature for each word."""
+
+    @property
+    def sources(self) -> list[str]:
+        return [self.column]
+
+    @property
+    def names(self) -> list[str]:
+        if self.components is None:
+            return self.words
+        return numbered(f"{self.column}_words", self.components.shape[1])
+
+    def block(self, start: int) -> Block:
+        return Block((self.column,), "words", start, start + len(self.names))
+
+    def encode(self, table: Table, columns: Sequence[Column]) -> Matrix:
+        from sklearn.feature_extraction.text import CountVectorizer
+
+        vectorizer = CountVectorizer(analyzer=split_words, vocabulary=self.words, dtype=np.float32)
+        documents = as_words(table, columns[0]).cells()
+        weights = _weigh(vectorizer.transform(documents), self.idf)
+        return weights if self.components is None else unit_rows(weights @ self.components)
+
+
+def split_words(document: str) -> list[str]:
+    """Lower-cased words; in scripts without spaces, each pair of neighbouring characters."""
+    if document.isascii():
+        return _WORD.findall(document.lower())
+    document = unicodedata.normalize("NFKC", document).casefold()
+    pairs = [
+        run[start : start + 2]
+        for run in _UNSPACED_RUN.findall(document)
+        for start in range(max(1, len(run) - 1))
+    ]
+    return _WORD.findall(_UNSPACED_RUN.sub(" ", document)) + pairs
+
+
+def fit_words(column: str, documents: list[str]) -> tuple[WordsEncoder, Sparse] | None:
+    """None if no document holds a word."""
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
+
+    vectorizer = CountVectorizer(analyzer=split_words, dtype=np.float32)
+    try:
+        counts = vectorizer.fit_transform(documents)
+    except ValueError:
+        return None
+    words = vectorizer.get_feature_names_out()
+    n_documents = np.bincount(counts.indices, minlength=len(words))
+    telling = np.array([word not in ENGLISH_STOP_WORDS for word in words])
+
+    # In a tiny corpus, the words that two documents share may leave most documents empty.
+    for kept in (telling & (n_documents >= 2), telling, np.ones_like(telling)):
+        if np.count_nonzero(counts @ kept) >= 0.5 * np.count_nonzero(np.diff(counts.indptr)):
+            break
+    commonest = np.argsort(-n_documents * kept, kind="stable")[: min(MAX_WORDS, kept.sum())]
+    chosen = np.sort(commonest)
+    idf = np.log((1 + len(documents)) / (1 + n_documents[chosen])) + 1
+    encoder = WordsEncoder(column, words[chosen].tolist(), idf.astype(np.float32))
+    return encoder, _weigh(counts[:, chosen], encoder.idf)
+
+
+def reduce_words(encoder: WordsEncoder, weights: Sparse) -> tuple[WordsEncoder, Floats]:
+    """Latent semantic analysis, so that words can stand in one dense matrix with other blocks."""
+    from mbne_core.numerics.eigen import leading_eigenvectors
+    from mbne_core.numerics.randomness import derive
+
+    kept = np.sort(np.argsort(encoder.idf, kind="stable")[:_MAX_REDUCED_WORDS])
+    weights = weights[:, kept]
+    count = min(N_COMPONENTS, *weights.shape)
+    _, components = leading_eigenvectors(
+        lambda vectors: weights.T @ (weights @ vectors), len(kept), count, derive("words")
+    )
+    words = [encoder.words[index] for index in kept]
+    reduced = WordsEncoder(encoder.column, words, encoder.idf[kept], components)
+    return reduced, unit_rows(weights @ components)
+
+
+def _weigh(counts: Sparse, idf: Floats) -> Sparse:
+    from scipy.sparse import csr_array
+    from sklearn.preprocessing import normalize
+
+    weights = csr_array(counts)
+    weights.sort_indices()
+    weights.data = (1 + np.log(weights.data)) * idf[weights.indices]
+    return csr_array(normalize(weights, copy=False))
