@@ -45,16 +45,6 @@ Column: TypeAlias = NumberColumn | WordColumn
 
 
 @dataclass(frozen=True)
-class Vector:
-    """A column of the file whose cells are vectors. Element `i` is the column `{name}_{i + 1}`."""
-
-    name: str
-    start: int
-    stop: int
-    """Its values are `Table.numbers[:, start:stop]`."""
-
-
-@dataclass(frozen=True)
 class Table:
     numbers: Matrix
     """(n_rows, n_numeric), dense or sparse, in any real dtype; NaN marks a missing cell."""
@@ -69,7 +59,6 @@ class Table:
     n_trimmed: int = 0
     """Columns without a name or a value that were dropped from the right."""
     warnings: list[str] = field(default_factory=list)
-    vectors: list[Vector] = field(default_factory=list)
     holds_distances: bool = False
     """Whether `numbers` is the full, symmetric matrix of the distances between the rows."""
 
@@ -154,7 +143,7 @@ def _summarize_table(table: Table) -> Summary:
     return Summary(
         kind="table",
         n_rows=table.n_rows,
-        n_features=n_unlisted + roles.count("feature") or roles.count("category"),
+        n_features=n_unlisted + sum(map(roles.count, ("feature", "category", "text"))),
         n_edges=None,
         n_nonzero=None if isinstance(table.numbers, np.ndarray) else int(table.numbers.nnz),
         columns=columns,

@@ -19,6 +19,7 @@ from mbne_core.numerics.arrays import Array, Sparse
 from mbne_core.options import DatasetOptions
 
 _MAX_HEADER_BYTES = 2**16
+_MAX_COPIED = 2**24
 _LABEL_NAMES = ("y", "labels", "label", "target")
 _COMPRESSED_FORMATS = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}
 
@@ -28,8 +29,8 @@ def read_npy(content: Content, _: DatasetOptions, limits: Limits) -> RawMatrix |
     shape, is_fortran, dtype = _read_header(header, len(content), limits)
     limits.check_shape(shape[0] if shape else 1, math.prod(shape[1:]))
     values = np.frombuffer(content, dtype, math.prod(shape), header.tell())
-    # A mapped file must not outlive the upload.
-    values = values if isinstance(content, bytes) else values.copy()
+    # A mapping outlives the deletion of its file, but not a new file being written over it.
+    values = values if isinstance(content, bytes) or values.nbytes > _MAX_COPIED else values.copy()
     return raw_array(values.reshape(shape, order="F" if is_fortran else "C"))
 
 

@@ -13,7 +13,7 @@ from mbne_core.numerics.arrays import Array, Ints
 
 _MAX_EXACT = 2**53
 _MIN_THREADED_ROWS = 10_000
-_MISSING_WORDS = pa.array(sorted(MISSING_WORDS))
+_MISSING_WORDS = sorted(MISSING_WORDS)
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Words:
         is_short = pc.less(pc.binary_length(self.distinct), 7)
         if not pc.any(is_short).as_py():
             return self
-        missing = pc.is_in(pc.ascii_lower(self.distinct), _MISSING_WORDS)
+        missing = pc.is_in(pc.ascii_lower(self.distinct), pa.array(_MISSING_WORDS))
         return self.keeping(~missing.to_numpy(zero_copy_only=False))
 
     def keeping(self, kept: Array) -> "Words":

@@ -29,7 +29,7 @@ _ELEMENT = r"(?:np\.\w++\()?(?:[-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|nan|\.
 _VECTOR = re.compile(rf"{_OPENING}{_ELEMENT}(?:[\s,]++{_ELEMENT}){{1,8}}(?:[\s,\]}})]|$)", re.I)
 _ONE_NUMBER = re.compile(r"\s*\(\d{1,3}([, ]\d{3})+(\.\d+)?\)|\s*\(\d+,\d+\)")
 _RANGE = re.compile(r"\s*(\(.*\]|\[.*\))\s*")
-_MISSING = pa.array(sorted(MISSING_NUMBERS | {"[]", "{}"}))
+_MISSING = sorted(MISSING_NUMBERS | {"[]", "{}"})
 
 
 def flatten(table: RawTable, limits: Limits) -> RawTable:
@@ -51,7 +51,6 @@ def flatten(table: RawTable, limits: Limits) -> RawTable:
             elements = range(len(columns), len(columns) + len(values))
             limits.check_cells(table.n_rows, elements.stop)
             vectors[name] = elements
-            roles |= dict.fromkeys(elements, "feature")
             names += [f"{name}_{index + 1}" for index in range(len(values))]
             columns += map(pa.array, values)
     limits.check_cells(table.n_rows, len(columns))
@@ -135,7 +134,7 @@ def _parse(name: str, cells: Cells, limits: Limits) -> Cells | None:
         texts = pc.cast(cells[start : start + _SPELLED_ROWS], pa.large_string())
         texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
         texts = pc.ascii_trim_whitespace(texts)
-        texts = pc.if_else(pc.is_in(pc.ascii_lower(texts), _MISSING), None, texts)
+        texts = pc.if_else(pc.is_in(pc.ascii_lower(texts), pa.array(_MISSING)), None, texts)
         if (row := pc.index(pc.match_substring(texts, "..."), True).as_py()) >= 0:
             raise InvalidDataError(
                 f'The vector in row {start + row + 1} of column {quoted(name)} has "..." for most '

@@ -35,7 +35,7 @@ def _pattern(mark: Mark) -> str:
 
 _PATTERNS: dict[Mark, str] = {".": _pattern("."), ",": _pattern(",")}
 _ANY_NUMBER = re.compile("|".join(_PATTERNS.values()))
-_MISSING = pa.array(sorted(MISSING_NUMBERS))
+_MISSING = sorted(MISSING_NUMBERS)
 _N_PROBED = 100
 
 
@@ -87,7 +87,7 @@ def spell(words: Cells) -> Spellings | None:
     probed = words.take(np.arange(0, len(words), 1 + len(words) // _N_PROBED)).to_pylist()
     if not any(map(is_number, probed)):
         return None
-    missing = pc.is_in(pc.utf8_lower(words), _MISSING).to_numpy(zero_copy_only=False)
+    missing = pc.is_in(pc.utf8_lower(words), pa.array(_MISSING)).to_numpy(zero_copy_only=False)
     return Spellings(
         words, _matches(words, _PATTERNS["."]), _matches(words, _PATTERNS[","]), missing
     )

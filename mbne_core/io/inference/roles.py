@@ -57,7 +57,10 @@ def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) ->
     spans += [_UNIX_TIMES] if names.is_time_name(name) else []
     if any(first <= low and high <= last for first, last in spans):
         return "ignored"
-    return "ignored" if low == high else "feature"
+    if low < high:
+        return "feature"
+    n_present = int(np.count_nonzero(~np.isnan(values)))
+    return "category" if low and _is_often_blank(n_present, len(values)) else "ignored"
 
 
 def role_of_words(name: str | None, words: Words) -> Role:
@@ -82,13 +85,8 @@ def role_of_words(name: str | None, words: Words) -> Role:
     return "ignored" if is_many or is_constant else "category"
 
 
-def is_tick_box(values: Array) -> bool:
-    """Whether a column holds one number or nothing, as survey tools write a box to tick."""
-    present = values[~np.isnan(values)]
-    return _is_often_blank(len(present), len(values)) and bool(present.min() == present.max())
-
-
 def _is_often_blank(n_present: int, n_rows: int) -> bool:
+    """One value or nothing is how survey tools write a box to tick."""
     return 1 < n_present <= (1 - _MIN_UNTICKED_SHARE) * n_rows
 
 

@@ -3,19 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from mbne_core.data import Column, NumberColumn, Table, Vector, WordColumn
+from mbne_core.data import Column, NumberColumn, Table, WordColumn
 from mbne_core.data.phrases import quoted
 from mbne_core.data.summary import Role
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.column_types import Values, read_values
-from mbne_core.io.inference.columns import Words, side_by_side, to_words
+from mbne_core.io.inference.columns import Words, side_by_side
 from mbne_core.io.inference.matrices import matrix_table, missing_warning
 from mbne_core.io.inference.names import is_id_name, is_label_name, unique_names
 from mbne_core.io.inference.nested import flatten
-from mbne_core.io.inference.roles import find_unit, is_tick_box, role_of_numbers, role_of_words
+from mbne_core.io.inference.roles import find_unit, role_of_numbers, role_of_words
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import Mark, RawTable
 from mbne_core.numerics.arrays import Array
@@ -49,11 +48,12 @@ def tabulate(raw: RawTable, decimal: Mark | None, limits: Limits) -> Table:
             return replace(bare, n_trimmed=n_trimmed, warnings=warnings + bare.warnings)
 
     builder = _Builder(has_x=any(name.lower() == "x" for name in given))
-    firsts = {elements[0]: (name, len(elements)) for name, elements in raw.vectors.items()}
+    vector_of = {i: name for name, elements in raw.vectors.items() for i in elements}
     for i in kept:
-        if i in firsts:
-            builder.open_vector(*firsts[i])
-        builder.add(names[i], given[i] if raw.names else None, values[i], raw.roles.get(i))
+        if i in vector_of and (elements := values[i].numbers) is not None:
+            builder.add_numbers(names[i], "feature", elements, vector_of[i])
+        else:
+            builder.add(names[i], given[i] if raw.names else None, values[i], raw.roles.get(i))
     table = builder.build(raw.n_rows)
     warnings += table.warnings
     return replace(table, has_header=bool(raw.names), n_trimmed=n_trimmed, warnings=warnings)
@@ -66,11 +66,7 @@ class _Builder:
         self.numbers: list[Array] = []
         self.n_missing: list[int] = []
         self.warnings: list[str] = []
-        self.vectors: list[Vector] = []
         self.declared_ids: list[str] = []
-
-    def open_vector(self, name: str, length: int) -> None:
-        self.vectors.append(Vector(name, len(self.numbers), len(self.numbers) + length))
 
     def add(self, name: str, given: str | None, values: Values, declared: Role | None) -> None:
         """`given` is the name in the file, and None without a header."""
@@ -88,15 +84,12 @@ class _Builder:
         if hint is not None and declared is None:
             is_first = not self.columns
             role = role_of_numbers(hint, values.numbers, is_first=is_first, has_x=self.has_x)
-        if role == "ignored" and declared is None and is_tick_box(values.numbers):
-            ticks = to_words(pa.array(values.numbers, from_pandas=True))
-            self.columns.append(_word_column(name, "category", ticks))
-        elif role == "id" and values.words is not None and not _is_plain(values.words):
+        if role == "id" and values.words is not None and not _is_plain(values.words):
             self.columns.append(_word_column(name, role, values.words))
         else:
-            self._add_numbers(name, role, values.numbers)
+            self.add_numbers(name, role, values.numbers)
 
-    def _add_numbers(self, name: str, role: Role, numbers: Array) -> None:
+    def add_numbers(self, name: str, role: Role, numbers: Array, vector: str | None = None) -> None:
         n_missing, problem = 0, None
         if numbers.dtype.kind == "f" and not np.isfinite(numbers).all():
             n_missing = int(np.count_nonzero(np.isnan(numbers)))
@@ -105,7 +98,7 @@ class _Builder:
                     f"Column {quoted(name)} holds infinity in row {infinite[0] + 1}. Put a finite "
                     f"number there or leave the cell empty, or {_way_out(name)}"
                 )
-        self.columns.append(NumberColumn(name, role, len(self.numbers), problem))
+        self.columns.append(NumberColumn(name, role, len(self.numbers), problem, vector))
         self.numbers.append(numbers)
         self.n_missing.append(n_missing)
 
@@ -145,7 +138,6 @@ class _Builder:
             n_missing=np.array(self.n_missing, np.int32),
             columns=columns,
             warnings=warnings + missing_warning(n_missing),
-            vectors=self.vectors,
         )
 
     def _settle_id(self, columns: list[Column]) -> list[Column]:

@@ -6,7 +6,6 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-from mbne_core.data import Vector
 from mbne_core.errors import InvalidDataError
 from tests.mbne_core.io.writers import read_data, roles_of, saved
 
@@ -27,7 +26,8 @@ def frame_of(cells):
 
 
 def check(table, expected=VECTORS):
-    assert table.vectors == [Vector("v", 1, 25)] and table.columns[-1].name == "v_24"
+    assert [column.vector for column in table.columns] == [None] + ["v"] * 24
+    assert table.columns[-1].name == "v_24"
     np.testing.assert_array_equal(table.numbers[:, 1:], expected)
 
 

@@ -1,6 +1,6 @@
 """The records that an upload is read into."""
 
-from mbne_core.data import Graph, Image, NumberColumn, PixelGrid, Table, Texts, Vector, WordColumn
+from mbne_core.data import Graph, Image, NumberColumn, PixelGrid, Table, Texts, WordColumn
 from mbne_core.data.summary import ColumnSummary, Summary
 from worker.store.formats.codec import Record
 
@@ -11,11 +11,10 @@ RECORDS = [
     ),
     Record("NumberColumn", NumberColumn, "name role position problem vector"),
     Record("WordColumn", WordColumn, "name role words codes problem"),
-    Record("Vector", Vector, "name start stop"),
     Record(
         "Table",
         Table,
-        "numbers n_missing columns has_header first_index n_trimmed warnings vectors holds_distances",
+        "numbers n_missing columns has_header first_index n_trimmed warnings holds_distances",
     ),
     Record("Graph", Graph, "nodes adjacency attributes warnings"),
     Record("Texts", Texts, "table"),
