@@ -2,8 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
-from scipy.spatial import KDTree
 
 from mbne_core.describe import tsne
 from mbne_core.geometry.neighbours.graphs import pool
@@ -41,6 +39,8 @@ def draw_map(space: Space, seed: int) -> Floats:
 
 def place_rows(places: Floats, point_of_row: Ints) -> Floats:
     """(n_rows, 2). Rows that share a point fill a disc that stops short of the next point."""
+    from scipy.spatial import KDTree
+
     n_rows, counts = len(point_of_row), np.bincount(point_of_row, minlength=len(places))
     shared, radii = counts > 1, np.zeros(len(places))
     gaps = KDTree(places).query(places[shared], k=2)[0][:, 1]
@@ -55,14 +55,14 @@ def place_rows(places: Floats, point_of_row: Ints) -> Floats:
 
 def _nearest_landmarks(graph: Sparse, landmarks: Ints) -> Ints:
     """(n_points,) indices into `landmarks`, by the strongest path; -1 where there is no path."""
+    from scipy.sparse.csgraph import dijkstra
+
     numbers = np.full(graph.shape[0] + 1, -1)
     numbers[landmarks] = np.arange(len(landmarks))
     if len(landmarks) < N_LANDMARKS:
         return numbers[:-1]
     lengths = graph.astype(float).power(-1)
-    *_, sources = csgraph.dijkstra(
-        lengths, indices=landmarks, min_only=True, return_predecessors=True
-    )
+    *_, sources = dijkstra(lengths, indices=landmarks, min_only=True, return_predecessors=True)
     return numbers[sources.clip(-1)]
 
 
@@ -98,7 +98,9 @@ def _place_the_rest(
 
 def _on_the_rim(graph: Sparse, random: np.random.Generator) -> Floats:
     """Places just outside the unit circle, each connected piece at an angle of its own."""
-    n_pieces, pieces = csgraph.connected_components(graph, directed=False)
+    from scipy.sparse.csgraph import connected_components
+
+    n_pieces, pieces = connected_components(graph, directed=False)
     centres = _polar(random.uniform(1.1, 1.2, n_pieces), _GOLDEN_ANGLE * np.arange(n_pieces))
     return centres[pieces] + random.normal(0, 0.005, (len(pieces), 2))
 

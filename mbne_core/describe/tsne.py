@@ -46,7 +46,8 @@ def embed(graph: Sparse, start: Floats, random: np.random.Generator) -> Floats:
             gains = np.where(force * velocity > 0, gains + 0.2, gains * 0.8).clip(0.01)
             velocity = (momentum * velocity + gains * force).clip(-LONGEST_STEP, LONGEST_STEP)
             places += velocity
-    return places.T
+    # The nodes of a small clique end on one spot, where all but one would be hidden.
+    return np.asarray(places + random.normal(0, 0.002 * places.std(), places.shape)).T
 
 
 def affinities(graph: Sparse) -> Sparse:
