@@ -1,9 +1,9 @@
 """A real service on loopback, and curl to post to it."""
 
 import json
+import os
 import subprocess
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,20 +37,19 @@ def as_file(service: Service, matrix: Matrix) -> Path:
 
 
 def curl(service: Service, route: str, *flags: str) -> tuple[Record, float]:
-    """The answer, and the seconds from starting curl to the answer's last byte."""
+    """The answer, and curl's seconds from connecting to the answer's last byte."""
     command = ["curl", "-sS", "--fail-with-body", "--noproxy", "127.0.0.1", *flags]
-    began = time.perf_counter()
-    done = subprocess.run([*command, service.url + route], capture_output=True)
-    seconds = time.perf_counter() - began
+    command += ["--write-out", "%{stderr}%{time_total}", service.url + route]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"LC_ALL": "C"})
     if done.returncode:
         raise RuntimeError(f"{route}: {(done.stderr + done.stdout).decode()}")
-    return json.loads(done.stdout), seconds
+    return json.loads(done.stdout), float(done.stderr)
 
 
 def post(service: Service, path: Path, **options: object) -> tuple[Record, float]:
     """The Result of `/v1/cluster`, however long it takes, and the seconds there and back."""
     route = f"/v1/cluster?{urlencode(options | {'wait': 300})}"
-    answer, seconds = curl(service, route, "--data-binary", f"@{path}")
+    answer, seconds = curl(service, route, "-X", "POST", "--upload-file", str(path))
     while "labels" not in answer:
         tail = "?wait=300" if answer["status"] in ("queued", "running") else "/result"
         answer, more = curl(service, f"/v1/jobs/{answer['id']}{tail}")
