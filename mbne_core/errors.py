@@ -35,3 +35,9 @@ class NotEnoughMemoryError(InputError):
     """The job would not fit in the worker's memory."""
 
     code = "not_enough_memory"
+
+
+class ModelUnavailableError(InputError):
+    """Texts are to be compared by meaning, and the sentence model is not to be had."""
+
+    code = "model_unavailable"

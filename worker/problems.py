@@ -30,6 +30,7 @@ CATALOGUE: dict[str, tuple[int, str]] = {
     "internal_error": (500, "A fault in the service"),
     "store_unreachable": (503, "The store cannot be reached"),
     "not_ready": (503, "No job can run yet"),
+    "model_unavailable": (503, "The sentence model is not to be had"),
     "newer_format": (503, "The data was stored by a newer release"),
     "store_full": (507, "The store is full"),
 }

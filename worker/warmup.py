@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from mbne_core.describe.prediction import predict
+from mbne_core.encode.meaning import bert
 from mbne_core.io import from_python
 from mbne_core.options import EXACT_ROWS, JobOptions
 from mbne_core.pipeline import cluster
@@ -13,6 +14,7 @@ from mbne_core.pipeline import cluster
 
 def warm_up() -> None:
     """Run a tiny job down each path that has kernels of its own."""
+    bert.warm_up()
     random = np.random.default_rng(0)
     # Any fuller, and the readers would make it dense.
     wide = sparse.random_array((40, 200), density=0.08, format="csr", rng=random)

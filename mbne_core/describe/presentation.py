@@ -49,7 +49,7 @@ def present(
         hierarchy=hierarchy,
         predictor=predictor,
         grid=features.grid,
-        plan=outcome.plan,
+        plan=outcome.plan | features.plan,
         scores=scores,
         timings=progress.timings(),
         warnings=features.warnings + unused_options(options) + outcome.warnings,

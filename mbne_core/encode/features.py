@@ -52,6 +52,8 @@ class Features:
     """They tile the columns of `matrix`. Empty if all its features are of one piece."""
     row_weights: Floats | None = None
     """(len(matrix),) how many rows each counts as; None if each counts once."""
+    plan: dict[str, str] = field(default_factory=dict)
+    """What a result should record of the encoding: the sentence model and its revision."""
 
     def columns_used(self, block_weights: Floats | None) -> list[ColumnUse]:
         """How each column was treated, and what it weighed given the weight of each block.

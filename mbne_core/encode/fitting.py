@@ -13,11 +13,12 @@ from mbne_core.encode.cells import as_words, gather, word_values
 from mbne_core.encode.choice import Choice
 from mbne_core.encode.directions import find_places, find_vectors
 from mbne_core.encode.groups import Grouping, Groups, find_groups
+from mbne_core.encode.meaning import MeaningEncoder, fit_meaning
 from mbne_core.encode.ordered import fit_ordered
 from mbne_core.encode.tables import TableEncoder
 from mbne_core.encode.words import fit_words, reduce_words
-from mbne_core.errors import InvalidDataError
-from mbne_core.numerics.arrays import Floats, Matrix
+from mbne_core.errors import InvalidDataError, ModelUnavailableError
+from mbne_core.numerics.arrays import Floats, Ints, Matrix
 from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions
 
@@ -116,22 +117,32 @@ class _Parts:
         return [column for column in numeric if column.name not in taken]
 
     def add_text(self, column: WordColumn, is_alone: bool) -> None:
-        by_meaning = None
+        by_meaning = self._by_meaning(column)
         by_words = fit_words(column.name, column.cells())
         if by_meaning:
             self._add(*by_meaning)
-        if by_words is None:
-            return
-        encoder, weights = by_words
-        if by_meaning and self.options.text_by == "meaning":
-            return
-        is_all = is_alone and not by_meaning
-        self._add(*(by_words if is_all else reduce_words(encoder, weights)))
-        if is_all and len(empty := np.flatnonzero(np.diff(weights.indptr) == 0)):
+        if by_words and not (by_meaning and self.options.text_by == "meaning"):
+            self._add(*(by_words if is_alone and not by_meaning else reduce_words(*by_words)))
+        if is_alone and self.pieces and len(empty := _empty_rows(self.pieces[0])):
             self.warnings.append(
                 f"No telling word was found in {counted(len(empty), 'document')} (the first is row "
                 f"{empty[0] + 1}). Such a document gets a label, but the label says nothing."
             )
+
+    def _by_meaning(self, column: WordColumn) -> tuple[MeaningEncoder, Floats] | None:
+        is_asked = self.options.text_by == "meaning"
+        if not (is_asked or self.options.text_by == self.options.method == "auto"):
+            return None
+        try:
+            return fit_meaning(column, self.progress)
+        except ModelUnavailableError as error:
+            if is_asked:
+                raise ModelUnavailableError(f"{error} Or set text_by=words.") from error
+            self.warnings.append(
+                f"The texts in {quoted(column.name)} were compared by their words, not by their "
+                f"meaning. {error}"
+            )
+            return None
 
     def _add_answers(self, column: WordColumn) -> None:
         if self.options.method == "auto" and (ordered := fit_ordered(column)):
@@ -154,6 +165,10 @@ class _Parts:
             piece = encoder.encode(self.table, [self.columns[name] for name in encoder.sources])
         self.encoders.append(encoder)
         self.pieces.append(piece)
+
+
+def _empty_rows(matrix: Matrix) -> Ints:
+    return np.flatnonzero((matrix != 0).sum(axis=1) == 0)
 
 
 def _as_category(table: Table, column: Column) -> WordColumn:

@@ -13,6 +13,7 @@ from mbne_core.encode.choice import Choice, choose_columns
 from mbne_core.encode.features import Features
 from mbne_core.encode.fitting import fit_table
 from mbne_core.encode.groups import repeat_warning, row_weights
+from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.pixels import PIXEL_FEATURES, PixelEncoder, encode_pixels, grid_of
 from mbne_core.encode.similarity import as_similarity, structural_order
 from mbne_core.encode.tables import TableEncoder
@@ -93,6 +94,7 @@ def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
         texts=_words(table, choice.text).cells() if choice.text else None,
         blocks=blocks,
         row_weights=weights,
+        plan=_models(encoder),
     )
 
 
@@ -107,6 +109,16 @@ def _blocks(encoder: TableEncoder, choice: Choice) -> list[Block]:
         return replace(block, weight=sum(given) / len(given)) if given else block
 
     return [weighed(block) for block in encoder.blocks()]
+
+
+def _models(encoder: TableEncoder) -> dict[str, str]:
+    models = dict.fromkeys(p.model for p in encoder.parts if isinstance(p, MeaningEncoder))
+    if not models:
+        return {}
+    return {
+        "text_model": ", ".join(model.name for model in models),
+        "text_model_revision": ", ".join(model.revision for model in models),
+    }
 
 
 def _indicators(blocks: list[Block]) -> Array | None:

@@ -22,7 +22,7 @@ class Progress:
         """Time a stage that brings the job to the share `until`, in `n_steps` calls of `step`."""
         self._stage, self._end = name, max(self._done, until)
         self._step = (self._end - self._done) / max(n_steps, 1)
-        self._tell()
+        self.tell()
         began = time.perf_counter()
         yield
         self._seconds[name] = self._seconds.get(name, 0) + time.perf_counter() - began
@@ -32,12 +32,13 @@ class Progress:
         """May be called from any thread; the caller hears of it on its own thread only."""
         self._done = min(self._done + self._step, self._end)
         if threading.get_ident() == self._caller:
-            self._tell()
+            self.tell()
 
     def timings(self) -> dict[str, float]:
         seconds = self._seconds | {"total": time.perf_counter() - self._began}
         return {name: round(value, 4) for name, value in seconds.items()}
 
-    def _tell(self) -> None:
+    def tell(self) -> None:
+        """Report without a step, which lets the caller stop a job that is only waiting."""
         if self._report:
             self._report(self._stage, self._done)

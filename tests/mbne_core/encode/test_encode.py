@@ -75,7 +75,7 @@ def test_libsvm_rows_keep_the_indices_of_the_training_rows():
 
 def test_a_document_alone_gets_the_features_that_it_had_in_training():
     documents = ["red cat, red dog", "blue cat", "red fish, blue dog"]
-    features = features_of(json.dumps([{"body": text} for text in documents]))
+    features = features_of(json.dumps([{"body": text} for text in documents]), text_by="words")
     for content in (documents[0], json.dumps({"texts": documents[:1]}), f"body\n{documents[0]}"):
         assert (encoded(features, content) != features.matrix[[0]]).nnz == 0
 

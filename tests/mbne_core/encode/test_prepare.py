@@ -103,7 +103,7 @@ def test_what_is_no_similarity_is_refused(rows, fault):
 
 
 def texts(documents):
-    return features_of(json.dumps({"texts": documents}))
+    return features_of(json.dumps({"texts": documents}), text_by="words")
 
 
 def test_texts_get_scikit_learns_tf_idf():

@@ -3,6 +3,8 @@
 from mbne_core.encode.categories import CategoryEncoder
 from mbne_core.encode.directions import PlaceEncoder, VectorEncoder
 from mbne_core.encode.groups import Grouping
+from mbne_core.encode.meaning import MeaningEncoder
+from mbne_core.encode.meaning.models import ModelId
 from mbne_core.encode.ordered import OrderedEncoder
 from mbne_core.encode.pixels import PixelEncoder
 from mbne_core.encode.tables import TableEncoder
@@ -20,6 +22,8 @@ RECORDS = [
     Record("VectorEncoder", VectorEncoder, "column sources"),
     Record("PlaceEncoder", PlaceEncoder, "sources fill"),
     Record("WordsEncoder", WordsEncoder, "column words idf components"),
+    Record("MeaningEncoder", MeaningEncoder, "column model width"),
+    Record("ModelId", ModelId, "source revision"),
     Record("Grouping", Grouping, "column weight_column shares"),
     Record("PixelEncoder", PixelEncoder, "span"),
 ]
