@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.describe.separation import silhouettes
+from mbne_core.describe.separation import margins
 from mbne_core.geometry.neighbours.ranking import Neighbours
 from mbne_core.geometry.space import Space
 from mbne_core.numerics.arrays import Array, Floats, Ints
@@ -22,8 +22,8 @@ LOWEST_FENCE = math.log(1.25)
 """On a regular grid the quartile is the median, and the border must not count as remote."""
 MOST_SCATTER = 0.1
 """Clusters that hold more than this share of the points between them are never mere scatter."""
-APART = 0.5
-"""The mean silhouette from which a very loose cluster is a group, not the scatter around others."""
+APART = 2.5
+"""The mean margin from which a very loose cluster is a group, not the scatter around others."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _fences(space: Space, labels: Ints, remoteness: Floats) -> Floats:
     is_large = sizes >= rising[np.cumsum(rising) > MOST_SCATTER * len(members)][0]
     highest = medians[is_large].max()
 
-    separations = np.bincount(labels, silhouettes(space.points, labels)) / np.bincount(labels)
+    separations = np.bincount(labels, margins(space, labels)) / np.bincount(labels)
     is_loose = (medians > highest + _margin(excess)) & (separations < APART)
     is_scatter = ~is_large & (is_loose | (sizes <= N_NEIGHBOURS))
     margin = _margin(np.where(is_loose[members], excess.max(), excess))
