@@ -10,9 +10,7 @@ import java.nio.file.Path;
 public class Cluster {
     static final String URL = System.getenv().getOrDefault("MBNE_URL", "http://localhost:8000");
     static final String KEY = System.getenv("MBNE_API_KEY");
-    // By default Java asks to upgrade to HTTP/2, which the service does not speak.
-    static final HttpClient CLIENT =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    static final HttpClient CLIENT = HttpClient.newHttpClient();
 
     /** Returns the result as JSON, for the parser of your choice. */
     static String cluster(Path file, String options) throws IOException, InterruptedException {

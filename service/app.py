@@ -12,8 +12,9 @@ from service import openapi
 from service.auth import Gate
 from service.backend import Backend
 from service.metrics import Metrics
-from service.middleware import Cors, Guard, Observe
-from service.problems import answer_framework_error
+from service.middleware import Cors, Guard, Head, Observe
+from service.prefix import Prefix
+from service.problems import METHODS, answer_framework_error
 from service.routes import cluster, datasets, health, jobs, pages, results
 from worker.settings import Settings
 from worker.store import Store
@@ -53,6 +54,8 @@ def create_app(settings: Settings) -> FastAPI:
     _add_routes(app)
     _add_middleware(app, settings)
     document = openapi.describe(app)
+    if settings.root_path:
+        document["servers"] = [{"url": settings.root_path}]
     app.openapi = lambda: document  # type: ignore[method-assign]
     return app
 
@@ -77,8 +80,14 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
         app.add_middleware(
             Cors,
             allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST", "DELETE"],
-            allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "X-Request-Id"],
+            allow_methods=METHODS,
+            allow_headers=[
+                *("Authorization", "Content-Encoding", "Content-Type", "Idempotency-Key"),
+                *("Cache-Control", "Last-Event-ID", "X-Request-Id"),
+            ],
             expose_headers=["Content-Disposition", "Location", "Retry-After", "X-Request-Id"],
         )
+    app.add_middleware(Head)
     app.add_middleware(Observe, metrics=app.state.metrics)
+    if settings.root_path:
+        app.add_middleware(Prefix, prefix=settings.root_path)

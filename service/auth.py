@@ -1,15 +1,19 @@
 """Who is calling, and from where."""
 
+from __future__ import annotations
+
 import hashlib
 import hmac
 import ipaddress
 from contextlib import suppress
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
-
-from starlette.datastructures import Headers
 
 from worker.problems import ProblemError
 from worker.settings import Settings
+
+if TYPE_CHECKING:
+    from starlette.datastructures import Headers
 
 OPEN_OWNER = "open"
 """Owns everything that is made while the service has no keys."""

@@ -2,6 +2,8 @@
 
 import logging
 import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import Request
@@ -10,14 +12,14 @@ from fastapi.concurrency import run_in_threadpool
 from mbne_core.checks import check_job, is_small
 from mbne_core.options import DatasetOptions
 from service.readers import Readers
-from service.uploads import receive_upload
+from service.uploads import Upload, receive_upload
 from service.watcher import Watcher
 from worker.broker import Broker
 from worker.settings import Settings
 from worker.store import Store
 from worker.store.jobs import Submission
 from worker.store.records import DatasetRecord, JobRecord
-from worker.sweeper import keep_sweeping
+from worker.sweeper import keep_sweeping, keep_tidying
 
 logger = logging.getLogger(__name__)
 
@@ -33,26 +35,45 @@ class Backend:
         # Workers sweep too. This one keeps the statuses true while no worker is alive.
         sweeping = [store, self._broker, self._closed]
         threading.Thread(target=keep_sweeping, args=sweeping, daemon=True).start()
+        if settings.blob_store:
+            threading.Thread(target=keep_tidying, args=[store, self._closed], daemon=True).start()
 
-    async def add_dataset(self, request: Request, options: DatasetOptions) -> DatasetRecord:
+    @asynccontextmanager
+    async def receive(self, request: Request) -> AsyncIterator[Upload]:
+        # No client should send a gigabyte only to hear that the store is down.
+        await run_in_threadpool(self.store.ping)
+        async with receive_upload(request, self._max_upload_bytes) as upload:
+            yield upload
+
+    async def add_dataset(
+        self, request: Request, upload: Upload, options: DatasetOptions
+    ) -> DatasetRecord:
         owner = request.state.owner
-        dataset_id = await self.read_upload(request, options, "add_dataset", owner=owner)
+        dataset_id = await self._read(request, upload, options, "add_dataset", owner=owner)
         return await run_in_threadpool(self.store.datasets.get, owner, dataset_id)
 
     async def read_upload(
         self, request: Request, options: DatasetOptions, function: str, **arguments: object
     ) -> Any:
         """Receive the body, and have a function of `worker.reader` work on it."""
-        # No client should send a gigabyte only to hear that the store is down.
-        await run_in_threadpool(self.store.ping)
-        async with receive_upload(request, self._max_upload_bytes) as upload:
-            return await self.readers.call(
-                function,
-                path=str(upload.path),
-                options={"name": upload.filename} | options.model_dump(exclude_none=True),
-                context={"request_id": request.state.request_id},
-                **arguments,
-            )
+        async with self.receive(request) as upload:
+            return await self._read(request, upload, options, function, **arguments)
+
+    async def _read(
+        self,
+        request: Request,
+        upload: Upload,
+        options: DatasetOptions,
+        function: str,
+        **arguments: object,
+    ) -> Any:
+        return await self.readers.call(
+            function,
+            path=str(upload.path),
+            options={"name": upload.filename} | options.model_dump(exclude_none=True),
+            context={"request_id": request.state.request_id},
+            **arguments,
+        )
 
     def submit(self, submission: Submission) -> JobRecord:
         """Check a job and queue it. Blocks, so call it in a thread."""

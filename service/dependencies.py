@@ -2,7 +2,7 @@
 
 from typing import Annotated, cast
 
-from fastapi import Depends, Path, Request
+from fastapi import Depends, Header, Path, Request
 from pydantic import ValidationError
 
 from service.backend import Backend
@@ -32,6 +32,15 @@ async def _owner(request: Request) -> str:
 TheBackend = Annotated[Backend, Depends(_backend)]
 TheStore = Annotated[Store, Depends(_store)]
 Owner = Annotated[str, Depends(_owner)]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Makes the request safe to repeat: the same key gives the same job.",
+    ),
+]
 
 
 def _own_dataset(

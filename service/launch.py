@@ -1,23 +1,31 @@
 """Starts the parts of the service under one supervisor, after checking that they can run."""
 
+import errno
 import logging
+import os
 import socket
 from contextlib import ExitStack, suppress
 from http.client import HTTPConnection, HTTPException
 from time import monotonic
 
 from pydantic import ValidationError
-from redis import Redis, RedisError
+from redis import RedisError
 
 from mbne_core.numerics.machine import memory_limit
 from service.auth import is_loopback
-from worker.embedded import EmbeddedError, embedded_server
+from worker.embedded import embedded_server
+from worker.embedded.errors import EmbeddedError
+from worker.embedded.programs import FALLBACK
 from worker.logs import configure_logging
+from worker.problems import BlobStoreError
 from worker.settings import Settings
+from worker.store.connection import connect
+from worker.store.objects import Bucket, folder_of
+from worker.store.server import OLDEST_VERSION, find_missing_rights, read_info
 from worker.supervisor import Part, Supervisor
 
-_OLDEST_REDIS = 7
-_PROBE_SECONDS = 0.5
+_PROBE_SECONDS = 0.1
+_ANSWER_SECONDS = 1
 
 logger = logging.getLogger(__name__)
 
@@ -46,8 +54,7 @@ def launch(settings: Settings, *, api: bool, worker: bool) -> None:
     if api:
         _check_exposure(settings)
     if api and worker and not settings.blob_url:
-        folder = settings.data_dir.expanduser().resolve() / "blobs"
-        settings = settings.model_copy(update={"blob_url": folder.as_uri()})
+        settings = _with_blob_folder(settings)
     environment = settings.as_environment()
     with ExitStack() as stack:
         store = None
@@ -60,6 +67,8 @@ def launch(settings: Settings, *, api: bool, worker: bool) -> None:
                 "Name the Redis server that the API and the workers share, with --redis-url or "
                 "MBNE_REDIS_URL. To run everything on this machine, use `mbne serve`."
             )
+        if settings.blob_store:
+            _check_blob_store(settings.blob_store)
         if api:
             _check_port(settings)
         supervisor = stack.enter_context(Supervisor(environment))
@@ -81,7 +90,15 @@ def _prepare_store(stack: ExitStack, settings: Settings, environment: dict[str, 
     except EmbeddedError as error:
         raise LaunchError(str(error)) from None
     environment.update(MBNE_REDIS_URL=embedded.url, TMPDIR=str(embedded.scratch))
-    logger.info("keeping data on disk", extra={"data_dir": embedded.scratch.parent})
+    logger.info(
+        "keeping data on disk", extra={"data_dir": embedded.scratch.parent, "server": embedded.name}
+    )
+    if embedded.name == FALLBACK:
+        logger.info(
+            "%s is a third party's build of Valkey; a new data folder takes valkey-server or "
+            "redis-server from the PATH if it is there",
+            FALLBACK,
+        )
     return embedded.part
 
 
@@ -107,20 +124,58 @@ def _check_port(settings: Settings) -> None:
 def _check_store(url: str) -> None:
     """A store that is down may yet come up, so that is no reason to stop."""
     try:
-        with Redis.from_url(url, retry=None) as redis:
-            info = redis.info()
+        with connect(url) as redis:
+            info = read_info(redis)
+            version = str(info.get("redis_version", OLDEST_VERSION))
+            if int(version.partition(".")[0]) < OLDEST_VERSION:
+                raise LaunchError(
+                    f"The server is Redis {version}. Use {OLDEST_VERSION} or later, or Valkey."
+                )
+            missing = find_missing_rights(redis)
     except RedisError as error:
         logger.warning("the store does not answer yet", extra={"error": str(error)})
         return
-    version = str(info["redis_version"])
-    if int(version.partition(".")[0]) < _OLDEST_REDIS:
+    if missing:
         raise LaunchError(
-            f"The server is Redis {version}. Use {_OLDEST_REDIS} or later, or Valkey."
+            "The Redis user lacks rights to commands, keys or a channel that the service needs. "
+            f"Grant them: ACL SETUSER <user> {' '.join(missing)}"
+        )
+    if not info:
+        logger.warning(
+            "the Redis user may not run INFO: no settings are checked, and no replica is waited for"
         )
     if info.get("maxmemory_policy", "noeviction") != "noeviction":
         logger.warning("the store may drop jobs when it is full: set maxmemory-policy noeviction")
     if not info.get("aof_enabled", True):
         logger.warning("the store will forget jobs when it restarts: set appendonly yes")
+
+
+def _with_blob_folder(settings: Settings) -> Settings:
+    folder = settings.data_dir.expanduser().resolve() / "blobs"
+    if settings.redis_url:
+        logger.warning(
+            "large values go to a folder of this machine; if other hosts share the Redis server, "
+            "give all the same MBNE_BLOB_URL, or set it to none",
+            extra={"folder": folder},
+        )
+    return settings.model_copy(update={"blob_url": folder.as_uri()})
+
+
+def _check_blob_store(url: str) -> None:
+    if folder := folder_of(url):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not os.access(folder, os.W_OK):
+                raise PermissionError(errno.EACCES, "it is read-only")
+        except OSError as error:
+            raise LaunchError(
+                f"Cannot write to {folder}: {error.strerror}. Name another in MBNE_BLOB_URL."
+            ) from None
+        return
+    try:
+        next(Bucket(url, patience_seconds=0).list("probe"), None)
+    except BlobStoreError as error:
+        logger.warning("the blob store does not answer yet", extra={"error": error.cause})
 
 
 class _Probe:
@@ -135,7 +190,7 @@ class _Probe:
         if monotonic() < self._due:
             return False
         self._due = monotonic() + _PROBE_SECONDS
-        connection = HTTPConnection(*self._address, timeout=_PROBE_SECONDS)
+        connection = HTTPConnection(*self._address, timeout=_ANSWER_SECONDS)
         with suppress(OSError, HTTPException), ExitStack() as stack:
             stack.callback(connection.close)
             connection.request("GET", "/readyz", headers={"Host": "localhost"})

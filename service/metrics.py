@@ -69,7 +69,10 @@ class _StoreCollector(Collector):
             ended.add_metric([status], snapshot.outcomes(status))
         yield from (queued, workers, ended)
         yield GaugeMetricFamily("mbne_jobs_running", "Jobs under a lease.", snapshot.running)
-        yield GaugeMetricFamily("mbne_store_bytes", "Memory of the store.", snapshot.store_bytes)
+        if snapshot.store_bytes is not None:
+            yield GaugeMetricFamily(
+                "mbne_store_bytes", "Memory of the store.", snapshot.store_bytes
+            )
         yield CounterMetricFamily(
             "mbne_attempts_lost", "Attempts whose process or worker died.", snapshot.lost_attempts()
         )

@@ -64,6 +64,30 @@ class Observe:
         logger.log(level, "request", extra=fields | {"seconds": round(seconds, 3)})
 
 
+class Head:
+    """Answers HEAD with the head of the answer to GET."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "HEAD":
+            return await self._app(scope, receive, send)
+
+        async def send_head(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                await send(message)
+                # To a route that streams, the client has now left.
+                await send({"type": "http.response.body"})
+
+        # A copy: the server reads the method from its own, to know that no body follows.
+        as_get = {**scope, "method": "GET"}
+        try:
+            return await self._app(as_get, receive, send_head)
+        finally:
+            scope["route"] = as_get.get("route")
+
+
 class Cors(CORSMiddleware):
     """Starlette's, except that it refuses a preflight with a problem and not with plain text."""
 

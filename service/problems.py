@@ -6,11 +6,14 @@ from typing import Any
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
+from redis import RedisError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from service.schemas.problems import MEDIA_TYPE, Problem
-from worker.problems import ProblemError, as_problem
+from worker.problems import BlobStoreError, ProblemError, as_problem
 
+METHODS = ("GET", "HEAD", "POST", "PATCH", "DELETE")
 RETRY_AFTER_SECONDS = {429: 5, 503: 2}
 _MOST_FAULTS = 5
 _LONGEST_ECHO = 60
@@ -22,8 +25,8 @@ def problem_response(error: Exception) -> Response:
     problem = as_problem(error)
     if problem is not error and problem.code == "internal_error":
         logger.error("unexpected error", exc_info=error)
-    elif problem is not error and problem.status >= 500:
-        logger.warning("the store refused", extra={"error": str(error)})
+    elif isinstance(error, RedisError | BlobStoreError):
+        logger.warning("the store refused", extra={"error": getattr(error, "cause", str(error))})
     headers = {}
     if problem.status in RETRY_AFTER_SECONDS:
         headers["Retry-After"] = str(RETRY_AFTER_SECONDS[problem.status])
@@ -46,7 +49,19 @@ async def answer_framework_error(request: Request, error: Exception) -> Response
     }.get(error.status_code, ("bad_request", str(error.detail)))
     response = problem_response(ProblemError(code, detail))
     response.headers.update(error.headers or {})
+    if error.status_code == 405:
+        response.headers["Allow"] = ", ".join(_allowed_methods(request))
     return response
+
+
+def _allowed_methods(request: Request) -> list[str]:
+    """Starlette names only those of the first route that has the path."""
+
+    def is_allowed(method: str) -> bool:
+        scope = {**request.scope, "method": "GET" if method == "HEAD" else method}
+        return any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)
+
+    return list(filter(is_allowed, METHODS))
 
 
 def invalid_options(faults: Iterable[Mapping[str, Any]]) -> ProblemError:

@@ -17,20 +17,22 @@ logger = logging.getLogger(__name__)
 
 class Readers:
     def __init__(self, count: int) -> None:
-        self._sandboxes = [_start() for _ in range(count)]
+        self._sandboxes = [Sandbox("worker.reader", {}) for _ in range(count)]
+        # The others start when uploads first overlap.
+        self._sandboxes[0].start()
         # Last in, first out: the reader that has just worked has the warmest caches.
         self._free: asyncio.LifoQueue[int] = asyncio.LifoQueue()
-        for slot in range(count):
+        for slot in reversed(range(count)):
             self._free.put_nowait(slot)
         # Threads of their own, so that slow uploads take none from other requests.
         self._threads = CapacityLimiter(count)
-        self._were_warm = False
+        self._was_warm = False
 
     def are_ready(self) -> bool:
-        """True once all have been warm. One that dies later is replaced when it is next needed."""
-        if not self._were_warm:
-            self._were_warm = all(each.is_warm() or not each.is_alive for each in self._sandboxes)
-        return self._were_warm
+        """True once the first has been warm. One that dies is replaced when it is next needed."""
+        if not self._was_warm:
+            self._was_warm = self._sandboxes[0].is_warm() or not self._sandboxes[0].is_alive
+        return self._was_warm
 
     async def call(self, function: str, /, **arguments: object) -> Any:
         slot = await self._free.get()
@@ -46,19 +48,19 @@ class Readers:
             sandbox.kill()
 
     def _call(self, slot: int, function: str, arguments: dict[str, object]) -> Any:
+        sandbox = self._sandboxes[slot]
         # A second try tells a file that kills its reader from a reader that just happened to die.
         for _ in range(_TRIES):
-            sandbox = self._sandboxes[slot]
+            sandbox.start()
             sandbox.call(function, **arguments)
             try:
                 answer = sandbox.answer(_LIMIT_SECONDS)
             except SandboxDiedError as error:
                 death = str(error)
                 logger.warning("a reader %s", death)
-                self._replace(slot)
                 continue
             if answer is None:
-                self._replace(slot)
+                sandbox.kill()
                 raise ProblemError(
                     "time_limit",
                     f"Reading the upload took over {_LIMIT_SECONDS} s. Send it as Parquet or .npy.",
@@ -69,11 +71,3 @@ class Readers:
             f"The process that read the upload {death}, twice. The file may be damaged, or too "
             "large for the server's memory. Save it again, as CSV if you can, or send less of it.",
         )
-
-    def _replace(self, slot: int) -> None:
-        self._sandboxes[slot].kill()
-        self._sandboxes[slot] = _start()
-
-
-def _start() -> Sandbox:
-    return Sandbox("worker.reader", {})

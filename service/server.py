@@ -6,13 +6,12 @@ import uvicorn
 from fastapi import FastAPI
 
 from service.app import create_app
+from service.protocol import Protocol
 from worker.logs import configure_logging
 from worker.processes import die_with_parent
 from worker.settings import Settings
 
 _DRAIN_SECONDS = 10
-# Longer than clients and load balancers keep a connection, so they never reuse one as it closes.
-_KEEP_ALIVE_SECONDS = 75
 
 
 class _Server(uvicorn.Server):
@@ -22,12 +21,13 @@ class _Server(uvicorn.Server):
             app,
             host=settings.host,
             port=settings.port,
+            http=Protocol,
             ws="none",
             lifespan="on",
             log_config=None,
             access_log=False,
             server_header=False,
-            timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+            timeout_keep_alive=settings.keep_alive_seconds,
             timeout_graceful_shutdown=_DRAIN_SECONDS,
         )
         super().__init__(config)

@@ -1,19 +1,21 @@
 """Request bodies, streamed to a temporary file and never held whole in memory."""
 
 import asyncio
-import errno
+import hashlib
 import shutil
 import tempfile
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import ExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
+from mbne_core.options import DatasetOptions
 from service.multipart import FilePart
+from worker.disk import check_room, full_disk_as_problem
 from worker.problems import ProblemError
 
 _WRITE_BYTES = 2**22
@@ -26,22 +28,22 @@ class Upload:
     path: Path
     filename: str | None
 
+    def digest(self, options: DatasetOptions) -> str:
+        """Equal for two uploads that give the same dataset."""
+        with self.path.open("rb") as file:
+            content = hashlib.file_digest(file, "sha256").hexdigest()
+        return content + options.model_dump_json(exclude_defaults=True)
+
 
 @asynccontextmanager
 async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Upload]:
     """The raw body, or the field `file` of a multipart one."""
     part = FilePart.of(request.headers.get("content-type", ""))
     advice = "Compress it with gzip, send a sample, or raise MBNE_MAX_UPLOAD_BYTES."
-    with _temporary_folder() as folder:
-        path = folder / "body"
-        try:
+    with ExitStack() as stack:
+        with full_disk_as_problem():
+            path = stack.enter_context(_temporary_folder()) / "body"
             await _save(stream_body(request, max_bytes, advice), part, path)
-        except OSError as error:
-            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            raise ProblemError(
-                "store_full", "The server's disk has no room for the upload. Have some freed."
-            ) from error
         if path.stat().st_size == 0:
             raise ProblemError(
                 "invalid_data",
@@ -77,6 +79,7 @@ async def _save(body: AsyncIterator[bytes], part: FilePart | None, path: Path) -
     with path.open("wb") as file:
 
         def write(chunks: list[bytes]) -> None:
+            check_room(path.parent, sum(map(len, chunks)))
             file.writelines(part.extract(chunks) if part else chunks)
 
         batch: list[bytes] = []

@@ -84,6 +84,9 @@ class Watcher:
                 for change in self._store.changes.follow(self._closed):
                     self._loop.call_soon_threadsafe(self._wake, change)
             except RedisError:
+                # Without word of changes, as for want of the channel's rights, waiters must look.
+                with suppress(RuntimeError):  # The loop may have closed.
+                    self._loop.call_soon_threadsafe(self._wake, None)
                 self._closed.wait(_RECONNECT_SECONDS)
 
 

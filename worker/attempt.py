@@ -19,6 +19,7 @@ from worker.store.records import Status
 _TICK_SECONDS = 0.2
 _INTERRUPT_SECONDS = 0.8
 _SETTLE_SECONDS = 60
+_OUTAGE_PAUSE_SECONDS = 0.5
 
 logger = logging.getLogger(__name__)
 
@@ -68,8 +69,11 @@ class Attempt:
             logger.warning("the compute process %s", death)
             return partial(leases.retry, lease, f"its process {death}")
         except ProblemError as problem:
-            if problem.code == "store_unreachable":
-                return partial(leases.retry, lease, "its process could not reach the store")
+            # An outage is no fault of the job's, but it is not waited out for ever.
+            age = (lease.job.started_at or lease.job.created_at) - lease.job.created_at
+            if problem.code == "store_unreachable" and age.total_seconds() < max_seconds:
+                self._stopping.wait(_OUTAGE_PAUSE_SECONDS)
+                return partial(leases.hand_back, lease)
             return partial(leases.fail, lease, problem)
         outcome: dict[str, Any] = answer.value
         self._timings = outcome["timings"]

@@ -2,6 +2,7 @@
 
 import logging
 import ssl
+from threading import Lock
 from typing import Any
 from urllib.parse import quote
 
@@ -10,7 +11,8 @@ from kombu.exceptions import KombuError
 from redis import RedisError
 from redis.connection import parse_url
 
-from worker.store import TIMEOUT_SECONDS, keys
+from worker.store import keys
+from worker.store.connection import TIMEOUT_SECONDS
 from worker.store.records import Lane
 
 TASK_NAME = "mbne.run_job"
@@ -20,6 +22,8 @@ logger = logging.getLogger(__name__)
 
 class Broker:
     def __init__(self, redis_url: str) -> None:
+        self._sending = Lock()
+        self._producer: Any = None
         self.app = Celery("mbne", set_as_current=False, fixups=[])
         self.app.conf.update(
             **_address(redis_url),
@@ -48,10 +52,23 @@ class Broker:
 
     def send(self, job_id: str, lane: Lane) -> None:
         """Never raises for a store that is down or full: the sweeper makes up for lost messages."""
-        try:
-            self.app.send_task(TASK_NAME, [job_id], queue=queue_of(lane), ignore_result=True)
-        except (KombuError, RedisError, OSError) as error:
-            logger.warning("message not sent", extra={"job_id": job_id, "error": str(error)})
+        with self._sending:
+            self._producer = self._producer or self.app.amqp.Producer(
+                self.app.connection_for_write()
+            )
+            try:
+                self.app.send_task(
+                    TASK_NAME,
+                    [job_id],
+                    queue=queue_of(lane),
+                    producer=self._producer,
+                    ignore_result=True,
+                )
+            except (KombuError, RedisError, OSError) as error:
+                logger.warning("message not sent", extra={"job_id": job_id, "error": str(error)})
+                # Celery's own pool would stay connected to a primary that has become a replica.
+                self._producer.connection.collect()
+                self._producer = None
 
 
 def queue_of(lane: Lane) -> str:

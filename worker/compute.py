@@ -5,11 +5,11 @@ from typing import Any
 from mbne_core.checks import check_job
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
+from worker.kernels import prepare
 from worker.logs import configure_logging
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.store import Store
-from worker.warmup import warm_up
 
 # A finished computation is worth waiting for a store that restarts.
 _PATIENCE_SECONDS = 60
@@ -26,6 +26,7 @@ def main() -> None:
     ) -> dict[str, object]:
         job_options = JobOptions(**options)
         parent.report("loading", 0)
+        store.ping()
         # The API could not check the memory if no worker was up when it took the job.
         check_job(store.datasets.load_summary(dataset_id), job_options, memory_bytes)
         data = store.datasets.load_data(dataset_id)
@@ -34,8 +35,7 @@ def main() -> None:
         n_fields = store.results.write_draft(lease_token, clustering)
         return {"n_fields": n_fields, "timings": clustering.timings}
 
-    warm_up()
-    parent.serve(run_job)
+    parent.serve(run_job, idle_steps=prepare())
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """Everything that can go wrong for a client, under its stable code."""
 
+import re
 from dataclasses import dataclass
 
-from redis.exceptions import OutOfMemoryError, RedisError
+from redis.exceptions import NoPermissionError, OutOfMemoryError, RedisError
 
 from mbne_core.errors import InputError
 
@@ -35,6 +36,8 @@ CATALOGUE: dict[str, tuple[int, str]] = {
     "store_full": (507, "The store is full"),
 }
 """The HTTP status and the title of each code."""
+
+_NO_RIGHTS = re.compile("ACL failure|The user executing the script")
 
 
 @dataclass
@@ -88,6 +91,11 @@ def as_problem(error: BaseException) -> ProblemError:
                 "store_full",
                 "The store has no room left. Delete datasets or jobs that you no longer need, "
                 "or have it given more memory or disk.",
+            )
+        case RedisError() if isinstance(error, NoPermissionError) or _NO_RIGHTS.search(str(error)):
+            return ProblemError(
+                "store_unreachable",
+                "The service's Redis user lacks a right that it needs. The service's log names it.",
             )
         case RedisError():
             return ProblemError(

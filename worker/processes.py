@@ -1,4 +1,7 @@
-"""Child processes that start fresh and never outlive their parent."""
+"""Child processes that start fresh and never outlive their parent.
+
+`python -m worker.processes PROGRAM ...` makes any program such a child.
+"""
 
 import ctypes
 import os
@@ -9,8 +12,6 @@ import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-
-import psutil
 
 _PARENT_VARIABLE = "_MBNE_PARENT_PID"
 _PR_SET_PDEATHSIG = 1
@@ -60,6 +61,13 @@ def describe_exit(code: int) -> str:
 
 
 def _exit_after(pid: int) -> None:
+    import psutil
+
     with suppress(psutil.NoSuchProcess):
         psutil.Process(pid).wait()
     os._exit(1)
+
+
+if __name__ == "__main__":
+    die_with_parent()
+    os.execv(sys.argv[1], sys.argv[1:])

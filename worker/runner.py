@@ -20,6 +20,7 @@ from worker.store.records import Lane
 from worker.store.workers import Presence
 
 _BEAT_SECONDS = 0.5
+_START_SECONDS = 0.05
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # Each layer frees arrays of the very size that the next one needs. glibc would hand them back to
 # the system in between, and on a virtual machine, paging them in again can take a fifth of a job.
@@ -38,13 +39,24 @@ class Runner:
         memory_bytes = settings.memory_bytes or memory_limit()
         self._presence = Presence(socket.gethostname(), os.getpid(), lane, memory_bytes)
         self._in_use = Lock()
-        self._sandbox = self._new_sandbox()
+        self._sandbox = Sandbox("worker.compute", _environment(settings))
 
     def start(self) -> bool:
-        """Wait for the first sandbox. False if it dies, or if the worker is stopping."""
-        while self._sandbox.is_alive and not self.stopping.is_set():
-            if self._sandbox.is_warm(wait_seconds=0.1):
+        """Wait until jobs can run. False if the first sandbox dies, or if the worker is stopping.
+
+        The small lane goes first: it has the cores to itself, and only it compiles the kernels.
+        """
+        if self._lane == "small":
+            self._sandbox.start()
+        while not self.stopping.is_set():
+            if self._lane != "small":
+                if self._has_small_lane():
+                    return True
+                self.stopping.wait(_START_SECONDS)
+            elif self._sandbox.is_warm(_START_SECONDS):
                 return True
+            elif not self._sandbox.is_alive:
+                break
         return False
 
     def run(self, job_id: str) -> None:
@@ -70,6 +82,14 @@ class Runner:
     def close(self) -> None:
         self._sandbox.kill()
 
+    def _has_small_lane(self) -> bool:
+        with suppress(RedisError):
+            here = (
+                each for each in self._store.workers.alive() if each.host == self._presence.host
+            )
+            return any(each.lane == "small" for each in here)
+        return False
+
     def _attempt(self, job_id: str) -> str | None:
         try:
             lease = self._store.leases.claim(job_id, secrets.token_hex(12))
@@ -94,12 +114,12 @@ class Runner:
         return False
 
     def _revive(self) -> None:
-        if not self._sandbox.is_alive and not self.stopping.is_set():
-            self._sandbox.kill()
-            self._sandbox = self._new_sandbox()
+        if not self.stopping.is_set():
+            self._sandbox.start()
 
-    def _new_sandbox(self) -> Sandbox:
-        threads = self._settings.threads
-        limits = dict.fromkeys(_THREAD_VARIABLES, str(threads)) if threads else {}
-        heap = {name: os.environ.get(name, str(size)) for name, size in _KEEP_FREED_MEMORY.items()}
-        return Sandbox("worker.compute", limits | heap)
+
+def _environment(settings: Settings) -> dict[str, str]:
+    threads = settings.threads
+    limits = dict.fromkeys(_THREAD_VARIABLES, str(threads)) if threads else {}
+    heap = {name: os.environ.get(name, str(size)) for name, size in _KEEP_FREED_MEMORY.items()}
+    return limits | heap

@@ -5,6 +5,7 @@ The two exchange lines of JSON. Large values go through the store or through fil
 
 import json
 import queue
+import subprocess
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,6 +14,8 @@ from typing import IO, Any
 
 from worker.problems import ProblemError
 from worker.processes import describe_exit, spawn
+
+_Answers = queue.SimpleQueue[dict[str, Any] | None]
 
 
 class SandboxDiedError(Exception):
@@ -25,18 +28,27 @@ class Answer:
 
 
 class Sandbox:
-    """One process, for one call at a time. Once it has died, make another."""
+    """One process, for one call at a time."""
 
     def __init__(self, module: str, environment: Mapping[str, str]) -> None:
         self.progress: tuple[str, float] | None = None
-        self._process = spawn([module], environment, piped=True)
+        self._command = ([module], environment)
+        self._process: subprocess.Popen[bytes] | None = None
         self._warm = threading.Event()
-        self._answers: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
+        self._answers: _Answers = queue.SimpleQueue()
 
     @property
     def is_alive(self) -> bool:
-        return self._process.poll() is None
+        return self._process is not None and self._process.poll() is None
+
+    def start(self) -> None:
+        """Start a process, unless one is alive."""
+        if not self.is_alive:
+            self.kill()
+            self._warm, self._answers = threading.Event(), queue.SimpleQueue()
+            self._process = spawn(*self._command, piped=True)
+            listening = [self._process.stdout, self._warm, self._answers]
+            threading.Thread(target=self._listen, args=listening, daemon=True).start()
 
     def is_warm(self, wait_seconds: float = 0) -> bool:
         return self._warm.wait(wait_seconds) and self.is_alive
@@ -52,6 +64,7 @@ class Sandbox:
         except queue.Empty:
             return None
         if message is None:
+            assert self._process
             raise SandboxDiedError(describe_exit(self._process.wait()))
         if "problem" in message:
             raise ProblemError(*message["problem"])
@@ -65,14 +78,15 @@ class Sandbox:
                 self.kill()
 
     def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        with suppress(OSError):
-            self._requests.close()
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+            with suppress(OSError):
+                self._requests.close()
 
     @property
     def _requests(self) -> IO[bytes]:
-        assert self._process.stdin is not None
+        assert self._process and self._process.stdin
         return self._process.stdin
 
     def _send(self, message: Mapping[str, object]) -> None:
@@ -81,15 +95,15 @@ class Sandbox:
             self._requests.write(json.dumps(message).encode() + b"\n")
             self._requests.flush()
 
-    def _listen(self, lines: IO[bytes]) -> None:
+    def _listen(self, lines: IO[bytes], warm: threading.Event, answers: _Answers) -> None:
         with lines:
             for line in lines:
                 # A process that is killed can leave half a line.
                 match json.loads(line) if line.endswith(b"\n") else None:
                     case {"warm": True}:
-                        self._warm.set()
+                        warm.set()
                     case {"progress": [stage, fraction]}:
                         self.progress = (stage, fraction)
                     case dict(message):
-                        self._answers.put(message)
-        self._answers.put(None)
+                        answers.put(message)
+        answers.put(None)

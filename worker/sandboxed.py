@@ -7,7 +7,7 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -50,14 +50,24 @@ class Parent:
             self._reported = (stage, time.monotonic())
             self._send({"progress": [stage, float(fraction)]})
 
-    def serve(self, *functions: Callable[..., object]) -> None:
-        """Answer calls until the parent goes. A call's `context` argument goes into the log."""
+    def serve(self, *functions: Callable[..., object], idle_steps: Iterable[None] = ()) -> None:
+        """Answer calls until the parent goes. A call's `context` argument goes into the log.
+
+        The next of `idle_steps` is taken whenever no call waits.
+        """
         by_name = {function.__name__: function for function in functions}
         self._send({"warm": True})
-        while True:
+
+        def answer_next() -> None:
             call = self._calls.get()
             with log_context(**call["arguments"].pop("context", {})):
                 self._send(_outcome(by_name[call["call"]], call["arguments"]))
+
+        for _ in idle_steps:
+            while not self._calls.empty():
+                answer_next()
+        while True:
+            answer_next()
 
     def _send(self, message: Mapping[str, object]) -> None:
         print(json.dumps(message), file=self._answers, flush=True)
@@ -82,4 +92,8 @@ def _outcome(function: Callable[..., object], arguments: dict[str, Any]) -> dict
         problem = as_problem(error)
         if problem.code == "internal_error":
             logger.exception("unexpected error")
+        elif problem.status >= 500:
+            logger.warning(
+                "the store refused", extra={"error": getattr(error, "cause", str(error))}
+            )
         return {"problem": [problem.code, problem.detail]}

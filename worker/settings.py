@@ -36,6 +36,8 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=1, le=65535)
+    root_path: str = Field(default="", pattern=r"^(/[A-Za-z0-9_.~:@+=-]+)*$")
+    keep_alive_seconds: int = Field(default=75, ge=1)
     api_keys: CommaSeparated = Field(default=[], repr=False)
     allow_no_keys: bool = False
     allowed_hosts: CommaSeparated = []
@@ -57,6 +59,18 @@ class Settings(BaseSettings):
         if url is not None:
             parse_url(url)  # type: ignore[no-untyped-call]
         return url
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _ignore_service_link(cls, port: object) -> object:
+        """Kubernetes gives every pod MBNE_PORT=tcp://10.0.0.1:80 for a service named mbne."""
+        is_link = isinstance(port, str) and re.match(r"(tcp|udp|sctp)://", port)
+        return cls.model_fields["port"].default if is_link else port
+
+    @field_validator("root_path", mode="before")
+    @classmethod
+    def _trim_slashes(cls, path: str) -> str:
+        return f"/{path.strip('/')}".rstrip("/")
 
     @field_validator("blob_url")
     @classmethod

@@ -27,6 +27,7 @@ class CannotStartError(Exception):
 class Part:
     name: str
     command: Sequence[str]
+    look_after: Callable[[], None] = lambda: None
     process: subprocess.Popen[bytes] | None = None
     start_at: float = 0
     pause: float = 0
@@ -71,6 +72,7 @@ class Supervisor:
         self._stopping = True
 
     def _tend(self, part: Part) -> None:
+        part.look_after()
         now = time.monotonic()
         if part.process and (code := part.process.poll()) is not None:
             was_steady = now - part.start_at > _STEADY_SECONDS

@@ -29,7 +29,7 @@ TINY = {"n_clusters": 3, "method": "mbn-so", "n_models": 3, "n_clusterings": 16}
 PARTS = {
     "API": ["service.server", "worker.reader"],
     "worker": ["worker.lane", "worker.compute"],
-    "store": ["valkey-server"],
+    "store": ["server.sock"],
 }
 MIB = 2**20
 

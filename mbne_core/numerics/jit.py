@@ -1,9 +1,14 @@
 """How kernels are compiled, and the bit operations that Numba lacks."""
 
+import os
+import shutil
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit, types
+from numba import config, njit, types
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,8 +25,51 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, fastmath: set[str]) -> Function:
-    compiler = njit(nogil=True, cache=True, error_model="numpy", fastmath=fastmath)
-    return cast(Function, compiler(function))
+    compiler = partial(njit, function, nogil=True, error_model="numpy", fastmath=fastmath)
+    _leave_read_only_cache()
+    try:
+        return cast(Function, compiler(cache=True))
+    except RuntimeError:
+        # Numba can write neither beside the source nor in the user's home.
+        if folder := _private_folder():
+            config.CACHE_DIR = str(folder)
+        return cast(Function, compiler(cache=bool(folder)))
+
+
+@cache
+def _leave_read_only_cache() -> None:
+    """Numba ignores a cache that it can't write to, such as an image's, so go on with a copy."""
+    given = Path(config.CACHE_DIR)
+    if (
+        config.CACHE_DIR
+        and not os.access(given, os.W_OK)
+        and given.is_dir()
+        and (folder := _private_folder())
+    ):
+        for file in given.rglob("*.nb[ic]"):
+            copy = folder / file.relative_to(given)
+            with suppress(OSError):
+                if not copy.exists():
+                    copy.parent.mkdir(exist_ok=True)
+                    # Whole or not at all: other processes are starting too.
+                    shutil.copyfile(file, f"{copy}.{os.getpid()}")
+                    Path(f"{copy}.{os.getpid()}").replace(copy)
+        config.CACHE_DIR = str(folder)
+
+
+@cache
+def _private_folder() -> Path | None:
+    """A temporary folder that outlasts the process. It holds code, so it must be ours alone."""
+    if hasattr(os, "geteuid"):
+        for parent in (os.environ.get("TMPDIR", "/tmp"), "/tmp"):
+            with suppress(OSError):
+                folder = Path(parent, f"mbne-kernels-{os.geteuid()}")
+                folder.mkdir(mode=0o700, exist_ok=True)
+                found = folder.lstat()
+                is_ours = found.st_uid == os.geteuid() and not found.st_mode & 0o077
+                if is_ours and os.access(folder, os.W_OK):
+                    return folder
+    return None
 
 
 def _lowest_bit(_: Any, word: Any) -> Any:

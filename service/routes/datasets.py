@@ -1,6 +1,5 @@
 """Uploads that are kept, so that many jobs can use them."""
 
-from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -9,9 +8,10 @@ from fastapi.concurrency import run_in_threadpool
 from mbne_core.options import DatasetOptions
 from service.dependencies import OwnDataset, Owner, TheBackend, TheStore
 from service.openapi import LOCATION, UPLOAD_BODY, problems
+from service.prefix import link
 from service.schemas.datasets import Dataset, DatasetList
 from service.schemas.queries import PageQuery
-from worker.problems import ProblemError
+from worker.store.pages import skip_if_unreadable
 
 router = APIRouter(prefix="/datasets", tags=["Datasets"])
 
@@ -29,8 +29,9 @@ async def create_dataset(
     backend: TheBackend,
 ) -> Dataset:
     """Store the body, and say how it was read."""
-    dataset = await backend.add_dataset(request, options)
-    response.headers["Location"] = f"/v1/datasets/{dataset.id}"
+    async with backend.receive(request) as upload:
+        dataset = await backend.add_dataset(request, upload, options)
+    response.headers["Location"] = link(f"/v1/datasets/{dataset.id}")
     return await run_in_threadpool(read_dataset, dataset, backend.store)
 
 
@@ -42,8 +43,7 @@ def list_datasets(
     records, cursor = store.datasets.page(owner, query.limit, query.position)
     items = []
     for record in records:
-        # It may have been deleted since the page was read.
-        with suppress(ProblemError):
+        with skip_if_unreadable(record.id):
             items.append(read_dataset(record, store))
     return DatasetList(items=items, next_cursor=str(cursor) if cursor else None)
 

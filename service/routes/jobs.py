@@ -4,11 +4,11 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from mbne_core.options import JobOptions
-from service.dependencies import JobBody, Owner, OwnJob, TheBackend, TheStore
+from service.dependencies import IdempotencyKey, JobBody, Owner, OwnJob, TheBackend, TheStore
 from service.openapi import JOB_BODY, JOB_EVENT, LOCATION, problems
 from service.schemas.jobs import Job, JobList, path_of
 from service.schemas.queries import JobsQuery, WaitQuery, narrow
@@ -19,16 +19,6 @@ from worker.store.records import JobRecord
 router = APIRouter(prefix="/jobs", tags=["Jobs"])
 
 _EVENT_STREAM = "text/event-stream"
-
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        description="Makes the request safe to repeat: the same key gives the same job.",
-    ),
-]
 
 
 @router.post(

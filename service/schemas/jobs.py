@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import BaseModel, Field
 
 from mbne_core.options import JobOptions
+from service.prefix import link
 from service.schemas.problems import Problem
 from worker.store.records import JobRecord, Status
 
@@ -70,7 +71,7 @@ class JobList(BaseModel):
 
 
 def path_of(job: JobRecord) -> str:
-    return f"/v1/jobs/{job.id}"
+    return link(f"/v1/jobs/{job.id}")
 
 
 def links_of(job: JobRecord) -> dict[str, str]:
@@ -79,5 +80,5 @@ def links_of(job: JobRecord) -> dict[str, str]:
         names.append("segmentation")
     if job.kind != "graph" and job.options.metric != "precomputed":
         names.append("predict")
-    links = {"self": path_of(job), "dataset": f"/v1/datasets/{job.dataset_id}"}
+    links = {"self": path_of(job), "dataset": link(f"/v1/datasets/{job.dataset_id}")}
     return links | {name: f"{path_of(job)}/{name}" for name in names}

@@ -17,7 +17,7 @@ PARTS = {
     ],
     "worker": lambda service: service.find("worker.lane small"),
     "API": lambda service: service.find("service.server"),
-    "store": lambda service: service.find("valkey-server"),
+    "store": lambda service: service.find("server.sock"),
 }
 JOBS_PER_ROUND = 10
 OPTIONS = {"n_clusters": 4, "method": "mbn-so", "n_models": 10, "n_clusterings": 200}

@@ -1,12 +1,9 @@
 """The only code that knows Redis keys and stored formats."""
 
-from redis import Redis
-from redis.backoff import ConstantBackoff
-from redis.retry import Retry
-
 from worker.settings import Settings
 from worker.store.blobs import Blobs
 from worker.store.changes import Changes
+from worker.store.connection import connect
 from worker.store.datasets import Datasets
 from worker.store.jobs import Jobs
 from worker.store.leases import Leases
@@ -16,9 +13,6 @@ from worker.store.script import Script
 from worker.store.statistics import Statistics
 from worker.store.workers import Workers
 
-_RETRY_SECONDS = 0.2
-TIMEOUT_SECONDS = 5
-
 
 class Store:
     """Safe to share between threads. Every write may be repeated, so a lost reply does no harm."""
@@ -27,15 +21,8 @@ class Store:
         """`patience_seconds` is about how long a call waits for a server that is restarting."""
         if settings.redis_url is None:
             raise ValueError("MBNE_REDIS_URL is not set.")
-        self._redis = Redis.from_url(
-            settings.redis_url,
-            socket_timeout=TIMEOUT_SECONDS,
-            socket_connect_timeout=TIMEOUT_SECONDS,
-            retry=Retry(
-                ConstantBackoff(_RETRY_SECONDS), retries=round(patience_seconds / _RETRY_SECONDS)
-            ),
-        )
-        script = Script(self._redis, settings)
+        self._redis = connect(settings.redis_url, patience_seconds)
+        self._script = script = Script(self._redis, settings)
         objects = open_objects(settings.blob_store, patience_seconds)
         self.blobs = blobs = Blobs(self._redis, script, objects)
         self.datasets = Datasets(self._redis, script, blobs)
@@ -47,7 +34,8 @@ class Store:
         self.changes = Changes(self._redis)
 
     def ping(self) -> None:
-        self._redis.ping()
+        """Raises unless the server takes writes, so what is read next is the primary's."""
+        self._script.run("ping")
 
     def close(self) -> None:
         self._redis.close()

@@ -7,7 +7,7 @@ fields `<part>:0`, `<part>:1`, ..., or in the object of the blob store that `<pa
 import json
 import math
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -71,19 +71,19 @@ class Blobs:
 
     def read(self, key: str, part: str) -> Any:
         """Arrays may be views of a mapped file. A file's bytes come as a `memoryview`."""
-        stored: Any = self._redis.hmget(key, [part, f"{part}:0", f"{part}:object"])
-        stored_header, first_chunk, name = stored
-        if stored_header is None:
-            raise chunks.gone()
-        header = json.loads(stored_header)
-        check_format(header["format"])
-        if name:
-            content = self._read_object(name.decode(), header)
-        else:
-            content = chunks.receive(self._redis, key, part, header["size"], first_chunk)
-        if "tree_size" not in header:
-            return content
-        return formats.decode(content, header["tree_size"], header["format"])
+        return self.read_many(key, [part])[part]
+
+    def read_many(
+        self, key: str, parts: Sequence[str], optional: Container[str] = ()
+    ) -> dict[str, Any]:
+        """Small parts take one round trip for all. An `optional` one may be missing."""
+        fields = [f"{part}{ending}" for part in parts for ending in ("", ":0", ":object")]
+        stored: Any = self._redis.hmget(key, fields)
+        return {
+            part: self._load(key, part, *stored[3 * number : 3 * number + 3])
+            for number, part in enumerate(parts)
+            if stored[3 * number] or part not in optional
+        }
 
     def tidy(self) -> None:
         """Free the room of deleted blobs now. What this can't do, a sweeper does later."""
@@ -111,6 +111,21 @@ class Blobs:
         else:
             yield from chunks.split(part, pieces)
         yield part, json.dumps(header).encode()
+
+    def _load(
+        self, key: str, part: str, stored: bytes | None, first_chunk: bytes, name: bytes | None
+    ) -> Any:
+        if stored is None:
+            raise chunks.gone()
+        header = json.loads(stored)
+        check_format(header["format"])
+        if name:
+            content = self._read_object(name.decode(), header)
+        else:
+            content = chunks.receive(self._redis, key, part, header["size"], first_chunk)
+        if "tree_size" not in header:
+            return content
+        return formats.decode(content, header["tree_size"], header["format"])
 
     def _read_object(self, name: str, header: Mapping[str, Any]) -> memoryview:
         if self._objects is None:

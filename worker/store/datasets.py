@@ -1,18 +1,22 @@
 """Uploads, as the readers parsed them."""
 
+from __future__ import annotations
+
 import json
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from redis import Redis
 
-from mbne_core.data import Data
-from mbne_core.data.summary import Summary
 from worker.problems import ProblemError, not_found
 from worker.store import keys
 from worker.store.blobs import Blobs
 from worker.store.pages import read_page
 from worker.store.records import DatasetRecord, pairs
 from worker.store.script import Script
+
+if TYPE_CHECKING:
+    from mbne_core.data import Data
+    from mbne_core.data.summary import Summary
 
 
 class Datasets:
@@ -43,8 +47,7 @@ class Datasets:
         self, owner: str, limit: int, cursor: int | None
     ) -> tuple[list[DatasetRecord], int | None]:
         index = keys.datasets_of(owner)
-        stored, next_cursor = read_page(self._redis, index, keys.dataset, limit, cursor)
-        return [DatasetRecord.parse(record) for record in stored], next_cursor
+        return read_page(self._redis, index, keys.dataset, DatasetRecord.parse, limit, cursor)
 
     def delete(self, dataset: DatasetRecord) -> None:
         """Hide it at once. Jobs that still wait for its data get it."""
@@ -52,7 +55,7 @@ class Datasets:
         self._blobs.tidy()
 
     def load_summary(self, dataset_id: str) -> Summary:
-        return cast(Summary, self._blobs.read(keys.data(dataset_id), "summary"))
+        return cast("Summary", self._blobs.read(keys.data(dataset_id), "summary"))
 
     def load_data(self, dataset_id: str) -> Data:
-        return cast(Data, self._blobs.read(keys.data(dataset_id), "data"))
+        return cast("Data", self._blobs.read(keys.data(dataset_id), "data"))

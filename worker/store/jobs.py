@@ -23,6 +23,8 @@ class Submission:
     options: JobOptions
     request_id: str
     idempotency_key: str | None = None
+    upload_digest: str | None = None
+    """Stands for the dataset where a repeated request makes a new one."""
 
 
 class Jobs:
@@ -39,7 +41,7 @@ class Jobs:
         return _accepted(answer) if answer else None
 
     def add(self, submission: Submission, kind: Kind, lane: Lane) -> JobRecord:
-        answer = self._script.run_if_room(
+        answer = self._script.run_replicated(
             "submit",
             id=keys.new_id("job"),
             owner=submission.owner,
@@ -62,8 +64,7 @@ class Jobs:
         self, owner: str, status: Status | None, limit: int, cursor: int | None
     ) -> tuple[list[JobRecord], int | None]:
         index = keys.jobs_of(owner, status)
-        stored, next_cursor = read_page(self._redis, index, keys.job, limit, cursor)
-        jobs = [JobRecord.parse(record) for record in stored]
+        jobs, next_cursor = read_page(self._redis, index, keys.job, JobRecord.parse, limit, cursor)
         # A job can move on between the reading of the index and that of its record.
         return [job for job in jobs if status in (None, job.status)], next_cursor
 
@@ -82,7 +83,10 @@ class Jobs:
 def _idempotency(submission: Submission) -> dict[str, str]:
     if submission.idempotency_key is None:
         return {}
-    request = [submission.dataset_id, submission.options.model_dump(exclude_defaults=True)]
+    request = [
+        submission.upload_digest or submission.dataset_id,
+        submission.options.model_dump(exclude_defaults=True),
+    ]
     return {
         "idempotency": keys.idempotency(submission.owner, _digest(submission.idempotency_key)),
         "fingerprint": _digest(json.dumps(request, sort_keys=True)),
@@ -98,7 +102,7 @@ def _accepted(answer: list[Any]) -> JobRecord:
         case [b"conflict"]:
             raise ProblemError(
                 "idempotency_conflict",
-                "This Idempotency-Key was sent before with another dataset or other options. "
+                "This Idempotency-Key was sent before with other data or other options. "
                 "Use a new key for a new job.",
             )
         case [b"no_dataset"]:

@@ -1,6 +1,5 @@
 """The blob store: a folder or an S3 bucket of objects, each written once and never changed."""
 
-import errno
 import mmap
 import os
 from collections.abc import Iterator, Sequence
@@ -11,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 from urllib.parse import unquote, urlsplit
 
-from worker.problems import BlobStoreError, ProblemError
+from worker.disk import check_room, full_disk_as_problem
+from worker.problems import BlobStoreError
 
 if TYPE_CHECKING:
     from obstore.store import S3Store
@@ -66,6 +66,7 @@ class Folder:
                 with suppress(OSError):
                     return os.link(content, path)
                 content = [map_file(content)]
+            check_room(path.parent, sum(map(len, content)))
             with path.open("wb") as file:
                 return file.writelines(content)
 
@@ -92,14 +93,9 @@ class Folder:
     @contextmanager
     def _as_problems(self) -> Iterator[None]:
         try:
-            yield
+            with full_disk_as_problem():
+                yield
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise ProblemError(
-                    "store_full",
-                    "The blob store's disk is full. Delete datasets or jobs that you no longer "
-                    "need, or have it given more room.",
-                ) from error
             raise BlobStoreError(str(error)) from error
 
 

@@ -1,16 +1,39 @@
 """Newest-first lists. An index is a sorted set of ids, whose scores never repeat."""
 
-from collections.abc import Callable
-from typing import Any
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from redis import Redis
+from redis.exceptions import ResponseError
+
+from worker.problems import ProblemError
+
+Record = TypeVar("Record")
+
+logger = logging.getLogger(__name__)
+
+
+@contextmanager
+def skip_if_unreadable(name: str) -> Iterator[None]:
+    """One item that is damaged, or of a newer format, must not hide the others in a list."""
+    try:
+        yield
+    except (ProblemError, ResponseError, LookupError, ValueError, OverflowError) as error:
+        logger.warning("left out of a list", extra={"id": name, "error": repr(error)})
 
 
 def read_page(
-    redis: Redis, index: str, key_of: Callable[[str], str], limit: int, cursor: int | None
-) -> tuple[list[dict[bytes, bytes]], int | None]:
+    redis: Redis,
+    index: str,
+    key_of: Callable[[str], str],
+    parse: Callable[[dict[bytes, bytes]], Record],
+    limit: int,
+    cursor: int | None,
+) -> tuple[list[Record], int | None]:
     """Up to `limit` records that are older than `cursor`, and the cursor of the next page."""
-    found: list[tuple[int, dict[bytes, bytes]]] = []
+    found: list[tuple[int, Record]] = []
     # One record past the limit shows whether there is a next page.
     while len(found) <= limit:
         below = "+inf" if cursor is None else f"({cursor}"
@@ -20,8 +43,12 @@ def read_page(
         pipeline = redis.pipeline(transaction=False)
         for member, _ in entries:
             pipeline.hgetall(key_of(member.decode()))
-        for (_, score), record in zip(entries, pipeline.execute(), strict=True):
+        records = pipeline.execute(raise_on_error=False)
+        for (member, score), record in zip(entries, records, strict=True):
             cursor = int(score)
-            if record:
-                found.append((cursor, record))
+            with skip_if_unreadable(member.decode()):
+                if isinstance(record, Exception):
+                    raise record
+                if record:
+                    found.append((cursor, parse(record)))
     return [record for _, record in found[:limit]], found[limit - 1][0]

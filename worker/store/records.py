@@ -74,7 +74,7 @@ class JobRecord:
             request_id=fields["request_id"],
             status=fields["status"],
             stage=fields["stage"],
-            fraction=float(fields["fraction"]),
+            fraction=float(fields.get("fraction", 0)),
             attempts=int(fields["attempts"]),
             error=ProblemError(error, fields["error_detail"]) if error else None,
             created_at=_time(fields["created_at"]),

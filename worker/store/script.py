@@ -1,6 +1,8 @@
 """Calls the functions in `lua/`. Each runs in the server as one indivisible step."""
 
 import json
+import math
+import time
 from importlib.resources import files
 from typing import Any
 
@@ -8,8 +10,11 @@ from redis import Redis
 
 from worker.settings import Settings
 from worker.store.formats import FORMAT
+from worker.store.server import read_info
 
 _SOURCES = ("keys", "common", "objects", "datasets", "jobs", "leases", "workers")
+_REPLICA_WAIT_MS = 1000
+_RECOUNT_SECONDS = 2
 
 
 class Script:
@@ -17,6 +22,8 @@ class Script:
         folder = files("worker.store") / "lua"
         body = "".join((folder / f"{name}.lua").read_text("utf-8") for name in _SOURCES)
         body += "return commands[ARGV[1]](cjson.decode(ARGV[2]))"
+        self._redis = redis
+        self._replicas = (-math.inf, 0)
         self._when_room = redis.register_script(f"#!lua\n{body}")
         self._always = redis.register_script(f"#!lua flags=allow-oom\n{body}")
         self._constants = {
@@ -32,6 +39,24 @@ class Script:
 
     def run_if_room(self, command: str, /, **arguments: object) -> Any:
         return self._when_room(args=[command, self._pack(arguments)])
+
+    def run_replicated(self, command: str, /, **arguments: object) -> Any:
+        """As `run_if_room`, and then wait for the replicas, one of which may take over."""
+        if not (n_replicas := self._count_replicas()):
+            return self.run_if_room(command, **arguments)
+        # WAIT speaks for the writes of its own connection.
+        pipeline = self._redis.pipeline(transaction=False)
+        self._when_room(args=[command, self._pack(arguments)], client=pipeline)
+        answer, _ = pipeline.wait(n_replicas, _REPLICA_WAIT_MS).execute(raise_on_error=False)
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def _count_replicas(self) -> int:
+        if time.monotonic() - self._replicas[0] > _RECOUNT_SECONDS:
+            count = read_info(self._redis, "replication").get("connected_slaves", 0)
+            self._replicas = (time.monotonic(), count)
+        return self._replicas[1]
 
     def _pack(self, arguments: dict[str, object]) -> bytes:
         # Lua reads a missing name as nil, but a JSON null as a value that counts as true.

@@ -10,6 +10,7 @@ from redis import Redis
 
 from worker.store import keys
 from worker.store.records import LANES, Lane
+from worker.store.server import read_info
 
 BUCKETS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000, math.inf)
 
@@ -18,7 +19,7 @@ BUCKETS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000, math
 class Snapshot:
     queued: dict[Lane, int]
     running: int
-    store_bytes: int
+    store_bytes: int | None
     counters: dict[str, float]
 
     def outcomes(self, status: str) -> float:
@@ -55,13 +56,13 @@ class Statistics:
 
     def snapshot(self) -> Snapshot:
         pipeline: Any = self._redis.pipeline(transaction=False)
-        pipeline.info("memory").zcard(keys.RUNNING).hgetall(keys.STATISTICS)
+        pipeline.zcard(keys.RUNNING).hgetall(keys.STATISTICS)
         for lane in LANES:
             pipeline.zcard(keys.queued(lane))
-        memory, running, counters, *queued = pipeline.execute()
+        running, counters, *queued = pipeline.execute()
         return Snapshot(
             queued=dict(zip(LANES, queued, strict=True)),
             running=running,
-            store_bytes=memory["used_memory"],
+            store_bytes=read_info(self._redis, "memory").get("used_memory"),
             counters={field.decode(): float(value) for field, value in counters.items()},
         )

@@ -29,11 +29,11 @@ RECORDS = [Record("Leaf", Leaf, "title=name"), Record("Branch", Branch, "childre
 
 def load(tree, buffers):
     stream = np.frombuffer(bytearray(tree + buffers), np.uint8)
-    return codec.decode(stream, len(tree), {record.name: record.build for record in RECORDS})
+    return codec.decode(stream, len(tree), {record.name: record.build for record in RECORDS}.get)
 
 
 def round_trip(value):
-    encoded = codec.encode(value, RECORDS)
+    encoded = codec.encode(value, {record.kind: record for record in RECORDS}.get)
     return load(encoded.tree, b"".join(encoded.buffers))
 
 
@@ -74,7 +74,7 @@ def test_stored_data_cannot_name_a_class_outside_its_format():
         load(b'{"type": "Table", "fields": []}', b"")
 
 
-@pytest.mark.parametrize("record", format2.RECORDS, ids=lambda record: record.name)
+@pytest.mark.parametrize("record", list(format2.records()), ids=lambda record: record.name)
 def test_todays_format_keeps_every_field(record):
     assert set(record.attributes().values()) == {field.name for field in fields(record.kind)}
 

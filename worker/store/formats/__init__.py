@@ -26,7 +26,7 @@ def check_format(stored: int) -> None:
 def encode(value: object, pack: bool = True) -> "Encoded":
     from worker.store.formats import codec, format2
 
-    return codec.encode(value, format2.RECORDS, pack)
+    return codec.encode(value, format2.record_of, pack)
 
 
 def decode(content: memoryview, tree_size: int, version: int) -> Any:
@@ -35,5 +35,5 @@ def decode(content: memoryview, tree_size: int, version: int) -> Any:
 
     from worker.store.formats import codec
 
-    builders = import_module(f"{__name__}.format{version}").BUILDERS
-    return codec.decode(np.frombuffer(content, np.uint8), tree_size, builders)
+    builder_of = import_module(f"{__name__}.format{version}").builder_of
+    return codec.decode(np.frombuffer(content, np.uint8), tree_size, builder_of)

@@ -8,7 +8,7 @@ imported or called.
 import dataclasses
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -51,8 +51,8 @@ class Encoded:
         yield from self.buffers
 
 
-def encode(value: object, records: list[Record], pack: bool = True) -> Encoded:
-    encoder = _Encoder(records, pack)
+def encode(value: object, record_of: Callable[[type], Record | None], pack: bool = True) -> Encoded:
+    encoder = _Encoder(record_of, pack)
     # Half a surrogate pair, which a JSON upload can spell, is no text that a response could carry.
     tree = json.dumps(encoder.tree(value), ensure_ascii=False, separators=(",", ":")).encode(
         errors="replace"
@@ -60,7 +60,7 @@ def encode(value: object, records: list[Record], pack: bool = True) -> Encoded:
     return Encoded(tree + b" " * (-len(tree) % _ALIGNMENT), encoder.buffers)
 
 
-def decode(stream: Array, tree_size: int, builders: Mapping[str, Builder]) -> Any:
+def decode(stream: Array, tree_size: int, builder_of: Callable[[str], Builder | None]) -> Any:
     """Undo `encode`, given its pieces joined in one array of bytes. Most arrays are views."""
     buffers = stream[tree_size:]
 
@@ -77,17 +77,17 @@ def decode(stream: Array, tree_size: int, builders: Mapping[str, Builder]) -> An
                 return tuple(node["items"])
             case "dict":
                 return dict(node["items"])
-            case name if name in builders:
-                return builders[name](**dict(node["fields"]))
+            case name if builder := builder_of(name):
+                return builder(**dict(node["fields"]))
         raise ValueError(f"A stored {node['type']!r} is no record of its format.")
 
     return json.loads(stream[:tree_size].tobytes(), object_hook=build)
 
 
 class _Encoder:
-    def __init__(self, records: list[Record], pack: bool) -> None:
+    def __init__(self, record_of: Callable[[type], Record | None], pack: bool) -> None:
         self._pack = pack
-        self._records = {record.kind: record for record in records}
+        self._record_of = record_of
         self.buffers: list[memoryview] = []
         self._size = 0
 
@@ -110,7 +110,7 @@ class _Encoder:
             case csr_array():
                 arrays = self.tree([value.data, value.indices, value.indptr])
                 return {"type": "csr", "shape": self.tree(list(value.shape)), "arrays": arrays}
-            case _ if record := self._records.get(type(value)):
+            case _ if record := self._record_of(type(value)):
                 fields = [[name, getattr(value, own)] for name, own in record.attributes().items()]
                 return {"type": record.name, "fields": self.tree(fields)}
         raise TypeError(f"A {type(value).__name__} cannot be stored.")

@@ -74,3 +74,4 @@ BUILDERS["Hierarchy"] = _hierarchy
 BUILDERS["Categories"] = _categories
 BUILDERS["TableEncoder"] = _table_encoder
 BUILDERS["TextEncoder"] = _text_encoder
+builder_of = BUILDERS.get

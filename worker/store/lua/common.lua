@@ -30,3 +30,5 @@ local function enlist(index, rank, id, key_of)
   call('ZADD', index, rank, id)
 end
 
+function commands.ping(_) end
+

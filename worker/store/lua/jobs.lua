@@ -1,8 +1,9 @@
 -- A job moves from queued to running and back, until it ends as succeeded, failed or cancelled.
 -- It cannot expire before it has ended.
 
+-- An error would end the script half-way, and what it has written by then stays.
 local function announce(job)
-  call('PUBLISH', keys.changes, job.id .. ' ' .. job.status)
+  redis.pcall('PUBLISH', keys.changes, job.id .. ' ' .. job.status)
 end
 
 -- Leaving `running` voids the lease, and with it all that its holder may still try to write.

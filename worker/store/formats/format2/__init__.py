@@ -1,7 +1,28 @@
-"""Format 2, which is written today: the stored name and the fields of each record."""
+"""Format 2, which is written today: the stored name and the fields of each record.
 
-from worker.store.formats.codec import Builder
-from worker.store.formats.format2 import datasets, encoders, geometry, results
+A file is imported when a record is not in those before it, so that a process that handles only
+summaries and labels loads no kernels.
+"""
 
-RECORDS = [*datasets.RECORDS, *encoders.RECORDS, *geometry.RECORDS, *results.RECORDS]
-BUILDERS: dict[str, Builder] = {record.name: record.build for record in RECORDS}
+from collections.abc import Iterator
+from functools import cache
+from importlib import import_module
+
+from worker.store.formats.codec import Builder, Record
+
+_FILES = ("datasets", "results", "geometry", "encoders")
+
+
+def records() -> Iterator[Record]:
+    for file in _FILES:
+        yield from import_module(f"{__name__}.{file}").RECORDS
+
+
+@cache
+def record_of(kind: type) -> Record | None:
+    return next((record for record in records() if record.kind is kind), None)
+
+
+@cache
+def builder_of(name: str) -> Builder | None:
+    return next((record.build for record in records() if record.name == name), None)
