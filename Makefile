@@ -8,8 +8,8 @@ LOCK := requirements.lock
 KERNELS := $(shell grep -rlE --include='*.py' 'numerics\.jit|import.*njit|numba\.extending' mbne_core)
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
 
-.PHONY: help install serve test lint test-faults test-stock-redis benchmark load reproduce \
-	scoreboard chooser lock snapshots
+.PHONY: help install serve test test-quick lint test-faults test-stock-redis benchmark load \
+	reproduce scoreboard chooser lock snapshots
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
@@ -21,6 +21,10 @@ serve: install ## Run the service; flags go in ARGS="--port 9000"
 
 test: .venv/.dev ## Run the tests; pytest's flags go in ARGS
 	$(BIN)/pytest $(ARGS)
+
+test-quick: .venv/.dev ## Run the library's and the store's quicker tests, and one job over HTTP
+	$(BIN)/pytest -m 'not slow' tests/mbne_core tests/worker tests/benchmarks \
+		tests/compatibility/test_interface.py tests/end_to_end/test_main_job.py $(ARGS)
 
 lint: .venv/.dev ## Check style, types and the direction of imports
 	$(BIN)/ruff check
@@ -34,7 +38,7 @@ test-faults: .venv/.dev ## Kill every part again and again, over 200 jobs
 test-stock-redis: .venv/.dev ## Run the HTTP tests on redis-server
 	$(BIN)/pytest --stock-redis tests/end_to_end/test_main_job.py tests/service/routes $(ARGS)
 
-benchmark: .venv/.benchmarks ## Time the method beside other tools
+benchmark: .venv/.benchmarks ## Time the service beside other tools
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 load: .venv/.runtime ## Measure the service under load

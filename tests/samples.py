@@ -72,8 +72,8 @@ def image():
 
 
 def finds_groups(labels, groups):
-    """Loosely: how good the method is, is for its own tests to say."""
-    return adjusted_rand_score(groups, labels) > 0.7
+    """The groups of these samples are far apart, so next to no row may be wrong."""
+    return adjusted_rand_score(groups, labels) > 0.95
 
 
 def expect(response, status):

@@ -33,6 +33,7 @@ def test_duplicate_rows_share_a_label(method, points):
     rows = np.random.default_rng(0).integers(0, 60, 200)
     labels = run(points[rows], method=method, n_clusters=9).labels
     assert len(set(zip(rows, labels, strict=True))) == len(set(rows))
+    assert len(set(labels)) == 9
 
 
 @both_families
@@ -183,7 +184,7 @@ def test_large_graph_without_communities_gets_labels(method, graph):
 
 def test_negative_edge_weight_is_refused_with_its_line():
     edges = b"source,target,weight\na,b,1\nb,c,-2\n"
-    with pytest.raises(InputError, match=r"(?i)(line|row) \d"):
+    with pytest.raises(InputError, match="line 3"):
         run(read(edges, DatasetOptions(), Limits()))
 
 

@@ -26,6 +26,7 @@ def small(**arguments):
     [MBNClustering(), small(n_clusters=2), small(method="mbn-so")],
     ids=["defaults", "two clusters", "three clusters"],
 )
+@pytest.mark.slow
 def test_estimator_passes_the_checks_of_scikit_learn(estimator):
     results = check_estimator(estimator, on_fail=None, on_skip=None)
     assert {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"} == {}

@@ -28,7 +28,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 KINDS = {"dense": blobs, "sparse": word_counts, "graph": communities}
 every_kind = pytest.mark.parametrize("kind", KINDS)
-both_paths = pytest.mark.parametrize("n_rows", [150, MANY])
+both_paths = pytest.mark.parametrize("n_rows", [150, pytest.param(MANY, marks=pytest.mark.slow)])
 
 
 @cache

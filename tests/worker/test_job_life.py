@@ -32,7 +32,9 @@ def test_one_of_many_claims_wins(store, add_job):
 
 def test_a_claim_whose_reply_was_lost_can_be_repeated(store, add_job):
     job = add_job(store)
-    assert store.leases.claim(job.id, "token") == store.leases.claim(job.id, "token")
+    lease = store.leases.claim(job.id, "token")
+    assert lease is not None and store.leases.claim(job.id, "token") == lease
+    assert store.jobs.get("me", job.id).attempts == 1
 
 
 def test_a_lease_that_ran_out_can_change_nothing(open_store, add_job, succeed):

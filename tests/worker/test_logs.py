@@ -20,4 +20,5 @@ def test_a_line_carries_the_ids_of_its_context():
 
 @pytest.mark.parametrize("as_text", [False, True])
 def test_a_users_text_cannot_forge_a_line(as_text):
-    assert line_of(as_text, path="/a\nINFO all is well\x1b[2J").isprintable()
+    line = line_of(as_text, path="/a\nINFO all is well\x1b[2J")
+    assert line.isprintable() and "all is well" in line

@@ -21,6 +21,7 @@ SELF_CHECKING = {
 
 
 @pytest.mark.parametrize("target", fuzz.TARGETS)
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused(target):
     for seed in range(150):
         fuzz.check(target, *fuzz.case(target, seed))
@@ -89,5 +90,6 @@ def test_a_category_of_very_many_digits_does_not_hang():
     assert features.matrix.shape == (3, 4)
 
 
+@pytest.mark.slow
 def test_very_many_carriage_returns_do_not_hang():
     assert read_data("a,b\n1,2\n" + "\r" * 200_000 + "3,4\n").n_rows == 2

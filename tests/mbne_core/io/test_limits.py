@@ -15,6 +15,7 @@ FORMATS = ["csv", "xlsx", "parquet", "arff", "json rows", "json records", "npy",
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
+@pytest.mark.slow
 def test_bombs_are_refused_under_a_memory_cap(pytestconfig):
     command = [sys.executable, "-m", "tests.mbne_core.io.bombs"]
     run = subprocess.run(command, cwd=pytestconfig.rootpath, capture_output=True, text=True)

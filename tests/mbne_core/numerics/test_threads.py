@@ -1,4 +1,5 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -20,7 +21,14 @@ def test_work_is_shared_between_the_threads():
 
 
 def test_work_stays_on_the_callers_thread_unless_more_are_given():
-    assert set(threads.each(lambda _: threading.get_ident(), range(20))) == {threading.get_ident()}
+    def others():
+        return set(threads.each(lambda _: threading.get_ident(), range(20))) - {
+            threading.get_ident()
+        }
+
+    # On a new thread, since the tests' own has been told to use one.
+    with threads.using(3), ThreadPoolExecutor(1) as pool:
+        assert pool.submit(others).result() == set()
 
 
 @pytest.mark.parametrize("n_threads", [1, 3])

@@ -66,6 +66,7 @@ def test_a_dash_reads_stdin_and_a_graph_keeps_its_names(where):
 
     label_of = {row["id"]: row["label"] for row in rows_of(run.stdout)}
     assert (len(label_of), label_of["shop-1"]) == (48, label_of["shop-4"])
+    assert len(set(label_of.values())) == 3
     assert "clusters in" not in run.stderr
 
 

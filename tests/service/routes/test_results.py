@@ -73,6 +73,8 @@ def test_an_image_has_a_segmentation_of_its_own_size(client):
         picture = PIL.Image.open(io.BytesIO(response.content))
         assert (response.headers["content-type"], picture.size) == ("image/png", (24, 16))
         assert len(picture.getcolors()) == n_segments
+        left, right = np.hsplit(np.asarray(picture), 2)
+        assert set(left.flat).isdisjoint(right.flat)
 
 
 def test_a_graph_has_no_segmentation_and_no_new_rows(client):

@@ -12,6 +12,7 @@ from mbne_core.numerics.randomness import derive
 
 def recall(found, distances):
     """The share of the found rows that are as near as the true last neighbour."""
+    assert all(len(set(rows)) == len(rows) for rows in found), "a row was found twice"
     last = np.partition(distances, found.shape[1] - 1)[:, [found.shape[1] - 1]]
     return ((np.take_along_axis(distances, found, axis=1) <= last + 1e-6) & (found >= 0)).mean()
 
