@@ -72,7 +72,8 @@ $(BIN)/uv: | $(BIN)/python
 	@echo "Installing into .venv and compiling the kernels; this is done once."
 	$(INSTALL) --editable .
 	@find mbne_core -name '*.nb[ic]' -delete
-	$(BIN)/python -c 'from worker.warmup import warm_up; warm_up()'
+	$(BIN)/python -m compileall -q mbne_core worker service
+	$(BIN)/python -m worker.kernels
 	@touch $@
 
 .venv/.dev .venv/.benchmarks: .venv/.%: .venv/.runtime

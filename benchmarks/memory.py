@@ -36,15 +36,17 @@ def sampling(probe: Callable[[], Sample], interval: float) -> Iterator[list[Samp
 def watching(service: Service) -> Iterator[Callable[[], float]]:
     """Gives the peak so far of all the service's processes together, in GiB.
 
-    Pages that processes share count once for each: reading their shares would slow the job.
+    Mapped files, such as libraries and large uploads, count once: for the process that holds the
+    most. Reading the proportional sizes instead would slow the job that is being timed.
     """
 
     def measure() -> int:
-        total = 0
+        sizes = []
         for process in [psutil.Process(service.process.pid), *service.descendants()]:
             with suppress(psutil.Error):
-                total += process.memory_info().rss
-        return total
+                sizes.append(process.memory_info())
+        mapped = [getattr(size, "shared", 0) for size in sizes]
+        return sum(size.rss for size in sizes) - sum(mapped) + max(mapped)
 
     with sampling(measure, SAMPLE_SECONDS) as samples:
         yield lambda: max(samples) / GIB
