@@ -8,7 +8,7 @@ from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
 
 WIDEST = 8.0
-_CELLS_PER_BLOCK = 2**18
+_ROWS_PER_BLOCK = 4096
 
 
 def margins(space: Space, labels: Ints) -> Floats:
@@ -28,31 +28,34 @@ def margins(space: Space, labels: Ints) -> Floats:
     others = (sizes - 1).clip(1)
     stretch, errors = sizes / others, (means @ lengths - centre_lengths).clip(0) / others
 
-    def leads(start: int, stop: int) -> Floats:
-        """(n, n_clusters): by how much each centre's squared distance exceeds the own one's."""
-        products = points[start:stop] @ centres.T
-        products = products.toarray() if sparse.issparse(products) else products
-        squares, own = lengths[start:stop, None] + centre_lengths - 2 * products, labels[start:stop]
-        at = np.arange(stop - start), own
-        left_out = stretch[own] * (stretch[own] * squares[at] - errors[own])
-        squares -= errors
-        squares[at] = left_out
-        return np.asarray(squares - left_out[:, None])
+    starts = range(0, len(labels), _ROWS_PER_BLOCK)
+    by_feature = centres.T.tocsr() if sparse.issparse(centres) else centres.T
 
-    def moments(start: int, stop: int) -> Floats:
-        block, shares = leads(start, stop), means[:, start:stop]
+    def leads(start: int) -> tuple[Ints, Floats]:
+        """A block's labels, and how much farther each centre is than its own, in squares."""
+        block = slice(start, start + _ROWS_PER_BLOCK)
+        own, products = labels[block], points[block] @ by_feature
+        products = products.toarray() if sparse.issparse(products) else products
+        squares, at = lengths[block, None] + centre_lengths - 2 * products, np.arange(len(own))
+        left_out = stretch[own] * (stretch[own] * squares[at, own] - errors[own])
+        squares -= errors + left_out[:, None]
+        squares[at, own] = 0
+        return own, squares
+
+    def moments(start: int) -> Floats:
+        block, shares = leads(start)[1], means[:, start : start + _ROWS_PER_BLOCK]
         return np.stack([shares @ block, shares @ block**2])
 
-    def narrowest(start: int, stop: int) -> Floats:
-        block = leads(start, stop) / deviations[labels[start:stop]]
-        block[np.arange(stop - start), labels[start:stop]] = WIDEST
+    def narrowest(start: int) -> Floats:
+        own, block = leads(start)
+        block /= deviations[own]
+        block[np.arange(len(own)), own] = WIDEST
         return np.asarray(block.min(axis=1).clip(-WIDEST))
 
-    step = max(_CELLS_PER_BLOCK // len(sizes), 4 * len(sizes))
-    mean, square = np.sum(threads.in_blocks(moments, len(labels), step), axis=0)
+    mean, square = sum(map(moments, starts), np.zeros((2, 1, 1)))
     variances = (square - mean**2).clip(1e-60)
     deviations = np.sqrt((variances + variances.T) / 2)
-    found = np.concatenate(threads.in_blocks(narrowest, len(labels), step))
+    found = np.concatenate(threads.each(narrowest, starts))
     return np.where(sizes[labels] > 1, found, 0)
 
 
