@@ -14,7 +14,7 @@ from numba.core import cgutils
 
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel, summing_kernel
-from mbne_core.numerics.simd import operation
+from mbne_core.numerics.simd import LANES, load, operation, store, where_less
 
 # A tile's sums fill twelve registers: enough to keep the multipliers busy, and none spills.
 TILE_ROWS = 6
@@ -110,13 +110,18 @@ def attend(projected: Floats, bounds: Ints, n_heads: int) -> Floats:
 
 @summing_kernel
 def _softmax(scores: Floats, length: int, scale: Any) -> None:
+    """In place, over the first `length` columns."""
+    lanes = np.empty(LANES, np.float32)
     for index in range(len(scores)):
         row, total = scores[index], _F(0)
-        highest = row[0]
-        for place in range(length):
-            highest = max(highest, row[place])
-        for place in range(length, len(row)):
-            row[place] = highest - _F(1e4)
+        row[length:] = _F(-1e30)
+        largest = load(row, 0)
+        for place in range(LANES, len(row), LANES):
+            largest = where_less(largest, load(row, place), load(row, place), largest)
+        store(lanes, 0, largest)
+        highest = lanes[0]
+        for lane in lanes:
+            highest = max(highest, lane)
         for place in range(len(row)):
             # exp(x) = exp(x / 64)⁶⁴ by Taylor's series, as a call to exp would not be vectorised.
             x = max((row[place] - highest) * scale, _F(-32)) * _F(1 / 64)
@@ -126,8 +131,9 @@ def _softmax(scores: Floats, length: int, scale: Any) -> None:
                 y *= y
             row[place] = y
             total += y
+        factor = _F(1) / total
         for place in range(len(row)):
-            row[place] *= _F(1) / total
+            row[place] *= factor
 
 
 @kernel
