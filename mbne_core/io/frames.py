@@ -8,6 +8,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from mbne_core.data import Table
+from mbne_core.io.formats.arrow_types import as_declared
 from mbne_core.io.formats.numpy_files import raw_array
 from mbne_core.io.inference.matrices import matrix_table
 from mbne_core.io.inference.tabulation import tabulate
@@ -37,7 +38,9 @@ def _raw_frame(frame: Any) -> RawTable:
     # By position where possible, since pandas lets two columns share a name.
     is_pandas = hasattr(frame, "iloc")
     series = [frame.iloc[:, i] if is_pandas else frame[name] for i, name in enumerate(names)]
-    return RawTable([_cells(column) for column in series], [str(name) for name in names])
+    declared = [as_declared(c, None, pa.types.is_dictionary(c.type)) for c in map(_cells, series)]
+    roles = {position: role for position, (_, role) in enumerate(declared) if role}
+    return RawTable([cells for cells, _ in declared], [str(name) for name in names], roles=roles)
 
 
 def _cells(column: Any) -> Cells:

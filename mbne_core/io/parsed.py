@@ -28,7 +28,10 @@ class RawTable:
     """The line of the file on which each row starts."""
     warnings: list[str] = field(default_factory=list)
     roles: dict[int, Role] = field(default_factory=dict)
-    """What the file declares a column to be, whatever its cells look like."""
+    """What the file declares a column to be, whatever its cells look like.
+
+    `category` says only that the cells are words, even `1` and `NA`.
+    """
     vectors: dict[str, range] = field(default_factory=dict)
     """For each column of vectors that was taken apart, the columns of its elements."""
 
@@ -43,11 +46,19 @@ class RawMatrix:
     first_node: int = 0
     """The number of the first row, should the matrix be a graph."""
     is_declared_graph: bool = False
-    labels: Cells | None = None
-    """Known classes that came beside the matrix."""
-    labels_name: str = "label"
+    names: list[str] | None = None
+    """Those of its columns."""
+    beside: RawTable | None = None
+    """What else is known of its rows, such as their names or classes."""
     first_index: int | None = None
     """As in `Table`."""
+    keeps_sparse: bool = False
+    """Whether it stays sparse, however full."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def known_classes(name: str, cells: Cells) -> RawTable:
+    return RawTable([cells], [name], roles={0: "label"})
 
 
 def cells_of(values: Sequence[Any]) -> Cells:

@@ -10,6 +10,7 @@ from mbne_core.data import Data, Texts
 from mbne_core.errors import InputError, InvalidDataError, TooLargeError, UnreadableFormatError
 from mbne_core.io.decoding import to_utf8
 from mbne_core.io.formats.arff import read_arff
+from mbne_core.io.formats.excel import read_xls, read_xlsx
 from mbne_core.io.formats.gml import read_gml
 from mbne_core.io.formats.graphml import read_graphml
 from mbne_core.io.formats.images import read_image
@@ -17,10 +18,12 @@ from mbne_core.io.formats.json_data import read_json
 from mbne_core.io.formats.libsvm import read_libsvm
 from mbne_core.io.formats.matrix_market import read_matrix_market
 from mbne_core.io.formats.numpy_files import read_npy, read_npz
+from mbne_core.io.formats.ods import read_ods
 from mbne_core.io.formats.pajek import read_pajek
 from mbne_core.io.formats.parquet import read_parquet
 from mbne_core.io.formats.plain_text import read_lines, read_plain
-from mbne_core.io.formats.workbook import read_workbook
+from mbne_core.io.formats.sif import read_sif
+from mbne_core.io.formats.single_cell import read_10x, read_h5ad
 from mbne_core.io.inference.kinds import Found, interpret
 from mbne_core.io.limits import DEFAULT_LIMITS, Limits
 from mbne_core.io.sniffing import sniff_binary, sniff_text
@@ -33,7 +36,11 @@ _BINARY_READERS: dict[Format, Reader] = {
     "npy": read_npy,
     "npz": read_npz,
     "parquet": read_parquet,
-    "xlsx": read_workbook,
+    "xlsx": read_xlsx,
+    "xls": read_xls,
+    "ods": read_ods,
+    "h5ad": read_h5ad,
+    "10x": read_10x,
     "png": read_image,
     "jpeg": read_image,
 }
@@ -51,7 +58,9 @@ _TEXT_READERS: dict[Format, Reader] = {
     "graphml": read_graphml,
     "gml": read_gml,
     "pajek": read_pajek,
+    "sif": read_sif,
 }
+_WORKBOOK_READERS = (read_xlsx, read_xls, read_ods)
 _NOT_BLANK = re.compile(rb"\S")
 
 
@@ -76,7 +85,9 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
     if options.format == "edgelist" and options.kind is None:
         options = options.model_copy(update={"kind": "graph"})
     warnings: list[str] = []
-    if found := sniff_binary(content):
+    with as_input_error("binary"):
+        found = sniff_binary(content)
+    if found:
         reader = _BINARY_READERS[found]
         if options.format not in (None, found):
             raise UnreadableFormatError(
@@ -91,15 +102,27 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
             raise InvalidDataError(
                 "The upload is empty. Send the data as the body, as curl --data-binary @file does."
             )
-        found = options.format or sniff_text(content, options.kind)
+        found = options.format or _sniff(content, options)
         reader = _TEXT_READERS[found]
     with as_input_error(found):
         warnings += _unused_options(options, reader)
         return Parsed(reader(content, options, limits), found, options, warnings)
 
 
+def has_own_cells(path: Path) -> bool:
+    """False for a format of which `rows_of_data` shows all that `read_cells` would."""
+    with path.open("rb") as file:
+        return not file.read(8).startswith((b"\x93NUMPY", b"\x89HDF", b"\x89PNG", b"\xff\xd8\xff"))
+
+
+def _sniff(text: Content, options: DatasetOptions) -> Format:
+    found = sniff_text(text, options.kind)
+    is_said_table = options.delimiter or options.header or options.transpose
+    return "csv" if found == "sif" and is_said_table else found
+
+
 @contextmanager
-def as_input_error(found: Format) -> Iterator[None]:
+def as_input_error(found: str) -> Iterator[None]:
     """Parsing libraries raise all sorts on a damaged file; one in Rust raises no `Exception`."""
     try:
         yield
@@ -117,9 +140,9 @@ def as_input_error(found: Format) -> Iterator[None]:
 
 def _unused_options(options: DatasetOptions, reader: Reader) -> list[str]:
     applies = {
-        "sheet": reader is read_workbook,
+        "sheet": reader in _WORKBOOK_READERS,
         "delimiter": reader is read_plain,
-        "header": reader in (read_plain, read_lines, read_workbook, read_json),
+        "header": reader in (read_plain, read_lines, read_json, *_WORKBOOK_READERS),
         "encoding": reader in _TEXT_READERS.values(),
     }
     return [

@@ -6,6 +6,8 @@ import re
 import zipfile
 
 from mbne_core.errors import UnreadableFormatError
+from mbne_core.io.formats.sif import is_sif
+from mbne_core.io.formats.single_cell import sniff_hdf5
 from mbne_core.io.unpacking import Content
 from mbne_core.options import Format, Kind
 
@@ -16,16 +18,16 @@ _SIGNATURES: dict[bytes, Format] = {
     b"PAR1\x15": "parquet",
     b"\x89PNG": "png",
     b"\xff\xd8\xff": "jpeg",
+    b"\xd0\xcf\x11\xe0": "xls",
 }
 _FOREIGN_SIGNATURES = {
     rb"%PDF-": "a PDF. Send the table or the text in it",
-    rb"\xd0\xcf\x11\xe0": "an old or encrypted Office file. Save it as plain xlsx or as CSV",
     rb"GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyp|BM....\0{4}": "not PNG or JPEG. Convert it",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|\x1f\x8b|.{257}ustar": (
         "packed in a way that is not read. Unpack it, or use gzip alone"
     ),
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded. Save it as .npy or Parquet",
-    rb"\x89HDF|MATLAB \d": "an HDF5 or MATLAB file. Save the matrix as .npy or CSV",
+    rb"MATLAB \d": "a MATLAB file. Save the matrix as .npy or CSV",
     rb"ARROW1\0": "an Arrow file. Save it as Parquet",
     rb"SQLite format": "an SQLite database. Export one table as CSV",
 }
@@ -38,7 +40,10 @@ _OPENINGS: dict[Format, re.Pattern[str]] = {
     "graphml": re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html|gexf)", re.IGNORECASE),
 }
 _JSON_OPENING = re.compile(r"""\s*+(\{\s*+["'}]|\[\s*+([\[\]{"\d-]|null|true|false|NaN|$))""")
-_LIBSVM_ROW = re.compile(r"[-+\d.,eE]++(\s++qid:\d++)?(\s++\d++:[-+.\w]++)*+\s*+(#.*)?")
+_LIBSVM_ROW = re.compile(
+    r"[-+\d.,eE]++(\s++(qid|sid|cost):[\d.]++)*+(\s++\d++:[-+.\w]++)*+\s*+(#.*)?"
+)
+_PAIR = re.compile(r"\d++:")
 _CLOCK_TIME = re.compile(r"\S+\s+\d\d?:\d\d\s*")
 
 
@@ -50,6 +55,8 @@ def sniff_binary(content: Content) -> Format | None:
             return found
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _sniff_zip(content)
+    if head.startswith(b"\x89HDF"):
+        return sniff_hdf5(content)
     for pattern, advice in _FOREIGN_SIGNATURES.items():
         if re.match(pattern, head, re.DOTALL):
             raise UnreadableFormatError(f"The upload is {advice}.")
@@ -59,7 +66,7 @@ def sniff_binary(content: Content) -> Format | None:
 def sniff_text(text: Content, kind: Kind | None) -> Format:
     """`csv` stands for all that is written in rows: tables, edge lists and lines of prose."""
     head = text[:_HEAD_BYTES].decode(errors="ignore").replace("\r", "\n")
-    if head.lstrip()[:14].lower() == "%%matrixmarket":
+    if head.lstrip()[:20].lower().startswith(("%%matrixmarket", "%matrixmarket")):
         return "mtx"
     statement = _FIRST_STATEMENT.search(head)
     body = head[statement.start() :] if statement else ""
@@ -68,7 +75,9 @@ def sniff_text(text: Content, kind: Kind | None) -> Format:
     for found, opening in _OPENINGS.items():
         if opening.match(body) and (kind != "text" or found == "arff"):
             return found
-    return "libsvm" if kind != "text" and _is_libsvm(body) else "csv"
+    if kind != "text" and _is_libsvm(body):
+        return "libsvm"
+    return "sif" if kind in (None, "graph") and is_sif(body) else "csv"
 
 
 def _sniff_zip(content: Content) -> Format:
@@ -76,15 +85,17 @@ def _sniff_zip(content: Content) -> Format:
         names = zipfile.ZipFile(io.BytesIO(content)).namelist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise UnreadableFormatError(
-            "The upload starts like an xlsx or .npz file, but is damaged or cut short. Send it "
+            "The upload starts like a workbook or .npz file, but is damaged or cut short. Send it "
             "again; with curl, use --data-binary and not --data."
         ) from None
     if any(name.lower().endswith("workbook.xml") for name in names):
         return "xlsx"
+    if "content.xml" in names:
+        return "ods"
     if any(name.endswith(".npy") for name in names):
         return "npz"
     raise UnreadableFormatError(
-        "The upload is a zip archive, but neither xlsx nor .npz. Send the data file in it, or "
+        "The upload is a zip archive, but not xlsx, ods or .npz. Send the data file in it, or "
         "save the spreadsheet as xlsx."
     )
 
@@ -108,7 +119,14 @@ def _is_libsvm(body: str) -> bool:
     lines = [line for line in lines if ":" in line and not line.startswith("#")]
     if not lines or all(_CLOCK_TIME.fullmatch(line) for line in lines):
         return False
+    first = body.lstrip().partition("\n")[0]
+    # In a file of several labels a row, a row may have none.
+    rows = [f"0 {line}" if _PAIR.match(line) else line for line in (first, *lines)]
     # The head may end in the middle of a pair.
-    n_rows = sum(bool(_LIBSVM_ROW.fullmatch(line.rstrip(":") + "0")) for line in lines)
-    first = body.lstrip().partition("\n")[0].split()[0]
-    return 2 * n_rows >= len(lines) and bool(_LIBSVM_ROW.fullmatch(first))
+    fits = [bool(_LIBSVM_ROW.fullmatch(row.rstrip(":") + "0")) for row in rows]
+    is_labelled = any(not _PAIR.match(line) for line in lines)
+    return (
+        is_labelled
+        and bool(_LIBSVM_ROW.fullmatch(rows[0].split()[0]))
+        and 2 * sum(fits[1:]) >= len(lines)
+    )

@@ -46,13 +46,15 @@ def read_cells(
     parsed = parse(source, options, limits)
     found, options = parsed.found, parsed.options
     with as_input_error(parsed.format):
+        if options.transpose:
+            return rows_of_data(interpret(found, options, limits))
         if isinstance(found, Sheet) and not holds_edges(_first_rows(found), options):
             names = unique_names([name.strip() for name in found.names or [""] * found.width])
             return UserRows(found.header or names, _of_sheet(found, names))
         if isinstance(found, RawTable) and not holds_edges(found, options):
             names = unique_names(found.names or [""] * len(found.columns))
             return UserRows(found.names or names, _batches(names, found.columns))
-        return _of_data(interpret(found, options, limits))
+        return rows_of_data(interpret(found, options, limits))
 
 
 def _first_rows(sheet: Sheet) -> RawTable:
@@ -70,7 +72,8 @@ def _of_sheet(sheet: Sheet, names: list[str]) -> Iterator[Batch]:
             yield Batch(cells, rows[places], run.lines[places])
 
 
-def _of_data(data: Data) -> UserRows:
+def rows_of_data(data: Data) -> UserRows:
+    """For an upload that holds nothing but its data, or that is no longer at hand."""
     match data:
         case Table():
             return _of_table(data)
@@ -121,6 +124,4 @@ def _plain(cells: Cells) -> Cells:
     """In one piece, and in a type that any writer knows."""
     if pa.types.is_dictionary(cells.type):
         cells = cells.cast(cells.type.value_type)
-    if isinstance(cells.type, pa.BaseExtensionType):
-        cells = cells.cast(cells.type.storage_type)
     return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells

@@ -12,7 +12,7 @@ from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.edges import Edges
 from mbne_core.io.limits import Limits
 
-_MAX_ATTRIBUTES = 50
+MAX_ATTRIBUTES = 50
 
 
 class GraphCollector:
@@ -71,7 +71,7 @@ class GraphCollector:
 def _attribute_columns(records: list[Mapping[str, str]]) -> list[WordColumn]:
     """Kept for `id_column` and `reference_column`."""
     columns = []
-    for name in list(dict.fromkeys(key for record in records for key in record))[:_MAX_ATTRIBUTES]:
+    for name in list(dict.fromkeys(key for record in records for key in record))[:MAX_ATTRIBUTES]:
         words: dict[str, int] = {}
         cells = (record.get(name) for record in records)
         codes = [words.setdefault(cell, len(words)) if cell else -1 for cell in cells]

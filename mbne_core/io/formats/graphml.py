@@ -5,7 +5,7 @@ NetworkX's own reader refuses attribute types that these tools use, and expands 
 
 from mbne_core.data.phrases import quoted
 from mbne_core.errors import InvalidDataError, UnreadableFormatError
-from mbne_core.io.formats.graph_builder import GraphCollector
+from mbne_core.io.formats.graph_builder import MAX_ATTRIBUTES, GraphCollector
 from mbne_core.io.formats.markup import walk_xml
 from mbne_core.io.inference.edges import Edges
 from mbne_core.io.inference.names import find_weight
@@ -28,7 +28,7 @@ class _Document:
         self.graph = graph
         self.key_names: dict[str, str] = {}
         self.weight_key: str | None = None
-        self.default_weight: str | None = None
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.open: list[tuple[str, dict[str, str], int]] = []
         self.values: list[dict[str, str]] = []
         """The data of each open node or edge; nodes may hold graphs of their own."""
@@ -43,7 +43,9 @@ class _Document:
         if tag == "key":
             key = self._required("id")
             name = self.key_names[key] = attributes.get("attr.name", key)
-            if attributes.get("for") != "node" and find_weight([name]) is not None:
+            is_of_edges = attributes.get("for", "all") in ("edge", "all")
+            is_number = attributes.get("attr.type") not in ("string", "boolean") or name == "weight"
+            if is_of_edges and is_number and find_weight([name]) is not None:
                 is_better = self.weight_key is None or name.lower() == "weight"
                 self.weight_key = key if is_better else self.weight_key
         elif tag == "graph":
@@ -51,7 +53,8 @@ class _Document:
         elif tag == "hyperedge":
             raise InvalidDataError(f"Line {line} holds a hyperedge. Replace it with edges.")
         elif tag in ("node", "edge"):
-            self.values.append({})
+            self.graph.is_directed |= attributes.get("directed") == "true"
+            self.values.append(dict(self.defaults[tag]))
             if tag == "node":
                 self.graph.add_node(self._required("id"), self.values[-1])
 
@@ -61,13 +64,21 @@ class _Document:
         if tag == "data" and parent in ("node", "edge") and text.strip():
             key = self._required("key")
             self.values[-1][self.key_names.get(key, key)] = text.strip()
-        elif tag == "default" and parent == "key" and of_parent["id"] == self.weight_key:
-            self.default_weight = text.strip() or None
+        elif tag == "default" and parent == "key" and text.strip():
+            for domain, defaults in self.defaults.items():
+                if (
+                    of_parent.get("for", "all") in (domain, "all")
+                    and len(defaults) < MAX_ATTRIBUTES
+                ):
+                    defaults[self.key_names[of_parent["id"]]] = text.strip()
+        elif tag == "NodeLabel" and self.values and text.strip():
+            # yEd keeps a node's name in its drawing.
+            self.values[-1].setdefault("label", text.strip())
         elif tag == "node":
             self.values.pop()
         elif tag == "edge":
             name = self.key_names.get(self.weight_key or "", "weight")
-            weight = self.values.pop().get(name, attributes.get("weight", self.default_weight))
+            weight = self.values.pop().get(name, attributes.get("weight"))
             self.graph.add_edge(self._required("source"), self._required("target"), weight, line)
         self.open.pop()
 

@@ -10,10 +10,11 @@ from scipy import sparse
 from mbne_core.data.phrases import quoted
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import RawMatrix, as_text
+from mbne_core.io.parsed import RawMatrix, as_text, known_classes
 from mbne_core.io.unpacking import Content, count_lines
 from mbne_core.options import DatasetOptions
 
+_EXTRAS = re.compile(rb"[ \t](cost|sid):\S+")
 _PAIR = re.compile(rb"(\d{1,30}):([-+]?(\d++\.?\d*+|\.\d++)(e[-+]?\d+)?|nan)", re.IGNORECASE)
 
 
@@ -22,6 +23,8 @@ def read_libsvm(text: Content, _: DatasetOptions, limits: Limits) -> RawMatrix:
 
     limits.check_rows(count_lines(text))
     rows = bytes(text) if text.find(b"\n") >= 0 else bytes(text).replace(b"\r", b"\n")
+    if b"cost:" in rows or b"sid:" in rows:
+        rows = _EXTRAS.sub(b"", rows)
     try:
         matrix, labels = load_svmlight_file(io.BytesIO(rows), zero_based=True, multilabel=True)
     except (ValueError, OverflowError) as error:
@@ -32,9 +35,10 @@ def read_libsvm(text: Content, _: DatasetOptions, limits: Limits) -> RawMatrix:
     first_index = int(matrix.nnz > 0 and matrix.indices.min() > 0)
     shape = matrix.shape[0], matrix.shape[1] - first_index
     limits.check_shape(*shape, is_sparse=True)
+    classes = [",".join(map(as_text, row)) for row in labels]
     return RawMatrix(
         sparse.csr_array((matrix.data, matrix.indices - first_index, matrix.indptr), shape),
-        labels=pa.array([",".join(map(as_text, row)) for row in labels], pa.string()),
+        beside=known_classes("label", pa.array(classes, pa.string())),
         first_index=first_index,
     )
 

@@ -12,8 +12,12 @@ def walk_xml(
     limits: Limits,
     on_start: Callable[[str, dict[str, str], int], None],
     on_end: Callable[[str, str], None],
+    on_text: Callable[[str], None] | None = None,
 ) -> None:
-    """Call `on_start(tag, attributes, line)` and `on_end(tag, text)`, tags without a prefix."""
+    """Call `on_start(tag, attributes, line)` and `on_end(tag, text)`, tags without a prefix.
+
+    Where text and elements are mixed, `on_text` takes each piece of text instead.
+    """
     parser = expat.ParserCreate()
     parser.buffer_text = True
     pieces: list[str] = []
@@ -40,7 +44,7 @@ def walk_xml(
         )
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = pieces.append
+    parser.CharacterDataHandler = on_text or pieces.append
     parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
     try:
         parser.Parse(xml, True)

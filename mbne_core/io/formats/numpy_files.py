@@ -13,12 +13,12 @@ from scipy import sparse
 from mbne_core.data.phrases import listed
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import RawMatrix, RawTable
+from mbne_core.io.parsed import RawMatrix, RawTable, known_classes
 from mbne_core.io.unpacking import Content, open_zip
 from mbne_core.numerics.arrays import Array, Sparse
 from mbne_core.options import DatasetOptions
 
-_MAX_HEADER_BYTES = 2**16
+_MAX_HEADER_BYTES = 2**18
 _MAX_COPIED = 2**24
 _LABEL_NAMES = ("y", "labels", "label", "target")
 _COMPRESSED_FORMATS = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}
@@ -53,28 +53,47 @@ def read_npz(content: Content, _: DatasetOptions, limits: Limits) -> RawMatrix |
     beside = [name for name in _LABEL_NAMES if name != candidates[0] and name in shapes]
     beside = [name for name in beside if shapes[name] == shape[:1] and archive.is_plain(name)]
     if beside and isinstance(raw, RawMatrix):
-        return RawMatrix(raw.matrix, labels=_cells(archive.load(beside[0])), labels_name=beside[0])
+        return RawMatrix(
+            raw.matrix, beside=known_classes(beside[0], _cells(archive.load(beside[0])))
+        )
     return raw
 
 
 def raw_array(array: Array) -> RawMatrix | RawTable:
     """An array of records or of strings is a table of cells."""
     if array.dtype.names and array.ndim == 1 and not array.dtype.hasobject:
-        names = [name for name in array.dtype.names if array[name].ndim == 1]
-        if names == list(array.dtype.names):
-            return RawTable([_cells(array[name]) for name in names], names)
+        return RawTable([_cells(array[name]) for name in array.dtype.names], [*array.dtype.names])
     if array.dtype.kind in "US" and array.ndim in (1, 2) and array.size:
         return RawTable([_cells(column) for column in array.reshape(len(array), -1).T], None)
     return RawMatrix(array)
 
 
 def _cells(values: Array) -> pa.Array:
+    """A field may itself hold records, or an array."""
+    if values.ndim > 1:
+        return pa.FixedSizeListArray.from_arrays(
+            _cells(values.ravel()), math.prod(values.shape[1:])
+        )
+    if fields := values.dtype.names:
+        return pa.StructArray.from_arrays([_cells(values[name]) for name in fields], fields)
+    if values.dtype.kind == "m":
+        values = values / np.timedelta64(1, "s")
+    elif values.dtype.kind == "M":
+        values = values.astype(str)
+    elif values.dtype.kind == "S":
+        values = np.char.decode(values, errors="replace")
     return pa.array(values.astype(values.dtype.newbyteorder("=")))
 
 
 def _parse_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[np.generic]]:
-    is_first_version = npy.read_magic(file) == (1, 0)
-    return (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(file)
+    version = npy.read_magic(file)
+    if version == (3, 0):
+        # Version 2 but for UTF-8 in the header, which is a Python literal and so takes escapes.
+        text = file.read(int.from_bytes(file.read(4), "little")).decode()
+        escaped = text.encode("ascii", "backslashreplace")
+        file = io.BytesIO(len(escaped).to_bytes(4, "little") + escaped)
+    read = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
+    return read(file, max_header_size=_MAX_HEADER_BYTES)
 
 
 def _read_header(
@@ -110,7 +129,9 @@ class _Archive:
     def load(self, name: str) -> Array:
         _read_header(self._head(name), self._archive.getinfo(f"{name}.npy").file_size, self._limits)
         with self._archive.open(f"{name}.npy") as file:
-            array: Array = npy.read_array(file, allow_pickle=False)
+            array: Array = npy.read_array(
+                file, allow_pickle=False, max_header_size=_MAX_HEADER_BYTES
+            )
         return array
 
     def _head(self, name: str) -> IO[bytes]:
@@ -118,18 +139,24 @@ class _Archive:
             return io.BytesIO(file.read(_MAX_HEADER_BYTES))
 
 
+def compressed_matrix(
+    layout: str, data: Array, indices: Array, starts: Array, shape: tuple[int, int]
+) -> Sparse:
+    """SciPy trusts the indices, and one out of range corrupts memory."""
+    if (np.diff(starts.astype(np.int64)) < 0).any():
+        raise InvalidDataError("The sparse matrix's indptr falls. Save the matrix again.")
+    matrix = _COMPRESSED_FORMATS[layout]((data, indices, starts), shape)
+    matrix.check_format(full_check=True)
+    return matrix
+
+
 def _read_sparse(archive: _Archive, limits: Limits) -> Sparse:
-    """`scipy.sparse.load_npz` trusts the indices, and one out of range corrupts memory."""
     n_rows, n_columns = shape = tuple(int(size) for size in archive.load("shape"))
     limits.check_shape(n_rows, 0 if n_rows == n_columns else n_columns, is_sparse=True)
     layout, data = archive.load("format").astype(str).item(), archive.load("data")
     if layout in _COMPRESSED_FORMATS:
         indices, starts = archive.load("indices"), archive.load("indptr")
-        if (np.diff(starts.astype(np.int64)) < 0).any():
-            raise InvalidDataError("The sparse matrix's indptr falls. Save the matrix again.")
-        matrix = _COMPRESSED_FORMATS[layout]((data, indices, starts), shape)
-        matrix.check_format(full_check=True)
-        return matrix
+        return compressed_matrix(layout, data, indices, starts, (n_rows, n_columns))
     if layout == "dia":
         return sparse.dia_array((data, archive.load("offsets")), shape)
     if "coords" in archive.names:

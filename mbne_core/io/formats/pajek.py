@@ -41,39 +41,62 @@ class _Network:
         self.limits = limits
         self.graph = GraphCollector(limits, "line")
         self.labels: dict[str, str] = {}
+        self.keys: dict[str, str] = {}
         self.section = ""
-        self.n_vertices = self.n_matrix_rows = 0
+        self.n_vertices = self.n_entries = 0
+        self.n_first = 0
+        """In a two-mode network, the vertices of the first mode."""
 
     def open_section(self, fields: list[str], line: int) -> None:
-        self.section, self.n_matrix_rows = fields[0].lower(), 0
+        self.section, self.n_entries = fields[0].lower(), 0
         if self.section == "*vertices":
             self.n_vertices = _whole(fields[1] if len(fields) > 1 else "", line)
             self.limits.check_rows(self.n_vertices, "nodes")
+            self.n_first = _whole(fields[2], line) if "".join(fields[2:3]).isdecimal() else 0
+            self.n_first *= self.n_first < self.n_vertices
 
     def add(self, fields: list[str], line: int) -> None:
         if self.section == "*vertices":
-            self.labels[self._vertex(fields[0], line)] = "".join(fields[1:2]).strip('"')
+            key, label = self._vertex(fields[0], line), "".join(fields[1:2]).strip('"')
+            self.labels[key] = label
+            self.keys |= {label: key} if label else {}
             return
         self.graph.is_directed |= self.section.startswith("*arcs")
+        # In a network of several relations, a line may start with its relation's number.
+        fields = fields[1:] if fields[0].endswith(":") and fields[1:] else fields
         if self.section == "*matrix":
-            self.n_matrix_rows += 1
-            source = str(self.n_matrix_rows)
-            links = [(str(i), w) for i, w in enumerate(fields, 1) if not _ZERO.fullmatch(w)]
+            links = self._entries(fields)
         elif self.section.endswith("list"):
-            source, links = fields[0], [(target, "") for target in fields[1:]]
+            links = [(fields[0], target, "") for target in fields[1:]]
         else:
             source, target, weight, *_ = *fields, "", ""
-            links = [(target, weight)]
-        for target, weight in links:
+            links = [(source, target, weight)]
+        for source, target, weight in links:
             ends = self._vertex(source, line), self._vertex(target, line)
             self.graph.add_edge(*ends, weight if _NUMBER.fullmatch(weight) else None, line)
 
+    def _entries(self, fields: list[str]) -> list[tuple[str, str, str]]:
+        """A row may run over several lines. With two modes, the columns are the second."""
+        links = []
+        for entry, weight in enumerate(fields, self.n_entries):
+            if not _ZERO.fullmatch(weight):
+                row, column = divmod(entry, max(1, self.n_vertices - self.n_first))
+                links.append((str(row + 1), str(self.n_first + column + 1), weight))
+        self.n_entries += len(fields)
+        return links
+
     def edges(self) -> Edges:
-        for key in map(str, range(1, self.n_vertices + 1)):
-            self.graph.add_node(key, {"label": self.labels[key]} if key in self.labels else {})
+        for number in range(1, self.n_vertices + 1):
+            key = str(number)
+            attributes = {"label": self.labels[key]} if key in self.labels else {}
+            if self.n_first:
+                attributes["mode"] = "1" if number <= self.n_first else "2"
+            self.graph.add_node(key, attributes)
         return self.graph.edges(name_attribute="label")
 
     def _vertex(self, field: str, line: int) -> str:
+        if not field.isdecimal() and field.strip('"') in self.keys:
+            return self.keys[field.strip('"')]
         if not 1 <= (number := _whole(field, line)) <= self.n_vertices:
             raise InvalidDataError(
                 f"Line {line} names vertex {number}, but *Vertices declares 1 to "

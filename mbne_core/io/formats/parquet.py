@@ -1,7 +1,12 @@
 """Parquet."""
 
+from typing import Any
+
+import numpy as np
 import pyarrow as pa
 
+from mbne_core.data.summary import Role
+from mbne_core.io.formats.arrow_types import as_declared
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import RawTable
 from mbne_core.io.unpacking import Content
@@ -27,4 +32,39 @@ def read_parquet(content: Content, _: DatasetOptions, limits: Limits) -> RawTabl
         pa.BufferReader(content), metadata=metadata, read_dictionary=strings
     ).read()
     table.validate(full=True)
-    return RawTable(list(table.columns), table.column_names)
+    return _as_declared(table, metadata.schema.to_arrow_schema())
+
+
+def _as_declared(table: pa.Table, schema: pa.Schema) -> RawTable:
+    pandas = _pandas_metadata(table)
+    # Parquet itself keeps only categories of strings.
+    categorical = {
+        str(column.get("field_name", column.get("name")))
+        for column in pandas.get("columns", [])
+        if column.get("pandas_type") == "categorical"
+    }
+    indexes = pandas.get("index_columns", [])
+    names, columns = table.column_names, []
+    roles: dict[int, Role] = {}
+    for position, (field, cells) in enumerate(zip(table.schema, table.columns, strict=True)):
+        is_categorical = field.name in categorical or pa.types.is_dictionary(schema[position].type)
+        cells, role = as_declared(cells, field.metadata, is_categorical)
+        columns.append(cells)
+        if role := "id" if field.name in indexes else role:
+            roles[position] = role
+    for index in indexes:
+        # An index in even steps is stored as its bounds alone.
+        if isinstance(index, dict) and (index["name"] or (index["start"], index["step"]) != (0, 1)):
+            steps = range(index["start"], index["stop"], index["step"])
+            if len(steps) == len(table):
+                roles[len(columns)] = "id"
+                names.append(str(index["name"] or "__index_level_0__"))
+                columns.append(pa.array(np.arange(steps.start, steps.stop, steps.step)))
+    return RawTable(columns, names, roles=roles)
+
+
+def _pandas_metadata(table: pa.Table) -> dict[str, Any]:
+    try:
+        return dict(table.schema.pandas_metadata or {})
+    except (ValueError, TypeError):
+        return {}

@@ -26,21 +26,27 @@ class Values:
     """For numbers with words among them: what is where."""
     has_few_strays: bool = False
 
+    @property
+    def is_empty(self) -> bool:
+        if self.numbers is None:
+            return self.words is not None and len(self.words.distinct) == 0
+        return bool(np.isnan(self.numbers[0]) and np.isnan(self.numbers).all())
+
 
 def read_values(
     table: RawTable, names: list[str], decimal: Mark | None
 ) -> tuple[list[Values], list[str]]:
     """The values of each column, and a warning if the decimal mark had to be assumed."""
-    categorical = {position for position, role in table.roles.items() if role == "category"}
+    declared = {position for position, role in table.roles.items() if role != "id"}
     words = {
         position: to_words(cells)
         for position, cells in enumerate(table.columns)
-        if position in categorical or not is_numeric(cells)
+        if position in declared or not is_numeric(cells)
     }
     spellings = {
         position: found
         for position, column in words.items()
-        if position not in categorical
+        if position not in declared
         and (found := spell(column.distinct))
         and _is_mostly_numbers(column, found)
     }

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from mbne_core.data import Data, Image, Table, WordColumn
+from mbne_core.data import Column, Data, Image, NumberColumn, Table, WordColumn
 from mbne_core.errors import InvalidDataError, InvalidOptionsError
 from mbne_core.io.inference.columns import to_words
 from mbne_core.io.inference.documents import (
@@ -19,8 +19,10 @@ from mbne_core.io.inference.documents import (
 from mbne_core.io.inference.edge_lists import edges_of_table, is_edge_list
 from mbne_core.io.inference.edges import Edges, build_graph, edges_of_matrix, is_symmetric
 from mbne_core.io.inference.matrices import matrix_table, real_matrix
+from mbne_core.io.inference.names import unique_names
 from mbne_core.io.inference.roles import counts_rows
-from mbne_core.io.inference.tabulation import tabulate
+from mbne_core.io.inference.tabulation import declared_column, tabulate
+from mbne_core.io.inference.transposing import transpose_matrix, transpose_table
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import RawMatrix, RawTable
 from mbne_core.io.sheets import Sheet, gather
@@ -36,6 +38,15 @@ def interpret(found: Found, options: DatasetOptions, limits: Limits) -> Data:
     match found:
         case Sheet():
             return interpret(gather(found, limits), options, limits)
+        case RawTable() | RawMatrix() if options.transpose:
+            turned = (
+                transpose_matrix(found)
+                if isinstance(found, RawMatrix)
+                else transpose_table(found, options.decimal, limits)
+            )
+            return interpret(turned, options.model_copy(update={"transpose": False}), limits)
+        case _ if options.transpose:
+            raise InvalidOptionsError("The upload holds no table to transpose. Drop transpose.")
         case RawTable():
             _expect(options.kind, "table", "graph", "text")
             return _of_cells(found, options, limits)
@@ -89,19 +100,35 @@ def _of_matrix(raw: RawMatrix, options: DatasetOptions, limits: Limits) -> Data:
         return _of_cells(RawTable([pa.array(column) for column in matrix.T], None), options, limits)
 
     limits.check_shape(n_rows, n_columns, is_sparse=sparse.issparse(matrix))
-    table = replace(matrix_table(matrix), first_index=raw.first_index)
-    if raw.labels is not None:
-        words = to_words(raw.labels)
-        labels = WordColumn(raw.labels_name, "label", words.distinct.to_pylist(), words.codes)
-        return replace(table, columns=[labels])
-    if options.kind is None and sparse.issparse(matrix) and n_rows == n_columns:
+    table = _described(matrix_table(matrix, keeps_sparse=raw.keeps_sparse), raw)
+    if raw.beside is not None and raw.beside.roles.get(0) == "label":
+        return table
+    if options.kind is None and sparse.issparse(matrix) and n_rows == n_columns and not raw.names:
         hint = "The square matrix was read as a table. If it is a network, set kind=graph."
         return replace(table, warnings=[*table.warnings, hint])
     return table if options.kind else _with_hints(table)
 
 
+def _described(table: Table, raw: RawMatrix) -> Table:
+    """With the names of the matrix's columns, and the columns that came beside it."""
+    beside = raw.beside or RawTable([], [])
+    names = unique_names([*(beside.names or []), *(raw.names or [])])
+    columns: list[Column] = [
+        declared_column(names[i], beside.roles.get(i, "category"), to_words(cells))
+        for i, cells in enumerate(beside.columns)
+    ]
+    columns += [NumberColumn(name, "feature", i) for i, name in enumerate(names[len(columns) :])]
+    return replace(
+        table,
+        columns=columns,
+        has_header=bool(raw.names),
+        first_index=raw.first_index,
+        warnings=raw.warnings + table.warnings,
+    )
+
+
 def _is_adjacency(matrix: Matrix, raw: RawMatrix) -> bool:
-    if not sparse.issparse(matrix) or matrix.shape[0] != matrix.shape[1] or raw.labels is not None:
+    if not sparse.issparse(matrix) or matrix.shape[0] != matrix.shape[1] or raw.beside is not None:
         return False
     # Nobody's rows and features are symmetric by chance.
     return raw.is_declared_graph or is_symmetric(matrix)

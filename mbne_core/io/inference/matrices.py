@@ -16,14 +16,18 @@ _MAX_DENSIFIED_CELLS = 2**28
 _BLOCK_CELLS = 2**17
 
 
-def matrix_table(matrix: Matrix) -> Table:
+def is_ordinary(n_rows: int, n_columns: int, n_stored: int) -> bool:
+    """Whether a matrix that comes sparse is better held dense."""
+    n_cells = n_rows * n_columns
+    is_narrow_or_full = n_columns <= _MAX_NARROW_COLUMNS or n_stored >= _MIN_FULL_SHARE * n_cells
+    return is_narrow_or_full and n_cells <= _MAX_DENSIFIED_CELLS
+
+
+def matrix_table(matrix: Matrix, *, keeps_sparse: bool = False) -> Table:
     matrix = real_matrix(matrix)
     n_rows, n_columns = matrix.shape
-    if sparse.issparse(matrix):
-        n_cells = n_rows * n_columns
-        is_ordinary = n_columns <= _MAX_NARROW_COLUMNS or matrix.nnz >= _MIN_FULL_SHARE * n_cells
-        if is_ordinary and n_cells <= _MAX_DENSIFIED_CELLS:
-            matrix = matrix.toarray()
+    if sparse.issparse(matrix) and not keeps_sparse and is_ordinary(n_rows, n_columns, matrix.nnz):
+        matrix = matrix.toarray()
     n_missing = count_missing(matrix)
     return Table(matrix, n_missing, warnings=missing_warning(int(n_missing.sum())))
 

@@ -69,8 +69,6 @@ def _fields(name: str, cells: Cells) -> Iterator[tuple[str, Cells]]:
 
 def _vectors(name: str, cells: Cells, limits: Limits) -> Array | None:
     """(length, n_rows) if the cells are vectors of numbers; NaN where there is none."""
-    if isinstance(cells.type, pa.BaseExtensionType):
-        cells = pc.cast(cells, cells.type.storage_type)
     if _is_spelled(cells):
         cells = _parse(name, cells, limits)
     if cells is None or not _is_list(cells):

@@ -27,7 +27,7 @@ def tabulate(raw: RawTable, decimal: Mark | None, limits: Limits) -> Table:
         raise InvalidDataError("The table has no rows. Send some.")
     limits.check_cells(raw.n_rows, len(raw.columns))
     raw = flatten(raw, limits)
-    if raw.names == [str(position) for position in range(len(raw.columns))]:
+    if not raw.roles and raw.names == [str(position) for position in range(len(raw.columns))]:
         # What pandas calls the columns of a bare matrix.
         raw = replace(raw, names=None)
     given = [name.strip() for name in raw.names] if raw.names else [""] * len(raw.columns)
@@ -35,7 +35,7 @@ def tabulate(raw: RawTable, decimal: Mark | None, limits: Limits) -> Table:
     values, warnings = read_values(raw, names, decimal)
     warnings = raw.warnings + warnings
 
-    kept = [i for i, column in enumerate(values) if given[i] or not _is_empty(column)]
+    kept = [i for i, column in enumerate(values) if given[i] or not column.is_empty]
     if not kept:
         raise InvalidDataError("Every cell of the table is empty. Send some data.")
     n_trimmed = len(values) - 1 - kept[-1]
@@ -72,11 +72,11 @@ class _Builder:
         """`given` is the name in the file, and None without a header."""
         # Only the first column is an index for having no name.
         hint = name if given == "" and self.columns else given
-        self.declared_ids += [name] if declared == "id" else []
+        self.declared_ids += [name] if declared == "id" and not name.startswith("__") else []
         if values.numbers is None:
             assert values.words is not None
-            if declared in ("id", "ignored", "text"):
-                self.columns.append(_word_column(name, declared, values.words))
+            if declared:
+                self.columns.append(declared_column(name, declared, values.words))
             else:
                 self.columns.append(self._of_words(name, hint, values.words, values))
             return
@@ -169,18 +169,18 @@ class _Builder:
         ]
 
 
+def declared_column(name: str, declared: Role, words: Words) -> WordColumn:
+    return _word_column(
+        name, role_of_words(name, words) if declared == "category" else declared, words
+    )
+
+
 def _word_column(name: str, role: Role, words: Words) -> WordColumn:
     return WordColumn(name, role, words.distinct.to_pylist(), words.codes)
 
 
 def _way_out(name: str) -> str:
     return f"leave the column out with exclude={quoted(name)[1:-1]}."
-
-
-def _is_empty(values: Values) -> bool:
-    if values.numbers is None:
-        return values.words is not None and len(values.words.distinct) == 0
-    return bool(np.isnan(values.numbers[0]) and np.isnan(values.numbers).all())
 
 
 def _is_plain(words: Words) -> bool:
