@@ -55,6 +55,7 @@ def test_no_two_methods_are_the_same():
 
 @every_kind
 @pytest.mark.parametrize("method", ["auto", "mbn-so", "mbn-sd", "mbn"])
+@pytest.mark.slow
 def test_many_rows_are_clustered_through_landmarks(kind, method):
     result = solved(kind, MANY, method)
     assert_sound(result, MANY, 3)
@@ -183,7 +184,10 @@ def test_similarity_matrix_is_clustered(method, n_clusters):
     assert (agreement(result.labels), result.predictor) == (1, None)
 
 
-@pytest.mark.parametrize(("n_rows", "n_groups"), [(100, 2), (300, 5), (480, 12), (MANY, 4)])
+@pytest.mark.parametrize(
+    ("n_rows", "n_groups"),
+    [(100, 2), (300, 5), (480, 12), pytest.param(MANY, 4, marks=pytest.mark.slow)],
+)
 def test_number_of_blobs_is_found_without_a_warning(n_rows, n_groups):
     result = run(blobs(n_rows, n_groups, n_columns=12), n_clusterings=None)
     assert (result.n_clusters, agreement(result.labels, n_groups)) == (n_groups, 1)

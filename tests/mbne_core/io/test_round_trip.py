@@ -6,6 +6,7 @@ import io
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -74,12 +75,14 @@ def check(numbers, names, dialect):
 
 @SEEDED
 @given(tables(), dialects)
+@pytest.mark.slow
 def test_a_table_in_any_dialect_reads_back(table, dialect):
     check(*table, dialect)
 
 
 @SEEDED
 @given(tables(), dialects)
+@pytest.mark.slow
 def test_the_quick_reader_agrees_with_the_careful_one(table, dialect):
     with (
         mock.patch.object(delimited_rows, "TAIL_BYTES", 20),
