@@ -7,6 +7,7 @@ MISSING_WORDS = frozenset(
 
 MISSING_NUMBERS = MISSING_WORDS | {
     *("none", "nil", "missing", "undefined", "-", "--", "–", "—", ".", "..", "-nan", "+nan"),
+    *(":", "...", "…", "－", "―"),  # noqa: RUF001
     *("#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?", "#nv", "1.#qnan", "-1.#ind"),
 }
 """Among numbers. Among words, `none` or `-` is a category like any other."""

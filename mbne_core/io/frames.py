@@ -10,7 +10,8 @@ from scipy import sparse
 from mbne_core.data import Table
 from mbne_core.io.formats.arrow_types import as_declared
 from mbne_core.io.formats.numpy_files import raw_array
-from mbne_core.io.inference.matrices import matrix_table
+from mbne_core.io.inference.distances import square_of_cells, square_of_matrix
+from mbne_core.io.inference.matrices import matrix_table, real_matrix
 from mbne_core.io.inference.tabulation import tabulate
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import Cells, RawMatrix, RawTable, cells_of
@@ -23,14 +24,14 @@ def from_python(X: Any) -> Table:
     if sparse.issparse(X):
         return matrix_table(X)
     if hasattr(X, "columns"):
-        return tabulate(_raw_frame(X), None, _NO_LIMITS)
-    array = np.asarray(X)
-    if array.dtype == object and array.ndim == 2:
-        return tabulate(RawTable([_cells(column) for column in array.T], None), None, _NO_LIMITS)
-    raw = raw_array(array)
+        raw: RawTable | RawMatrix = _raw_frame(X)
+    elif (array := np.asarray(X)).dtype == object and array.ndim == 2:
+        raw = RawTable([_cells(column) for column in array.T], None)
+    else:
+        raw = raw_array(array)
     if isinstance(raw, RawMatrix):
-        return matrix_table(raw.matrix)
-    return tabulate(raw, None, _NO_LIMITS)
+        return square_of_matrix(real_matrix(raw.matrix)) or matrix_table(raw.matrix)
+    return square_of_cells(raw, None) or tabulate(raw, None, _NO_LIMITS)
 
 
 def _raw_frame(frame: Any) -> RawTable:

@@ -16,6 +16,7 @@ from mbne_core.io.formats.graphml import read_graphml
 from mbne_core.io.formats.images import read_image
 from mbne_core.io.formats.json_data import read_json
 from mbne_core.io.formats.libsvm import read_libsvm
+from mbne_core.io.formats.markdown import unfenced
 from mbne_core.io.formats.matrix_market import read_matrix_market
 from mbne_core.io.formats.numpy_files import read_npy, read_npz
 from mbne_core.io.formats.ods import read_ods
@@ -98,6 +99,9 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
         raise UnreadableFormatError(f"The upload is not {expected}. Check the file and options.")
     else:
         content, warnings = to_utf8(content, options.encoding)
+        if options.kind != "text" and options.format != "lines":
+            content, around = unfenced(content)
+            warnings += around
         if not _NOT_BLANK.search(content):
             raise InvalidDataError(
                 "The upload is empty. Send the data as the body, as curl --data-binary @file does."

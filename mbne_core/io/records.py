@@ -30,6 +30,7 @@ class Record(NamedTuple):
     """The offset in the text."""
     remark: str | None
     """The whole line, if it starts as a comment does."""
+    untrimmed: list[str]
 
     def is_comment(self, width: int) -> bool:
         """`#ff0000,3,4` is a row of three cells, and `# red,3,4` is a comment."""
@@ -82,7 +83,7 @@ def read_records(text: Content, delimiter: str, start: int = 0, line: int = 1) -
                     ) from None
                 lines.offset, lines.number = end, line + 1
                 cells = _split_line(first_line, delimiter)
-        yield Record([cell.strip() for cell in cells], line, start, remark)
+        yield Record([cell.strip() for cell in cells], line, start, remark, cells)
         start, line = lines.offset, lines.number
 
 

@@ -92,7 +92,7 @@ def _read(
     except pa.ArrowInvalid:
         return None
     columns = list(table.columns)
-    fates = _find_fates(columns, text, body.delimiter) if _is_plain(columns) else None
+    fates = _find_fates(columns, text, body.delimiter) if _is_plain(columns, body) else None
     return None if fates is None else Run(columns, np.arange(line, line + len(fates)), fates)
 
 
@@ -109,14 +109,17 @@ def _plain_integers(cells: Cells) -> Cells:
     return pc.cast(cells, pa.float64())
 
 
-def _is_plain(columns: list[Cells]) -> bool:
-    """Whether no cell spans lines or hides a quote, and no line is a comment."""
+def _is_plain(columns: list[Cells], body: Body) -> bool:
+    """Whether no cell spans lines or hides a quote, and no line is a comment or the header."""
     texts = [column for column in columns if pa.types.is_string(column.type)]
     if any(_holds(column, b'"\r\n') and _matches(column, _NEEDS_CARE) for column in texts):
         return False
     first = columns[0]
-    is_marked = bool(texts) and first is texts[0] and _holds(first, b"#%/")
-    return not (is_marked and _matches(first, _STARTS_NO_ROW))
+    if not texts or first is not texts[0]:
+        return True
+    if body.names and body.width > 1 and pc.any(pc.equal(first, body.names[0])).as_py():
+        return False
+    return not (_holds(first, b"#%/") and _matches(first, _STARTS_NO_ROW))
 
 
 def _find_fates(columns: list[Cells], text: pa.Buffer, delimiter: str) -> Array | None:

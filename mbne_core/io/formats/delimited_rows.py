@@ -48,7 +48,7 @@ class Body:
         """The record's cells, if empty ones at the end are all that it has too many or too few."""
         cells = record.cells
         if len(cells) == self.width:
-            return cells
+            return record.untrimmed
         if self.delimiter == "\t" and self._is_spaced:
             words = [word for cell in cells for word in cell.split(" ") if word]
             if len(words) == self.width:
@@ -99,11 +99,15 @@ class Body:
             start = len(self.text)
         width = len(self.sample[0].cells)
         fates = [Fate.DATA if any(record.cells) else Fate.EMPTY for record in records]
-        comments = {index for index, record in enumerate(records) if record.is_comment(width)}
+        others = {i: Fate.COMMENT for i, record in enumerate(records) if record.is_comment(width)}
+        # Files that were joined end to end repeat their header.
+        others |= {
+            i: Fate.HEADER for i, r in enumerate(records) if width > 1 and r.cells == self.names
+        }
         if start >= self.end:
-            rows = [[] if i in comments else record.cells for i, record in enumerate(records)]
+            rows = [[] if i in others else record.cells for i, record in enumerate(records)]
             fates = find_fates(rows, self.n_used, may_sum=not self.has_edges)
-        fates = [Fate.COMMENT if index in comments else fate for index, fate in enumerate(fates)]
+        fates = [others.get(index, fate) for index, fate in enumerate(fates)]
         return self.run(records, fates), [*(record.start for record in records), start], line
 
     def run(self, records: list[Record], fates: list[Fate]) -> Run:

@@ -1,6 +1,6 @@
 """Rows of Python values, as a workbook or a Markdown table holds them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,14 @@ _SAMPLE_ROWS = 200
 _FOOTER_CELLS = 50_000
 
 
-def sheet_of_rows(rows: list[list[Any]], first_line: int, options: DatasetOptions) -> Sheet | None:
-    """`rows` are of one length. None if no cell holds anything."""
+def sheet_of_rows(
+    rows: list[list[Any]], numbers: Sequence[int], options: DatasetOptions
+) -> Sheet | None:
+    """`rows` are of one length, and `numbers` are their lines. None if no cell holds anything."""
     filled = [index for index, row in enumerate(rows) if _is_filled(row)]
     if not filled:
         return None
-    rows, first_line = rows[filled[0] : filled[-1] + 1], first_line + filled[0]
+    rows, numbers = rows[filled[0] : filled[-1] + 1], numbers[filled[0] : filled[-1] + 1]
     width = len(rows[0])
     layout = find_layout([_texts(row) for row in rows[:_SAMPLE_ROWS]], options)
     body = rows[layout.first :]
@@ -29,7 +31,7 @@ def sheet_of_rows(rows: list[list[Any]], first_line: int, options: DatasetOption
         fates[-len(last) :] = find_fates(last, width, may_sum=options.kind != "graph")
     start = layout.first - len(layout.between)
     rows, all_fates = rows[start:], np.array([*layout.between, *fates], np.int8)
-    lines = first_line + start + np.arange(len(rows))
+    lines = np.array(numbers[start:], np.int64)
 
     def run(chosen: list[int]) -> Run:
         columns = [_column([rows[row][i] for row in chosen]) for i in range(width)]

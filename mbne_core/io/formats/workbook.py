@@ -34,7 +34,9 @@ def read_tabs(tabs: list[Tab], options: DatasetOptions) -> Sheet:
     tab, warnings = _choose(tabs) if options.sheet is None else (_find(tabs, options.sheet), [])
     grid = tab.load()
     _fill_merged(grid)
-    sheet = sheet_of_rows(grid.rows, grid.first_line, options)
+    sheet = sheet_of_rows(
+        grid.rows, range(grid.first_line, grid.first_line + len(grid.rows)), options
+    )
     if sheet is None:
         raise InvalidDataError(f"Sheet {quoted(tab.name)} is empty. Name another with sheet.")
     return replace(sheet, warnings=warnings + sheet.warnings)

@@ -1,10 +1,11 @@
 """Whether each column of a table holds numbers, and which."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.data.phrases import counted, quoted
+from mbne_core.data.phrases import counted, listed, quoted
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.columns import Words, is_numeric, to_block, to_words
 from mbne_core.io.inference.numbers import Spellings, spell
@@ -14,6 +15,9 @@ from mbne_core.numerics.arrays import Array
 _FEW_STRAYS = 2
 _MAX_STRAY_SHARE = 0.2
 _N_SHOWN_STRAYS = 3
+_MAX_STEPS = 15
+_BOUNDS = re.compile(r"[<>≤≥]=? ?\d+|\d+ ?(\+|(-|–|to) ?\d+|or \w+)|(more|less) than \d+", re.I)
+"""With these, a few numbers are the answers to a question: 0, 1, 2, 3+."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Values:
 def read_values(
     table: RawTable, names: list[str], decimal: Mark | None
 ) -> tuple[list[Values], list[str]]:
-    """The values of each column, and a warning if the decimal mark had to be assumed."""
+    """The values of each column, and warnings of what had to be assumed."""
     declared = {position for position, role in table.roles.items() if role != "id"}
     words = {
         position: to_words(cells)
@@ -51,6 +55,12 @@ def read_values(
         and _is_mostly_numbers(column, found)
     }
     mark, warnings = _file_mark(table, spellings, names) if decimal is None else (decimal, [])
+
+    if flagged := {names[i]: found.flagged for i, found in spellings.items() if found.flagged}:
+        warnings.append(
+            f"What follows a number, as in {quoted(next(iter(flagged.values())))}, was taken for a "
+            f"flag and left out, in {listed(list(flagged))}."
+        )
 
     numeric = [position for position in range(len(names)) if position not in words]
     numbers = dict(zip(numeric, to_block([table.columns[p] for p in numeric]), strict=True))
@@ -114,4 +124,6 @@ def _of_text(words: Words, found: Spellings, mark: Mark) -> Values:
     is_few = len(strays) <= max(_FEW_STRAYS, _MAX_STRAY_SHARE * (n_numbers + len(strays)))
     # Numbers with the other decimal mark are a mistake however many they are.
     has_only_numbers = bool((found.with_point | found.with_comma | found.missing).all())
-    return Values(None, words, mixture, is_few or has_only_numbers)
+    others = words.distinct.filter(np.isnan(values) & ~found.missing)[:_MAX_STEPS].to_pylist()
+    is_scale = len(words.distinct) <= _MAX_STEPS and all(map(_BOUNDS.fullmatch, others))
+    return Values(None, words, mixture, (is_few and not is_scale) or has_only_numbers)

@@ -7,6 +7,7 @@ from itertools import islice
 
 from mbne_core.io.inference.names import is_text_name
 from mbne_core.io.inference.numbers import is_number
+from mbne_core.io.inference.prose import are_documents, is_spaced_table
 from mbne_core.io.limits import Limits
 from mbne_core.io.records import ONE_COLUMN, WHITESPACE, Record, read_records
 from mbne_core.io.unpacking import Content
@@ -56,9 +57,21 @@ def find_dialect(text: Content, options: DatasetOptions, limits: Limits) -> Dial
     if _has_one_column(whole_lines.rows, options):
         return whole_lines
     attempts = [attempt(delimiter) for delimiter in _CANDIDATES]
+    if options.kind != "graph" and not _splits_at_spaces(attempts[-1], whole_lines):
+        attempts.pop()
     splitting = [dialect for dialect in attempts if dialect.width > 1]
+    if splitting:
+        return max(splitting, key=_score)
     # Without one, a comma still makes a row ragged instead of vanishing into a number.
-    return max(splitting, key=_score) if splitting else attempts[_CANDIDATES.index(",")]
+    is_words = options.kind != "graph" and are_documents([row[0] for row in whole_lines.rows])
+    return whole_lines if is_words else attempts[_CANDIDATES.index(",")]
+
+
+def _splits_at_spaces(spaced: Dialect, whole_lines: Dialect) -> bool:
+    lines = [row[0] for row in whole_lines.rows]
+    # Columns that are lined up, or whose words are quoted, as R writes them.
+    n_marked = sum("  " in line or '" "' in line for line in lines)
+    return is_spaced_table(spaced.rows, spaced.width, spaced.regularity, 2 * n_marked > len(lines))
 
 
 def _sample(text: Content, delimiter: str, start: int, line: int, limits: Limits) -> Dialect:
@@ -94,7 +107,7 @@ def _score(dialect: Dialect) -> float:
 
 def _has_one_column(lines: list[list[str]], options: DatasetOptions) -> bool:
     """Documents under a name, or numbers such as `1,5` under a name or by the user's word."""
-    if lines and lines[0][0].isalpha() and is_text_name(lines[0][0]):
+    if lines and lines[0][0].replace("_", "").isalpha() and is_text_name(lines[0][0]):
         return True
     if len(lines) < 2 or not all(_DECIMAL_COMMA.fullmatch(line[0]) for line in lines[1:]):
         return False

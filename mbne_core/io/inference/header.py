@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from itertools import filterfalse, islice, pairwise
 
 from mbne_core.data.phrases import counted, listed, quoted
-from mbne_core.io.inference.names import is_edge_header, is_text_name
-from mbne_core.io.inference.numbers import is_missing, is_number, is_word
+from mbne_core.io.inference.names import count_modes, is_edge_header, is_text_name
+from mbne_core.io.inference.numbered_names import are_years, names_by_number
+from mbne_core.io.inference.numbers import is_flagged, is_missing, is_number, is_word
+from mbne_core.io.inference.prose import names_list
+from mbne_core.io.inference.subheaders import completes, find_subheaders, is_units_row, join_names
 from mbne_core.io.sheets import Fate
 from mbne_core.options import DatasetOptions
 
@@ -14,7 +17,6 @@ _MAX_TITLE_ROWS = 50
 _JUDGED_COLUMNS = 60
 _JUDGED_ROWS = 30
 _MAX_EDGE_CELLS = 4
-_YEARS = range(1800, 2200)
 
 Row = list[str]
 
@@ -36,28 +38,42 @@ def find_layout(rows: list[Row], options: DatasetOptions, *, is_spaced: bool = F
     filled = [index for index, row in enumerate(rows) if any(row)]
     top = filled.index(_find_top(rows, filled, options, is_spaced))
     first, body = rows[filled[top]], [rows[index] for index in filled[top + 1 :]]
+    is_named = options.header
+    is_below_row = top > 0 and filled[top - 1] == filled[top] - 1
+    if is_named is not False and is_below_row and completes(rows[filled[top - 1]], first):
+        top, is_named = top - 1, True
+        first, body = rows[filled[top]], [first, *body]
     warnings = []
     if top:
         title = next(cell for cell in rows[filled[0]] if cell)
         warnings.append(f"Skipped {counted(top, 'line')} above the table, from {quoted(title)}.")
 
-    if not (is_header(first, body, options) if options.header is None else options.header):
+    below = rows[filled[top] + 1 :]
+    may_have_more = not options.transpose and options.kind != "graph" and len(first) > 1
+    between = find_subheaders(first, below) if may_have_more and is_named is not False else []
+    if is_named is None:
+        is_named = is_header(first, body[len(between) :], options)
+        numbers = [cell for cell in first if is_number(cell)]
+        is_plain = is_text_name(first[0]) if len(first) == 1 else 2 * len(numbers) < len(first)
+        is_doubtful = not is_plain and not any(is_number(row[0]) for row in body if len(row) == 1)
+        if is_named and is_doubtful and not (numbers and is_word(first[0]) and are_years(numbers)):
+            warnings.append(
+                f"The first row, {listed(first)}, was taken for column names. "
+                "If it is data, set header=false."
+            )
+    if not is_named:
         return Layout(None, filled[top], warnings)
-    if options.header is None and all(is_number(cell) for cell in first if cell):
-        warnings.append(
-            f"The first row, {listed(first)}, was taken for column names. "
-            "If it is data, set header=false."
-        )
     if _lacks_name_of_first_column(first, body):
         first = ["", *first]
         warnings.append(
             "The header is one cell short, as R writes it, so the first column names the rows."
         )
-    return Layout(first, filled[top] + 1, warnings, first)
+    names = join_names([first, *below[: len(between)]], [Fate.HEADER, *between])
+    return Layout(names, filled[top] + 1 + len(between), warnings, first, between)
 
 
 def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
-    if is_edge_header(row):
+    if is_edge_header(row) or (options.kind == "graph" and count_modes(row[:2])):
         return True
     if not body:
         return not any(is_number(cell) for cell in row)
@@ -74,11 +90,13 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
         is_tied = n_words == n_numbers > 0 and is_word(row[0]) and options.kind != "graph"
         if n_words > n_numbers or is_tied:
             return True
-        return (options.kind != "graph" or len(row) > _MAX_EDGE_CELLS) and _counts_columns(pairs)
+        return (options.kind != "graph" or len(row) > _MAX_EDGE_CELLS) and names_by_number(
+            row[:_JUDGED_COLUMNS], body
+        )
     if options.kind == "graph" or any(is_number(cell) for cell in row):
         return False
     if len(row) == 1:
-        return is_text_name(row[0]) or (row[0].isidentifier() and _is_new(*pairs[0]))
+        return names_list(*pairs[0])
     # Among categories, a name stands out by never coming back as a value.
     values = [cell for column in columns for cell in column]
     return 2 * sum(_is_new(cell, values) for cell, _ in pairs) > len(pairs) - is_only_index
@@ -91,12 +109,19 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
     # Between spaces, a title's words look like cells. So do the names of an edge's nodes.
     is_spaced = is_spaced and options.kind != "graph"
     top = filled[0]
+    if length == 1 and options.header is not False:
+        # Over a single column, a title shows only by the gap and the name below it.
+        gaps = [index for index in filled[1:4] if not any(rows[index - 1])]
+        if named := [index for index in gaps if is_text_name(rows[index][0])]:
+            return named[0]
     for position, (index, following) in enumerate(pairwise(filled[:_MAX_TITLE_ROWS])):
         row = rows[index]
         n_cells, n_words = sum(map(bool, row)), sum(map(is_word, row))
         is_lone = n_cells == n_words == 1 and (n_used > 2 or (n_used == 2 and bool(row[0])))
         is_odd = len(row) != length or 2 * n_cells <= n_used
         if not n_words or not (is_lone or is_odd or is_spaced or following > index + 1):
+            break
+        if len(row) == length and not is_lone and is_units_row(rows[following]):
             break
         below = [rows[i] for i in filled[position + 2 :]]
         # A title that is shaped like a row shows only by a header over numbers below it.
@@ -131,26 +156,4 @@ def _is_new(cell: str, column: list[str]) -> bool:
 
 def _holds_numbers(column: list[str], share: float) -> bool:
     present = list(islice(filterfalse(is_missing, column), _JUDGED_ROWS))
-    return sum(map(is_number, present)) >= share * len(present) > 0
-
-
-def _counts_columns(pairs: list[tuple[str, list[str]]]) -> bool:
-    """Whether a row of numbers names its columns: 0, 1, 2 as pandas does, or a run of years."""
-    numbered = [(cell, column) for cell, column in pairs if is_number(cell)]
-    if len(numbered) < 2 or not all(c.isdecimal() and len(c) < 9 for c, _ in numbered):
-        return False
-    values = [int(cell) for cell, _ in numbered]
-    steps = {after - before for before, after in pairwise(values)}
-    if len(steps) > 1 or min(steps) < 1:
-        return False
-    columns = [[cell for cell in column if is_number(cell)] for _, column in numbered]
-    if values[0] in _YEARS and values[-1] in _YEARS:
-        return not any(c[:4].isdecimal() and int(c[:4]) in _YEARS for c in columns[0][:3])
-    if steps != {1} or values[0] > 1:
-        return False
-    if not pairs[0][0] and all(pairs[0][1]):
-        return True
-    # Whole numbers in a row could be data, unless there are many or nothing below is like them.
-    is_unlike = all(len(c) >= 5 and not any(map(str.isdecimal, c[:5])) for c in columns)
-    is_from_pandas = values[0] == 0 and len(values) >= 4 and len(columns[0]) >= 5
-    return is_from_pandas or (is_unlike and (values[0] == 0 or len(values) >= 4))
+    return sum(is_number(cell) or is_flagged(cell) for cell in present) >= share * len(present) > 0

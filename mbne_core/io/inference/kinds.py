@@ -3,20 +3,20 @@
 from dataclasses import replace
 from typing import TypeAlias
 
-import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from mbne_core.data import Column, Data, Image, NumberColumn, Table, WordColumn
+from mbne_core.data import Column, Data, Image, NumberColumn, Table
 from mbne_core.errors import InvalidDataError, InvalidOptionsError
 from mbne_core.io.inference.columns import to_words
+from mbne_core.io.inference.distances import refuse_distances, square_of_cells, square_of_matrix
 from mbne_core.io.inference.documents import (
     Documents,
     is_table_of_texts,
     texts_of_documents,
     texts_of_table,
 )
-from mbne_core.io.inference.edge_lists import edges_of_table, is_edge_list
+from mbne_core.io.inference.edge_lists import edges_of_table, is_edge_list, may_be_edges
 from mbne_core.io.inference.edges import Edges, build_graph, edges_of_matrix, is_symmetric
 from mbne_core.io.inference.matrices import matrix_table, real_matrix
 from mbne_core.io.inference.names import unique_names
@@ -30,8 +30,6 @@ from mbne_core.numerics.arrays import Matrix
 from mbne_core.options import DatasetOptions, Kind
 
 Found: TypeAlias = Sheet | RawTable | RawMatrix | Edges | Documents | Image
-
-_N_JUDGED_ROWS = 1000
 
 
 def interpret(found: Found, options: DatasetOptions, limits: Limits) -> Data:
@@ -79,6 +77,8 @@ def holds_edges(raw: RawTable, options: DatasetOptions) -> bool:
 def _of_cells(raw: RawTable, options: DatasetOptions, limits: Limits) -> Data:
     if holds_edges(raw, options):
         return build_graph(edges_of_table(raw, options.decimal, limits))
+    if options.kind != "text" and (square := square_of_cells(raw, options.decimal)):
+        return square
     table = tabulate(raw, options.decimal, limits)
     if options.kind == "text" or (options.kind is None and is_table_of_texts(table)):
         return texts_of_table(table)
@@ -88,8 +88,10 @@ def _of_cells(raw: RawTable, options: DatasetOptions, limits: Limits) -> Data:
 def _of_matrix(raw: RawMatrix, options: DatasetOptions, limits: Limits) -> Data:
     matrix = real_matrix(raw.matrix)
     n_rows, n_columns = matrix.shape
+    square = None if sparse.issparse(matrix) else square_of_matrix(matrix)
     if options.kind == "graph" or (options.kind is None and _is_adjacency(matrix, raw)):
         if n_rows == n_columns and (n_rows > 3 or sparse.issparse(matrix) or is_symmetric(matrix)):
+            refuse_distances(square)
             nodes = [str(raw.first_node + node) for node in range(n_rows)]
             return build_graph(edges_of_matrix(matrix, nodes))
         if n_columns not in (2, 3) or sparse.issparse(matrix):
@@ -100,6 +102,8 @@ def _of_matrix(raw: RawMatrix, options: DatasetOptions, limits: Limits) -> Data:
         return _of_cells(RawTable([pa.array(column) for column in matrix.T], None), options, limits)
 
     limits.check_shape(n_rows, n_columns, is_sparse=sparse.issparse(matrix))
+    if square is not None:
+        return _described(square, raw)
     table = _described(matrix_table(matrix, keeps_sparse=raw.keeps_sparse), raw)
     if raw.beside is not None and raw.beside.roles.get(0) == "label":
         return table
@@ -139,20 +143,8 @@ def _with_hints(table: Table) -> Table:
     if sparse.issparse(table.numbers):
         return table
     hints = []
-    if _may_be_edges(table):
+    if may_be_edges(table):
         hints.append("The columns were read as a table. If each row is an edge, set kind=graph.")
     elif table.n_bare > 1 and counts_rows(table.numbers[:, 0]):
         hints.append("column_1 counts the rows. If it is no feature, set id_column=column_1.")
     return replace(table, warnings=table.warnings + hints)
-
-
-def _may_be_edges(table: Table) -> bool:
-    if (table.n_bare or len(table.columns)) not in (2, 3):
-        return False
-    source, target = table.all_columns()[:2]
-    if isinstance(source, WordColumn) and isinstance(target, WordColumn):
-        return not set(source.words).isdisjoint(target.words)
-    if table.has_header or isinstance(source, WordColumn) or isinstance(target, WordColumn):
-        return False
-    ends = table.numbers[:_N_JUDGED_ROWS, :2]
-    return bool((ends == np.rint(ends)).all())

@@ -24,11 +24,26 @@ _LABEL_NAME = re.compile(
 _DATE_WORDS = {"date", "datetime", "timestamp"}
 _YEAR_NAMES = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno"}
 _TEXT_NAME = re.compile(
-    r"(full|raw|review|tweet)?(text|document|doc|body|content|sentence|review|message|abstract"
-    r"|tweet|comment|description)s?"
+    r"(full|raw|clean|review|tweet|ticket|search|customer|user)?(text|document|doc|body|content"
+    r"|sentence|review|message|abstract|tweet|comment|description|query|queries|feedback|summary"
+    r"|complaint|utterance|headline|remark|note|prompt|question|texte|texto|testo|tekst|kommentar"
+    r"|commentaire|comentario|beschreibung|текст|отзыв|文本|内容|评论|評論|句子|テキスト|本文|コメント"
+    r"|텍스트|내용|ข้อความ|نص)s?"
 )
+_LIST_NAME = re.compile(
+    r"(search|product|job)?(title|name|keyword|word|term|phrase|subject|answer|response|item|tag"
+    r"|category|value|label|topic|line|input|post|data|titel|titre|标题|关键词)s?"
+)
+_KEY_NAME = re.compile(
+    r"(country|state|region|city|county|area|geo|location|entity|gene|sample|product|item|company"
+    r"|station|site|species|subject|indicator|series|land|pays|pa[ií]s)?(name|code)?"
+)
+_PROPER_WORDS = {"name", "names", "address", "street", "author", "authors", "company", "url"}
 
-_NODE = "(node|vertex|user|id|protein|gene|person|author|actor|character|page|name|item)"
+_NODE = (
+    "(node|vertex|user|id|protein|gene|person|author|actor|character|page|name|item|interactor"
+    "|preferredname|officialsymbolinteractor)"
+)
 _ENDPOINTS = [
     (re.compile(f"{first}{_NODE}?(id)?"), re.compile(f"{second}{_NODE}?(id)?"))
     for first, second in [
@@ -37,13 +52,50 @@ _ENDPOINTS = [
         (f"{_NODE}(id)?[1a]", f"{_NODE}(id)?[2b]"),
     ]
 ]
+_THIRD_NODE = re.compile(f"{_NODE}(id)?[3c]")
+_SURELY_NODE = re.compile("source|(node|vertex|protein|preferredname|.*interactor)[1a]")
+_PEOPLE = (
+    "user|customer|client|person|member|author|actor|student|patient|reviewer|voter|employee"
+    "|buyer|visitor|player|director|developer|investor|listener|reader"
+)
+_THINGS = (
+    "item|product|movie|film|book|song|track|artist|paper|article|event|group|club|tag|course|game"
+    "|business|company|project|page|video|venue|topic|skill|plant|pollinator|drug|gene|disease"
+    "|species|site|document|term|word|recipe|ingredient|row|column|col|order|basket|team|app"
+)
+_ENTITY = re.compile(f"(?:({_PEOPLE}|friend|follower|manager|contact)|({_THINGS}))s?(id|name|no)?")
 _LIKELY_ENDPOINTS = [
     ("origin", "destination"), ("origin", "dest"), ("sender", "receiver"), ("head", "tail"),
     ("sender", "recipient"), ("citing", "cited"), ("follower", "followee"), ("start", "end"),
     ("parent", "child"),
 ]  # fmt: skip
-_WEIGHT_NAMES = ("weight", "weights", "edgeweight", "value", "w", "strength", "count", "score")
-_EDGE_NOTES = {"id", "label", "type", "timeset", "time", "timestamp", "date", "year", "kind", "key"}
+_WEIGHT_NAMES = (
+    "weight",
+    "weights",
+    "edgeweight",
+    "combinedscore",
+    "value",
+    "w",
+    "strength",
+    "count",
+    "score",
+    "rating",
+    "confidence",
+    "similarity",
+)
+_EDGE_NOTES = {
+    "id",
+    "label",
+    "type",
+    "timeset",
+    "time",
+    "timestamp",
+    "date",
+    "year",
+    "kind",
+    "key",
+    "interaction",
+}
 
 
 def unique_names(names: list[str]) -> list[str]:
@@ -105,18 +157,47 @@ def is_text_name(name: str) -> bool:
     return bool(_TEXT_NAME.fullmatch(_plain(name)))
 
 
+def is_list_name(name: str) -> bool:
+    """What people write above a single column of words."""
+    return bool(_LIST_NAME.fullmatch(_plain(name)))
+
+
+def is_key_name(name: str) -> bool:
+    """What people write above the names of the rows."""
+    return is_id_name(name) or bool(_plain(name) and _KEY_NAME.fullmatch(_plain(name)))
+
+
+def is_proper_name(name: str) -> bool:
+    """Whether the column holds names or addresses, however many words they have."""
+    return not _PROPER_WORDS.isdisjoint(_tokens(name))
+
+
 def find_endpoints(names: list[str]) -> tuple[int, int] | None:
     """The two columns whose names leave no doubt that they are the ends of an edge."""
     plain = [_plain(name) for name in names[:20]]
     for patterns in _ENDPOINTS:
         first, second = ([i for i, n in enumerate(plain) if p.fullmatch(n)] for p in patterns)
-        if first and second:
+        # With item3, item1 and item2 are two of a series.
+        if first and second and not any(map(_THIRD_NODE.fullmatch, plain)):
             return first[0], second[0]
     return None
 
 
 def is_edge_header(names: list[str]) -> bool:
     return find_endpoints(names) is not None or tuple(map(_plain, names[:2])) in _LIKELY_ENDPOINTS
+
+
+def is_surely_node(name: str) -> bool:
+    """Whether a first end by this name makes an edge list, whatever else the table holds."""
+    return bool(_SURELY_NODE.fullmatch(_plain(name)))
+
+
+def count_modes(names: list[str]) -> int | None:
+    """1 for `user,friend`, 2 for `user,item`, and None for names that do not tell."""
+    matches = [_ENTITY.fullmatch(_plain(name)) for name in names]
+    if len(matches) != 2 or matches[0] is None or matches[1] is None:
+        return 1 if is_edge_header(names) else None
+    return 1 if matches[0][2] == matches[1][2] else 2
 
 
 def find_weight(names: list[str]) -> int | None:

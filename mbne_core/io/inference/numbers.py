@@ -1,7 +1,7 @@
 """Numbers as people write them: `1.234,5`, `1 234.5`, `$12`, `7%`, `(3)`, `3-`."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -37,10 +37,28 @@ _PATTERNS: dict[Mark, str] = {".": _pattern("."), ",": _pattern(",")}
 _ANY_NUMBER = re.compile("|".join(_PATTERNS.values()))
 _MISSING = sorted(MISSING_NUMBERS)
 _N_PROBED = 100
+_MIN_FLAGGED_SHARE = 0.8
+
+# Eurostat's letters, which come in this order, or the mark of a footnote.
+_FLAG = r"( +b?c?d?e?f?i?n?p?r?s?u?z?| ?[*†‡]{1,3}| ?\([a-zA-Z]{1,2}\)| ?\[[a-z0-9]{1,2}\])"
+_FLAGGED = re.compile(rf"^(.*[0-9%]|:){_FLAG}$")
+_OTHER_DIGITS = "[０-９٠-٩۰-۹०-९]"  # noqa: RUF001
+_TO_ASCII = str.maketrans(
+    {chr(zero + digit): str(digit) for zero in (0xFF10, 0x660, 0x6F0, 0x966) for digit in range(10)}
+    | dict(zip("．，－＋％￥＄٫٬", ".,-+%¥$.,", strict=True))  # noqa: RUF001
+)
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 400 and _ANY_NUMBER.match(cell) is not None
+    if len(cell) >= 400:
+        return False
+    return _ANY_NUMBER.match(cell if cell.isascii() else cell.translate(_TO_ASCII)) is not None
+
+
+def is_flagged(cell: str) -> bool:
+    """`125 b` or `: c`."""
+    match = _FLAGGED.match(cell[:400])
+    return match is not None and (match[1] == ":" or is_number(match[1]))
 
 
 def is_missing(cell: str) -> bool:
@@ -59,6 +77,8 @@ class Spellings:
     with_point: Array
     with_comma: Array
     missing: Array
+    flagged: str | None = None
+    """A cell such as `125 b`, if flags were taken off `words`."""
 
     @property
     def shown_mark(self) -> Mark | None:
@@ -85,8 +105,24 @@ class Spellings:
 def spell(words: Cells) -> Spellings | None:
     """None if a look at some of the trimmed, distinct `words` finds no number."""
     probed = words.take(np.arange(0, len(words), 1 + len(words) // _N_PROBED)).to_pylist()
-    if not any(map(is_number, probed)):
+    if not any(is_number(word) or is_flagged(word) for word in probed):
         return None
+    found = _spell(words)
+    is_stray = ~(found.with_point | found.with_comma | found.missing)
+    strays = words.filter(pa.array(is_stray))
+    if _matches(strays, _OTHER_DIGITS).any():
+        words = pa.array([word.translate(_TO_ASCII) for word in words.to_pylist()], pa.string())
+        found = _spell(words)
+    if _matches(strays, _FLAGGED.pattern).any():
+        bare = _spell(pc.replace_substring_regex(words, _FLAGGED.pattern, r"\1"))
+        is_mended = is_stray & (bare.with_point | bare.with_comma | bare.missing)
+        # Beside 5 a, 5 b is the name of a class.
+        if is_mended.sum() >= _MIN_FLAGGED_SHARE * is_stray.sum():
+            return replace(bare, flagged=words[int(is_mended.argmax())].as_py())
+    return found
+
+
+def _spell(words: Cells) -> Spellings:
     missing = pc.is_in(pc.utf8_lower(words), pa.array(_MISSING)).to_numpy(zero_copy_only=False)
     return Spellings(
         words, _matches(words, _PATTERNS["."]), _matches(words, _PATTERNS[","]), missing

@@ -7,6 +7,8 @@ import numpy as np
 from mbne_core.data.summary import Role
 from mbne_core.io.inference import names
 from mbne_core.io.inference.columns import Words
+from mbne_core.io.inference.numbers import is_missing
+from mbne_core.io.inference.prose import count_words
 from mbne_core.numerics.arrays import Array
 
 _N_JUDGED = 200
@@ -15,7 +17,7 @@ _MAX_CLASSES = 100
 _MAX_CATEGORIES = 1000
 _MIN_UNTICKED_SHARE = 0.02
 _MIN_TEXT_WORDS = 4
-_MIN_TEXT_LENGTH = 7
+_MAX_ANSWERS = 20
 
 _YEARS = (1000, 2200)
 _EXCEL_DAYS = (10_000, 80_000)
@@ -28,12 +30,15 @@ _DAY = "|".join(
         r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}\.?",
         r"\d{4}[-/]\d\d",
         rf"\d\d?\.?[- ]{_MONTH}([- ]\d{{2,4}})?",
-        rf"{_MONTH}[- ](\d\d?,? )?\d{{2,4}}",
+        rf"{_MONTH}[- ](\d\d?(st|nd|rd|th)?,?[- ])?\d{{2,4}}",
+        r"\d\d?(st|nd|rd|th|\.)? (de |of )?[^\W\d]{3,10}\.?,? (de )?\d{4}",
+        r"\d{4} ?[年년] ?\d\d? ?[月월]( ?\d\d? ?[日일])?",
+        r"\d\d?/\d{4}|\d{4}[- ]?[qmw]\d\d?|\d{8}t\d{6}z?",
     ]
 )
-_TIME = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d:?(\d\d)?)?"
+_TIME = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|[a-z]{1,3}t|utc)? ?([-+]\d\d?:?(\d\d)?)?"
 _QUANTITY = re.compile(r"[-+]?\d[\d.,]*+ ?([^\d\s]{1,6})")
-_DATE = re.compile(rf"([a-z]{{3,9}}, )?({_DAY})(,?[t ]{_TIME})?|{_TIME}", re.IGNORECASE)
+_DATE = re.compile(rf"([a-z]{{3,9}},? )?({_DAY})(,?[t ]{_TIME})?|{_TIME}", re.IGNORECASE)
 
 
 def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) -> Role:
@@ -71,18 +76,20 @@ def role_of_words(name: str | None, words: Words) -> Role:
     if n_distinct and name is not None and names.is_id_name(name):
         return "id"
     sample: list[str] = words.distinct[:_N_JUDGED].to_pylist()
-    if not sample or 2 * sum(bool(_DATE.fullmatch(word[:60])) for word in sample) > len(sample):
+    if not sample or 2 * sum(map(is_date, sample)) > len(sample) or all(map(is_missing, sample)):
         return "ignored"
     is_varied = 2 * n_distinct > n_present
-    if name is not None and names.is_text_name(name) and any(" " in word for word in sample):
-        return "text"
-    if is_varied and _is_free_text(sample):
+    if _is_free_text(name or "", sample, is_varied or n_distinct > _MAX_CLASSES):
         return "text"
     if n_distinct == len(words.codes) > 2:
         return "id"
     is_many = n_distinct > _MAX_CATEGORIES or (is_varied and n_distinct > _MAX_CLASSES)
     is_constant = n_distinct == 1 and not _is_often_blank(n_present, len(words.codes))
     return "ignored" if is_many or is_constant else "category"
+
+
+def is_date(cell: str) -> bool:
+    return _DATE.fullmatch(cell[:60]) is not None
 
 
 def _is_often_blank(n_present: int, n_rows: int) -> bool:
@@ -112,9 +119,15 @@ def _is_distinct(values: Array) -> bool:
     return bool(np.diff(np.sort(values)).all())
 
 
-def _is_free_text(sample: list[str]) -> bool:
-    if sum(len(word.split()) for word in sample) >= _MIN_TEXT_WORDS * len(sample):
-        return True
-    # Chinese, Japanese and Thai put no spaces between words.
-    n_unspaced = sum(character >= "\u0e00" for word in sample for character in word[:100])
-    return n_unspaced >= _MIN_TEXT_LENGTH * len(sample)
+def _is_free_text(name: str, sample: list[str], is_varied: bool) -> bool:
+    lengths = list(map(count_words, sample))
+    is_long = sum(lengths) >= _MIN_TEXT_WORDS * len(sample)
+    if names.is_text_name(name):
+        return max(lengths) > 1 and (is_varied or is_long or len(sample) > _MAX_ANSWERS)
+    if not is_varied or names.is_proper_name(name):
+        return False
+    # Names of people, places and things start each word with a capital, or hold digits.
+    n_phrases = sum(
+        any(word.isalpha() and word.islower() for word in cell.split()[1:]) for cell in sample
+    )
+    return is_long or (len(sample) > _MAX_ANSWERS and 3 * n_phrases > 2 * len(sample))

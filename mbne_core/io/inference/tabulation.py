@@ -170,6 +170,7 @@ class _Builder:
 
 
 def declared_column(name: str, declared: Role, words: Words) -> WordColumn:
+    words = words.without_missing() if declared == "text" else words
     return _word_column(
         name, role_of_words(name, words) if declared == "category" else declared, words
     )

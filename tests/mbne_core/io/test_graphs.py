@@ -74,7 +74,7 @@ def test_a_broken_graph_is_refused_with_its_place(content, fault):
 
 
 def test_a_header_that_may_be_an_edge_gets_a_warning():
-    content = "person,friend\nann,bob\nbob,cy\n"
+    content = "who,knows\nann,bob\nbob,cy\n"
     assert "header=true" in read_data(content, kind="graph").warnings[0]
     assert read_data(content, kind="graph", header=True).nodes == ["ann", "bob", "cy"]
 
