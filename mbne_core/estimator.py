@@ -1,7 +1,9 @@
 """The scikit-learn face of the pipeline."""
 
+import json
 import numbers
 import warnings
+from dataclasses import asdict
 from typing import Any, Self
 
 import numpy as np
@@ -14,13 +16,23 @@ from sklearn.base import (
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mbne_core.data import Table
+from mbne_core.data import Data
+from mbne_core.describe.partition import cut_points
 from mbne_core.describe.prediction import Prediction, predict
 from mbne_core.errors import InvalidOptionsError
-from mbne_core.io import from_python
+from mbne_core.io import from_python, read
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.machine import cpu_count
-from mbne_core.options import Criterion, Final, JobOptions, Method, Metric, Scale
+from mbne_core.options import (
+    Criterion,
+    DatasetOptions,
+    Final,
+    JobOptions,
+    Method,
+    Metric,
+    Scale,
+    TextBy,
+)
 from mbne_core.pipeline import cluster
 
 
@@ -35,16 +47,16 @@ class MBNClustering(
     The same data, options and seed give the same labels as the service. `X` is an array, a sparse
     matrix or a data frame, and NaN marks a missing cell. A frame with named columns is read like
     an upload: identifiers, labels, constants, dates and free text are left out unless `columns`
-    names them, and `predict` finds its columns by name. What the service lists under `warnings`
-    is raised as `UserWarning`.
+    names them, and `predict` finds its columns by name. A list or series of strings is a set of
+    documents. What the service lists under `warnings` is raised as `UserWarning`.
 
     Parameters
     ----------
     n_clusters : int, default=None
         Exactly this many come back. None finds the number from the data.
     method : {"auto", "fmbn-e", "mbn-so", "mbn-sd", "fmbn-ev2", "mbn-e", "mbn"}, default="auto"
-        The other arguments up to `exact` are the job options of the same names, which
-        `mbne cluster --help` describes.
+        The other arguments from `min_clusters` to `exact` are the job options of the same names,
+        which `mbne cluster --help` describes.
     random_state : int, RandomState or None, default=0
         An integer is the service's `seed`. Otherwise each fit draws a seed.
     n_jobs : int, default=None
@@ -53,10 +65,18 @@ class MBNClustering(
     Attributes
     ----------
     labels_ : ndarray of shape (n_rows,)
-        From 0; cluster 0 is the largest.
+        From 0; cluster 0 is the largest. With `outliers`, -1 marks a row that belongs nowhere.
     n_clusters_ : int
     confidence_ : ndarray of shape (n_rows,)
         In [0, 1].
+    clusters_ : list of dict
+        Each cluster's `label`, `name`, `size`, typical rows and traits, as the service gives them.
+    map_ : ndarray of shape (n_rows, 2)
+        A place for each row, to plot. It is drawn when it is first read.
+    levels_ : list of dict
+        `n_clusters` and `score` of each number of clusters that was scored. See `labels_at`.
+    columns_used_ : list of dict
+        Each column's `name`, what it was `treated_as`, and its `weight`.
     embedding_ : ndarray of shape (n_rows, n_components)
     weights_, deltas_ : ndarray of shape (n_models,)
         Each base model's weight, in [0, 1], and its delta.
@@ -68,6 +88,8 @@ class MBNClustering(
         self,
         n_clusters: int | None = None,
         *,
+        min_clusters: int | None = None,
+        max_clusters: int | None = None,
         method: Method = "auto",
         criterion: Criterion = "vrc",
         n_models: int | None = None,
@@ -85,11 +107,18 @@ class MBNClustering(
         columns: list[str] | None = None,
         exclude: list[str] | None = None,
         text_column: str | None = None,
+        text_by: TextBy = "auto",
+        column_weights: dict[str, float] | None = None,
+        weight_column: str | None = None,
+        group_by: str | None = None,
+        outliers: bool = False,
         exact: bool = False,
         random_state: int | np.random.RandomState | None = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
+        self.min_clusters = min_clusters
+        self.max_clusters = max_clusters
         self.method = method
         self.criterion = criterion
         self.n_models = n_models
@@ -107,6 +136,11 @@ class MBNClustering(
         self.columns = columns
         self.exclude = exclude
         self.text_column = text_column
+        self.text_by = text_by
+        self.column_weights = column_weights
+        self.weight_column = weight_column
+        self.group_by = group_by
+        self.outliers = outliers
         self.exact = exact
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -114,7 +148,7 @@ class MBNClustering(
     def fit(self, X: Any, y: object = None) -> Self:
         """Cluster the rows of X, (n_rows, n_features). `y` is ignored."""
         options, n_threads = self._options(), self._n_threads()
-        result = cluster(self._table(X, is_fitting=True), options, n_threads=n_threads)
+        result = cluster(self._data(X, is_fitting=True), options, n_threads=n_threads)
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
         self.confidence_ = result.confidence
@@ -122,11 +156,31 @@ class MBNClustering(
         self.weights_ = np.array([model.weight for model in result.models])
         self.deltas_ = np.array([model.delta for model in result.models])
         self.plan_ = result.plan
-        self._predictor = result.predictor
+        self.clusters_ = list(map(asdict, result.profiles))
+        self.columns_used_ = list(map(asdict, result.columns_used))
+        scores = sorted(result.hierarchy.scores.items())
+        self.levels_ = [{"n_clusters": count, "score": score} for count, score in scores]
+        self._result, self._drawn = result, list[Floats]()
         self._n_features_out = result.embedding.shape[1]
         for warning in result.warnings:
             warnings.warn(warning, UserWarning, stacklevel=2)
         return self
+
+    @property
+    def map_(self) -> Floats:
+        check_is_fitted(self, "labels_")
+        if not self._drawn:
+            self._drawn.append(self._result.draw_map(self._n_threads()))
+        return self._drawn[0]
+
+    def labels_at(self, n_clusters: int) -> Ints:
+        """The labels at another number of clusters, (n_rows,), without a new fit."""
+        check_is_fitted(self, "labels_")
+        if not isinstance(n_clusters, numbers.Integral):
+            raise InvalidOptionsError(f"n_clusters is {n_clusters!r}. Give a whole number.")
+        rows = self._result.findings.rows
+        cut = cut_points(self._result.hierarchy, rows, n_clusters)
+        return rows.labels(rows.without_outliers(cut))
 
     def fit_transform(self, X: Any, y: object = None) -> Floats:
         """Cluster the rows of X and return their embedding, (n_rows, n_components)."""
@@ -163,7 +217,12 @@ class MBNClustering(
             )
         return int(n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1))
 
-    def _table(self, X: Any, is_fitting: bool) -> Table:
+    def _data(self, X: Any, is_fitting: bool) -> Data:
+        if (documents := _as_documents(X)) is not None:
+            if is_fitting:
+                for stale in {"feature_names_in_", "n_features_in_"} & vars(self).keys():
+                    delattr(self, stale)
+            return read(json.dumps({"texts": documents}).encode(), DatasetOptions(kind="text"))
         names = list(getattr(X, "column_names", getattr(X, "columns", [])))
         is_named = bool(names) and all(isinstance(name, str) for name in names)
         if is_named and is_fitting:
@@ -176,9 +235,21 @@ class MBNClustering(
 
     def _place(self, X: Any) -> Prediction:
         check_is_fitted(self, "labels_")
-        if self._predictor is None:
+        if (predictor := self._result.predictor) is None:
             raise InvalidOptionsError(
                 "Under metric='precomputed' there are no features to place new rows. "
                 "Use fit_predict or fit_transform on all rows."
             )
-        return predict(self._predictor, self._table(X, is_fitting=False), self._n_threads())
+        return predict(predictor, self._data(X, is_fitting=False), self._n_threads())
+
+
+def _as_documents(X: Any) -> list[str] | None:
+    """If X is one string for each row. A missing one, None or NaN, is an empty document."""
+    is_flat = isinstance(X, list | tuple) or len(getattr(X, "shape", ())) == 1
+    if not (is_flat and any(isinstance(item, str) for item in X)):
+        return None
+    return [item if isinstance(item, str) else _as_document(item) for item in X]
+
+
+def _as_document(item: object) -> str:
+    return "" if str(item).lower() in ("none", "nan", "<na>") else str(item)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mbne_core.checks import check_job
 from mbne_core.data import Data, summarize
+from mbne_core.describe.alignment import Earlier
 from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.presentation import present
 from mbne_core.encode import prepare
@@ -22,7 +23,11 @@ from mbne_core.search.counting import estimate_count
 
 
 def cluster(
-    data: Data, options: JobOptions, report: Report | None = None, n_threads: int | None = None
+    data: Data,
+    options: JobOptions,
+    report: Report | None = None,
+    n_threads: int | None = None,
+    earlier: Earlier | None = None,
 ) -> Clustering:
     """Cluster `data`. Raises an `InputError` if the data or the options cannot work."""
     progress = Progress(report)
@@ -38,7 +43,7 @@ def cluster(
         solution = (_of_graph if space.is_graph else _of_points)(builder, n_clusters)
         with progress.stage("hierarchy", 0.98):
             outcome = outcome_of(solution, space, plan, options)
-        return present(outcome, data, features, options, progress)
+        return present(outcome, data, features, options, progress, earlier)
 
 
 def _of_points(builder: EnsembleBuilder, n_clusters: int | None) -> Solution:

@@ -15,6 +15,7 @@ from service.readers import Readers
 from service.uploads import Upload, receive_upload
 from service.watcher import Watcher
 from worker.broker import Broker
+from worker.problems import ProblemError
 from worker.settings import Settings
 from worker.store import Store
 from worker.store.jobs import Submission
@@ -84,12 +85,25 @@ class Backend:
         # Any worker may take the job, so it has to fit in the smallest.
         memory = min((worker.memory_bytes for worker in self.store.workers.alive()), default=None)
         check_job(summary, submission.options, memory)
+        if (other := submission.options.align_with) is not None:
+            self._check_alignment(submission.owner, other)
         job = self.store.jobs.add(
             submission, summary.kind, "small" if is_small(summary, submission.options) else "large"
         )
         self._broker.send(job.id, job.lane)
         logger.info("job queued", extra={"job_id": job.id, "lane": job.lane})
         return job
+
+    def _check_alignment(self, owner: str, job_id: str) -> None:
+        try:
+            status = self.store.jobs.get(owner, job_id).status
+        except ProblemError as problem:
+            raise ProblemError(problem.code, f"align_with: {problem.detail}") from None
+        if status != "succeeded":
+            raise ProblemError(
+                "invalid_options",
+                f"align_with names a job whose status is {status}. Name one that has succeeded.",
+            )
 
     def close(self) -> None:
         self._closed.set()

@@ -1,13 +1,14 @@
 """What a route can ask for in its signature."""
 
-from typing import Annotated, cast
+from typing import Annotated, TypeVar, cast
 
 from fastapi import Depends, Header, Path, Request
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from service.backend import Backend
 from service.problems import invalid_options
 from service.schemas.jobs import JobRequest
+from service.schemas.results import Rename
 from service.uploads import stream_body
 from worker.problems import ProblemError
 from worker.store import Store
@@ -15,6 +16,8 @@ from worker.store.records import DatasetRecord, JobRecord
 
 # It is parsed on the event loop.
 _MAX_JSON_BYTES = 2**20
+
+Body = TypeVar("Body", bound=BaseModel)
 
 
 async def _backend(request: Request) -> Backend:
@@ -80,14 +83,23 @@ async def require_success(job: OwnJob) -> JobRecord:
 
 
 async def _job_request(request: Request) -> JobRequest:
-    """Read as JSON whatever the Content-Type says, since `curl -d` calls every body a form."""
     advice = "Upload data to /v1/datasets, and send only its id and the options here."
+    return await _json_body(request, JobRequest, '{"dataset_id": "…"}', advice)
+
+
+async def _rename(request: Request) -> Rename:
+    return await _json_body(request, Rename, '{"name": "…"}', "Send only the name.")
+
+
+async def _json_body(request: Request, model: type[Body], example: str, advice: str) -> Body:
+    """Read as JSON whatever the Content-Type says, since `curl -d` calls every body a form."""
     body = b"".join([chunk async for chunk in stream_body(request, _MAX_JSON_BYTES, advice)])
     try:
-        return JobRequest.model_validate_json(body, strict=True)
+        return model.model_validate_json(body, strict=True)
     except ValidationError as error:
-        raise invalid_options(error.errors()) from None
+        raise invalid_options(error.errors(), example) from None
 
 
 SucceededJob = Annotated[JobRecord, Depends(require_success)]
+RenameBody = Annotated[Rename, Depends(_rename)]
 JobBody = Annotated[JobRequest, Depends(_job_request)]

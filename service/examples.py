@@ -28,6 +28,8 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     "Job": {
         "id": _JOB_ID,
         "dataset_id": _DATASET_ID,
+        "dataset_name": "flowers.csv",
+        "kind": "table",
         "status": "queued",
         "progress": {"stage": "queued", "fraction": 0},
         "options": {"n_clusters": 2, "method": "auto", "seed": 0},
@@ -43,6 +45,11 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "n_clusters": 2,
         **_LABELS,
         "sizes": [3, 2],
+        "n_outliers": 0,
+        "columns_used": [
+            {"name": "petal_length", "treated_as": "number", "weight": 1.0},
+            {"name": "petal_width", "treated_as": "number", "weight": 1.0},
+        ],
         "confidence": [0.98, 0.91, 1.0, 0.64, 0.95],
         "models": [{"delta": 0.42, "n_layers": 2, "weight": 1.0, "selected": True}],
         "plan": {"method": "auto"},
@@ -51,6 +58,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "warnings": [],
         "links": _LINKS,
     },
+    "Rename": {"name": "Big spenders"},
     "Labels": _LABELS,
     "Prediction": {"labels": [1, 0], "confidence": [0.97, 0.58]},
     "Problem": {

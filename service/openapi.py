@@ -12,6 +12,7 @@ from service.problems import RETRY_AFTER_SECONDS, shorten
 from service.responses import FILE_TYPES
 from service.schemas.jobs import JobRequest
 from service.schemas.problems import MEDIA_TYPE
+from service.schemas.results import Rename
 from worker.problems import CATALOGUE, ProblemError
 
 Json = dict[str, Any]
@@ -36,12 +37,6 @@ UPLOAD_BODY: Json = {
         },
     }
 }
-JOB_BODY: Json = {
-    "requestBody": {
-        "required": True,
-        "content": {"application/json": {"schema": {"$ref": f"{_SCHEMAS}JobRequest"}}},
-    }
-}
 JOB_EVENT: Json = {
     "type": "object",
     "description": "One event of the stream.",
@@ -56,6 +51,15 @@ JOB_EVENT: Json = {
 LOCATION: Json = {
     "headers": {"Location": {"description": "The path of it.", "schema": {"type": "string"}}}
 }
+
+
+def json_body(schema: str) -> Json:
+    """For a route's `openapi_extra`: a body that the route parses itself."""
+    content = {"application/json": {"schema": {"$ref": f"{_SCHEMAS}{schema}"}}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+JOB_BODY = json_body("JobRequest")
 
 
 def files(*extensions: str) -> dict[int | str, Json]:
@@ -78,6 +82,7 @@ def describe(app: FastAPI) -> Json:
     }
     schemas = components["schemas"]
     schemas["JobRequest"] = JobRequest.model_json_schema()
+    schemas["Rename"] = Rename.model_json_schema()
     for name, example in EXAMPLES.items():
         schemas[name]["examples"] = [example]
     for schema in schemas.values():

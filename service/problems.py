@@ -64,9 +64,9 @@ def _allowed_methods(request: Request) -> list[str]:
     return list(filter(is_allowed, METHODS))
 
 
-def invalid_options(faults: Iterable[Mapping[str, Any]]) -> ProblemError:
-    """From pydantic's list of errors."""
-    sentences = [_describe(fault) for fault in faults]
+def invalid_options(faults: Iterable[Mapping[str, Any]], example: str = "{}") -> ProblemError:
+    """From pydantic's list of errors. example: of a body that would do."""
+    sentences = [_describe(fault, example) for fault in faults]
     return ProblemError("invalid_options", " ".join(sentences[:_MOST_FAULTS]))
 
 
@@ -74,7 +74,7 @@ def shorten(text: str) -> str:
     return text if len(text) <= _LONGEST_ECHO else f"{text[:_LONGEST_ECHO]}…"
 
 
-def _describe(fault: Mapping[str, Any]) -> str:
+def _describe(fault: Mapping[str, Any], example: str) -> str:
     path = [str(step) for step in fault["loc"] if step not in ("query", "header")]
     name = shorten(".".join(path))
     message = fault["msg"].removeprefix("Value error, ").rstrip(".")
@@ -85,5 +85,5 @@ def _describe(fault: Mapping[str, Any]) -> str:
     if not name and fault["type"] == "value_error":
         return f"{message}."
     if not name:
-        return f'The body must be a JSON object such as {{"dataset_id": "…"}}. {message}.'
+        return f"The body must be a JSON object such as {example}. {message}."
     return f"{name}: {message}, not {shorten(repr(fault['input']))}."

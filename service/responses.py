@@ -1,24 +1,29 @@
 """Answers that hold arrays, which orjson writes from NumPy's memory without Python lists."""
 
+import os
 from collections.abc import Iterator, Mapping
+from typing import IO
 
 import numpy as np
 import orjson
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
+from mbne_core.describe.partition import Partition, result_fields
 from mbne_core.numerics.arrays import Array
 from service.schemas.jobs import links_of
-from service.schemas.results import Result
 from worker.store import Store
 from worker.store.records import JobRecord
 
 JSON = "application/json"
 FILE_TYPES = {
     "csv": "text/csv",
+    "jpeg": "image/jpeg",
+    "json": JSON,
     "npy": "application/octet-stream",
     "parquet": "application/vnd.apache.parquet",
     "png": "image/png",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
 # orjson holds the interpreter's lock: for this many values, a few milliseconds.
@@ -30,20 +35,11 @@ def json_response(content: Mapping[str, object]) -> Response:
     return Response(_dumps(content), media_type=JSON)
 
 
-def result_response(job: JobRecord, store: Store) -> Response:
-    labels = store.results.load(job.id, "labels")
-    made = {
-        "job_id": job.id,
-        "labels": labels,
-        "sizes": np.bincount(labels),
-        "links": links_of(job),
-    }
-    return json_response(
-        {
-            field: made[field] if field in made else store.results.load(job.id, field)
-            for field in Result.model_fields
-        }
-    )
+def result_response(job: JobRecord, store: Store, partition: Partition | None = None) -> Response:
+    """partition: by default the job's own."""
+    stored = store.results.open(job.id)
+    fields = result_fields(stored.rows, partition or stored.partition) | stored.report()
+    return json_response({"job_id": job.id, **fields, "links": links_of(job)})
 
 
 def matrix_response(name: str, matrix: Array) -> Response:
@@ -59,17 +55,32 @@ def matrix_response(name: str, matrix: Array) -> Response:
     return StreamingResponse(blocks(), media_type=JSON)
 
 
-def file_response(content: bytes, job: JobRecord, name: str, extension: str) -> Response:
-    # The dataset's name is the user's text, and stays out of the header.
-    disposition = "inline" if extension == "png" else "attachment"
-    headers = {
-        "Content-Disposition": f'{disposition}; filename="{job.id}-{name}.{extension}"',
-        "Content-Length": str(len(content)),
-    }
+def file_response(content: bytes | memoryview, name: str, extension: str) -> Response:
     # Written whole, the content would be copied into the socket's buffer on the event loop.
     view = memoryview(content)
     blocks = (view[i : i + _BYTES_PER_BLOCK] for i in range(0, len(view), _BYTES_PER_BLOCK))
-    return StreamingResponse(blocks, headers=headers, media_type=FILE_TYPES[extension])
+    return _download(blocks, len(view), name, extension)
+
+
+def spooled_response(file: IO[bytes], extension: str, name: str | None = None) -> Response:
+    """Streams an open file, and closes it."""
+
+    def blocks() -> Iterator[bytes]:
+        with file:
+            while block := file.read(_BYTES_PER_BLOCK):
+                yield block
+
+    return _download(blocks(), os.fstat(file.fileno()).st_size, name, extension)
+
+
+def _download(
+    blocks: Iterator[bytes | memoryview], size: int, name: str | None, extension: str
+) -> Response:
+    headers, media_type = {"Content-Length": str(size)}, FILE_TYPES[extension]
+    if name:
+        disposition = "inline" if media_type.startswith("image/") else "attachment"
+        headers["Content-Disposition"] = f'{disposition}; filename="{name}.{extension}"'
+    return StreamingResponse(blocks, headers=headers, media_type=media_type)
 
 
 def _dumps(value: object) -> bytes:

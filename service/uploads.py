@@ -14,6 +14,7 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
 from mbne_core.options import DatasetOptions
+from service.curl_slips import LOST_LINES, has_lost_lines, refuse_file_name
 from service.multipart import FilePart
 from worker.disk import check_room, full_disk_as_problem
 from worker.problems import ProblemError
@@ -49,7 +50,17 @@ async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Uplo
                 "invalid_data",
                 "The upload is empty. Send the data as the body: curl --data-binary @file.csv",
             )
-        yield Upload(path, part.filename if part else None)
+        refuse_file_name(path)
+        is_flat = not part and await run_in_threadpool(has_lost_lines, path, request.headers)
+        # One line can be a row to predict, but no data to cluster.
+        if is_flat and not request.url.path.endswith("/predict"):
+            raise ProblemError("invalid_data", LOST_LINES)
+        try:
+            yield Upload(path, part.filename if part else None)
+        except ProblemError as problem:
+            if is_flat and problem.code == "invalid_data":
+                raise ProblemError(problem.code, f"{problem.detail} {LOST_LINES}") from None
+            raise
 
 
 async def stream_body(request: Request, max_bytes: int, advice: str) -> AsyncIterator[bytes]:

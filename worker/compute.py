@@ -30,7 +30,9 @@ def main() -> None:
         # The API could not check the memory if no worker was up when it took the job.
         check_job(store.datasets.load_summary(dataset_id), job_options, memory_bytes)
         data = store.datasets.load_data(dataset_id)
-        clustering = cluster(data, job_options, parent.report, settings.threads)
+        other = job_options.align_with
+        earlier = store.results.open(other).as_earlier() if other else None
+        clustering = cluster(data, job_options, parent.report, settings.threads, earlier)
         parent.report("saving", 1)
         n_fields = store.results.write_draft(lease_token, clustering)
         return {"n_fields": n_fields, "timings": clustering.timings}

@@ -1,4 +1,4 @@
-"""The process in which the API reads uploads and predicts, so that no file can stall the API."""
+"""The process in which the API reads uploads, predicts and browses, so that nothing stalls it."""
 
 from pathlib import Path
 from typing import Any
@@ -7,10 +7,10 @@ import numpy as np
 import orjson
 
 from mbne_core.data import summarize
-from mbne_core.describe.prediction import predict
-from mbne_core.encode import reading_options
 from mbne_core.io import read
+from mbne_core.io.reading import has_own_cells
 from mbne_core.options import DatasetOptions
+from worker.browsing import Browser
 from worker.logs import configure_logging
 from worker.problems import ProblemError
 from worker.sandboxed import Parent
@@ -25,14 +25,24 @@ def main() -> None:
     settings = Settings()
     configure_logging("reader", settings.log_level)
     store = Store(settings, _PATIENCE_SECONDS)
+    browser = Browser(store, settings.threads)
 
     def add_dataset(path: str, options: dict[str, Any], owner: str) -> str:
-        dataset_options = DatasetOptions(**options)
-        data = read(Path(path), dataset_options)
-        return store.datasets.add(owner, dataset_options.name, data, summarize(data)).id
+        source, reading = Path(path), DatasetOptions(**options)
+        data = read(source, reading)
+        summary = summarize(data)
+        # An array's cells are its data, and would only be stored twice.
+        is_kept = summary.kind == "image" or has_own_cells(source)
+        upload = reading, source if is_kept else None
+        return store.datasets.add(owner, reading.name, data, summary, *upload).id
 
-    def predict_rows(path: str, options: dict[str, Any], job_id: str) -> str:
-        predictor = store.results.load(job_id, "predictor")
+    def predict_rows(
+        path: str, options: dict[str, Any], job_id: str, n_clusters: int | None
+    ) -> str:
+        from mbne_core.describe.prediction import predict
+        from mbne_core.encode import reading_options
+
+        predictor = browser.open(job_id).predictor(browser.partition(job_id, n_clusters))
         if predictor is None:
             raise ProblemError(
                 "not_applicable",
@@ -48,7 +58,7 @@ def main() -> None:
         }
         return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
-    parent.serve(add_dataset, predict_rows)
+    parent.serve(add_dataset, predict_rows, *browser.calls)
 
 
 if __name__ == "__main__":

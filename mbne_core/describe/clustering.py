@@ -1,36 +1,112 @@
 """What the pipeline returns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from mbne_core.data import PixelGrid
-from mbne_core.describe.prediction import Predictor
+from mbne_core.describe.describing import Findings, describe
+from mbne_core.describe.layout import draw_map, place_rows
+from mbne_core.describe.outliers import Outliers
+from mbne_core.describe.partition import Partition, cut_points
+from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.describe.profiles import Profile
+from mbne_core.encode import Encoder
+from mbne_core.encode.features import ColumnUse
 from mbne_core.geometry.partition.hierarchy import Hierarchy
 from mbne_core.mbn.plan import ModelReport
+from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.machine import cpu_count
 
 
 @dataclass(frozen=True)
 class Clustering:
-    n_clusters: int
-    labels: Ints
-    """(n_rows,), from 0; cluster 0 is the largest."""
-    confidence: Floats
-    """(n_rows,), in [0, 1]."""
-    embedding: Floats
-    """(n_rows, n_components)."""
-    points: Floats
-    """(n_rows, 2), for plotting."""
-    row_ids: list[str] | None
-    models: list[ModelReport]
-    profiles: list[Profile]
-    hierarchy: Hierarchy
-    predictor: Predictor | None
-    """None where new rows have no meaning: graphs."""
+    """The fields hold values by point. Values by row, and the map, are made when asked for."""
+
+    findings: Findings
+    partition: Partition
+    """At the job's own number of clusters."""
+    point_embedding: Floats
+    encoder: Encoder | None
+    outliers: Outliers | None
     grid: PixelGrid | None
     """For an image: how the rows lie in it."""
+    seed: int
+    columns_used: list[ColumnUse]
+    models: list[ModelReport]
     plan: dict[str, Any]
-    scores: dict[str, float]
     timings: dict[str, float]
     warnings: list[str]
+
+    @property
+    def n_clusters(self) -> int:
+        return self.partition.n_clusters
+
+    @property
+    def profiles(self) -> list[Profile]:
+        return self.partition.profiles
+
+    @property
+    def scores(self) -> dict[str, float]:
+        return self.partition.scores
+
+    @property
+    def hierarchy(self) -> Hierarchy:
+        return self.findings.hierarchy
+
+    @property
+    def row_ids(self) -> list[str] | None:
+        return self.findings.row_ids
+
+    @cached_property
+    def labels(self) -> Ints:
+        """(n_rows,), from 0, and -1 for an outlier."""
+        return self.findings.rows.labels(self.partition.labels)
+
+    @cached_property
+    def confidence(self) -> Floats:
+        """(n_rows,), in [0, 1]."""
+        return self.findings.rows.confidence(self.partition.confidence)
+
+    @cached_property
+    def embedding(self) -> Floats:
+        """(n_rows, n_components)."""
+        return self.point_embedding[self.findings.rows.point_of_row]
+
+    @cached_property
+    def points(self) -> Floats:
+        return self.draw_map()
+
+    @property
+    def predictor(self) -> Predictor | None:
+        return self.predictor_of(self.partition)
+
+    def draw_map(self, n_threads: int | None = None) -> Floats:
+        """(n_rows, 2), for plotting."""
+        with threads.using(n_threads or cpu_count()):
+            places = draw_map(self.findings.space, self.seed)
+            return place_rows(places, self.findings.rows.point_of_row)
+
+    def partition_at(self, n_clusters: int, n_threads: int | None = None) -> Partition:
+        if n_clusters == self.n_clusters:
+            return self.partition
+        cut = cut_points(self.hierarchy, self.findings.rows, n_clusters)
+        with threads.using(n_threads or cpu_count()):
+            return describe(self.findings, cut)
+
+    def predictor_of(self, partition: Partition) -> Predictor | None:
+        """None where new rows have no place: graphs and similarity matrices."""
+        space = self.findings.space
+        if not (self.encoder and space.projection):
+            return None
+        known = Prediction(partition.labels, partition.confidence, self.point_embedding)
+        return Predictor(
+            self.encoder,
+            space.projection,
+            space.points,
+            space.lists,
+            known,
+            self.outliers,
+            space.nearest_only,
+        )

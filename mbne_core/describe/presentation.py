@@ -1,81 +1,99 @@
-"""From a method's solution to all that a user gets, in the user's order of rows."""
+"""From a method's outcome to all that a user gets."""
+
+from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
-from sklearn.metrics.cluster import contingency_matrix
 
 from mbne_core.data import Data
+from mbne_core.describe.alignment import Earlier, align
 from mbne_core.describe.clustering import Clustering
-from mbne_core.describe.layout import draw_map
-from mbne_core.describe.prediction import Prediction, Predictor
-from mbne_core.describe.profiles import describe
+from mbne_core.describe.describing import Findings, describe
+from mbne_core.describe.outliers import Outliers, find_outliers
+from mbne_core.describe.partition import RowMap, cut_points
+from mbne_core.describe.prediction import N_VOTERS, are_strays
+from mbne_core.describe.pruning import prune
+from mbne_core.describe.sampling import draw_sample
 from mbne_core.encode import Features
+from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.partition.hierarchy import cut_leaves
-from mbne_core.geometry.partition.propagation import propagate_labels
-from mbne_core.geometry.space import Space
+from mbne_core.geometry.projection import project
+from mbne_core.geometry.space import Space, nearest
 from mbne_core.mbn.outcome import Outcome
 from mbne_core.mbn.plan import unused_options
-from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.arrays import Ints
 from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions
 
+_ROWS_PER_BLOCK = 2**17
+
 
 def present(
-    outcome: Outcome, data: Data, features: Features, options: JobOptions, progress: Progress
+    outcome: Outcome,
+    data: Data,
+    features: Features,
+    options: JobOptions,
+    progress: Progress,
+    earlier: Earlier | None = None,
 ) -> Clustering:
-    space, n_clusters, hierarchy = outcome.space, outcome.n_clusters, outcome.hierarchy
+    """earlier: the job that `options.align_with` names."""
+    if options.align_with and not earlier:
+        raise InvalidOptionsError("align_with names a job of a service. Run on that service.")
     with progress.stage("description", 1):
-        rows, point_labels = space.point_of_row, cut_leaves(hierarchy, n_clusters)
-        labels = point_labels[rows]
-        known = Prediction(point_labels, _confidence(point_labels, space), outcome.embedding)
-        confidence, embedding = known.confidence[rows], known.embedding[rows]
-        points = draw_map(space, options.seed)[rows]
-        profiles = describe(features, labels, embedding, confidence)
-        scores = {} if features.reference is None else against_reference(features.reference, labels)
-        scores |= space.scores(point_labels)
-    predictor = None
-    if features.encoder and space.projection:
-        predictor = Predictor(features.encoder, space.projection, space.points, space.lists, known)
+        space, outliers = outcome.space, None
+        if options.outliers:
+            outliers = find_outliers(space, cut_leaves(outcome.hierarchy, outcome.n_clusters))
+            # If nothing belongs anywhere, there is nothing to set outliers apart from.
+            outliers = replace(outliers, mask=outliers.mask & ~outliers.mask.all())
+            rows = RowMap.of(space.point_of_row, outliers.mask, _strays(space, features, outliers))
+            outcome = prune(outcome, rows.counts > 0, options.n_clusters)
+        else:
+            rows = RowMap.of(space.point_of_row)
+        cut = cut_points(outcome.hierarchy, rows, outcome.n_clusters)
+
+        columns_used = features.columns_used(outcome.block_weights)
+        treatments = {use.name: use.treated_as for use in columns_used if use.weight > 0}
+        sample = draw_sample(data, treatments, rows, cut)
+        rivals = {count: _narrowed(labels) for count, labels in outcome.rivals.items()}
+        findings = Findings(
+            space, outcome.hierarchy, rivals, rows, sample, features.row_ids, features.reference
+        )
+        alignment, warnings = None, features.warnings + unused_options(options) + outcome.warnings
+        if earlier:
+            sampled = rows.labels(rows.without_outliers(cut), sample.rows)
+            alignment = align(
+                earlier, data, features.row_ids, sample.rows, sampled, int(cut.max()) + 1
+            )
+            warnings += alignment.warnings
+        partition = describe(findings, cut, alignment)
     return Clustering(
-        n_clusters=n_clusters,
-        labels=labels,
-        confidence=confidence,
-        embedding=embedding,
-        points=points,
-        row_ids=features.row_ids,
-        models=outcome.models,
-        profiles=profiles,
-        hierarchy=hierarchy,
-        predictor=predictor,
+        findings=findings,
+        partition=partition,
+        point_embedding=outcome.embedding,
+        encoder=features.encoder,
+        outliers=outliers,
         grid=features.grid,
+        seed=options.seed,
+        columns_used=columns_used,
+        models=outcome.models,
         plan=outcome.plan | features.plan,
-        scores=scores,
         timings=progress.timings(),
-        warnings=features.warnings + unused_options(options) + outcome.warnings,
+        warnings=warnings,
     )
 
 
-def _confidence(labels: Ints, space: Space) -> Floats:
-    """The chance that a short random walk over a point's neighbours ends in its own cluster."""
-    points = np.arange(len(space))
-    return np.asarray(propagate_labels(labels, points, space.graph)[points, labels].clip(0, 1))
+def _strays(space: Space, features: Features, outliers: Outliers) -> Ints | None:
+    """Where the points are only a sample, the other rows are judged as new rows would be."""
+    if not (space.nearest_only and space.projection):
+        return None
+    verdicts = []
+    for start in range(0, features.matrix.shape[0], _ROWS_PER_BLOCK):
+        rows = project(space.projection, features.matrix[start : start + _ROWS_PER_BLOCK])
+        found = nearest(space.points, space.lists, rows, N_VOTERS, space.projection.unit_length)
+        verdicts.append(are_strays(outliers, found))
+    is_stray = np.concatenate(verdicts)
+    return np.flatnonzero(is_stray if features.positions is None else is_stray[features.positions])
 
 
-def accuracy(classes: Ints, labels: Ints) -> float:
-    """The share of rows that are right under the best one-to-one match of clusters to classes."""
-    table = contingency_matrix(classes, labels)
-    return float(table[linear_sum_assignment(table, maximize=True)].sum() / len(labels))
-
-
-def against_reference(reference: Ints, labels: Ints) -> dict[str, float]:
-    """Accuracy, ARI and NMI over the rows whose class is known."""
-    known = np.flatnonzero(reference >= 0)
-    if not len(known):
-        return {}
-    classes, labels = reference[known], labels[known]
-    return {
-        "accuracy": accuracy(classes, labels),
-        "ari": float(adjusted_rand_score(classes, labels)),
-        "nmi": float(normalized_mutual_info_score(classes, labels)),
-    }
+def _narrowed(labels: Ints) -> Ints:
+    """Rivals are kept with the job, hundreds of them for each point."""
+    return labels.astype(np.int8 if labels.max(initial=0) < 2**7 else np.int16, copy=False)

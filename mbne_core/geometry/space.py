@@ -44,6 +44,8 @@ class Space:
     is_exact: bool
     lists: dense.InvertedLists | None = None
     """For dense points, which are then sorted by list so that neighbours share cache lines."""
+    nearest_only: bool = False
+    """Whether the points are a sample, and each other row stands by its nearest point."""
 
     is_graph: ClassVar[bool] = False
 

@@ -9,12 +9,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
+from mbne_core.io.csv_writer import FORMULA
 from mbne_core.numerics.arrays import Array, Floats, Ints
 
 ExportFormat = Literal["csv", "npy", "parquet"]
-
-# A spreadsheet runs a cell that starts like this, quoted or not.
-_FORMULA = r"^([\t\r]|\s*[=+\-@＝＋－＠])"  # noqa: RUF001
 
 
 def export_labels(labels: Ints, row_ids: list[str] | None, format: ExportFormat) -> bytes:
@@ -43,7 +41,7 @@ def _table(columns: dict[str, Array], row_ids: list[str] | None, format: ExportF
     if row_ids is not None:
         ids = pa.array(row_ids, pa.string())
         if format == "csv":
-            ids = pc.replace_substring_regex(ids, _FORMULA, r"'\1")
+            ids = pc.replace_substring_regex(ids, FORMULA, r"'\1")
         table = table.add_column(0, "id", ids)
     file = io.BytesIO()
     if format == "parquet":

@@ -9,7 +9,7 @@ import typer
 from mbne_core.errors import InputError
 from mbne_core.options import DatasetOptions, JobOptions
 from service.cli.cluster_flags import NO_VALUE, from_flags, with_flags
-from service.cli.cluster_output import SUFFIXES, check_destination, write
+from service.cli.cluster_output import EXPORT_SUFFIXES, SUFFIXES, check_destination, write
 from service.cli.cluster_task import ClusterError, Task
 from service.cli.cluster_terminal import progress_bar, say, summarize
 
@@ -38,6 +38,14 @@ def cluster(
             help=f"Write to this file, by its extension: {', '.join(SUFFIXES)}.",
         ),
     ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            dir_okay=False,
+            help="Write the input with each row's cluster, its name and the confidence to this "
+            f"file: {', '.join(EXPORT_SUFFIXES)}.",
+        ),
+    ] = None,
     url: Annotated[
         str | None,
         typer.Option(envvar="MBNE_URL", help="Run on this service, and not in this process."),
@@ -56,7 +64,14 @@ def cluster(
     """Cluster a file. Labels go to standard output as CSV, and a summary to standard error."""
     destination = None if output == _DASH else output
     if destination:
-        check_destination(destination, file)
+        check_destination(destination, file, SUFFIXES, "--output")
+    if export:
+        check_destination(export, file, EXPORT_SUFFIXES, "--export")
+        if destination and destination.resolve() == export.resolve():
+            raise typer.BadParameter("--output names the same file.", param_hint="--export")
+    if flags["align_with"] and not url:
+        fault = "It names a job of a service, so give that service with --url."
+        raise typer.BadParameter(fault, param_hint="--align-with")
     if file != _DASH and flags["name"] is None:
         flags["name"] = file.name.encode(errors="replace").decode()
     reading, options = from_flags(DatasetOptions, flags), from_flags(JobOptions, flags)
@@ -66,6 +81,7 @@ def cluster(
             reading=reading,
             options=options,
             wants_segmentation=destination is not None and destination.suffix.lower() == ".png",
+            export=export,
         )
         with progress_bar(quiet) as report:
             if url:
@@ -76,7 +92,8 @@ def cluster(
                 from service.cli.cluster_local import run_locally
 
                 outcome = run_locally(task, report)
-        write(outcome, destination)
+        if output or not export:
+            write(outcome, destination)
     except BrokenPipeError:
         raise  # Typer ends quietly, as a command piped into `head` should.
     except (InputError, ClusterError, OSError) as error:

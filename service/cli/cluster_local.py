@@ -1,19 +1,25 @@
 """Runs `mbne cluster` in this process."""
 
 from dataclasses import asdict
+from functools import partial
 
-import numpy as np
 from pydantic import ValidationError
 
 from mbne_core.checks import check_job
 from mbne_core.data import summarize
-from mbne_core.io import read
+from mbne_core.describe.partition import result_fields
+from mbne_core.io import Limits, read, read_cells
+from mbne_core.io.formats.images import upright
+from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.io.segmentation import render
+from mbne_core.io.unpacking import load
 from mbne_core.numerics.machine import memory_limit
 from mbne_core.numerics.progress import Report
 from mbne_core.pipeline import cluster
 from service.cli.cluster_task import ClusterError, Outcome, Task
 from worker.settings import Settings
+
+_REPORTED = ("row_ids", "models", "columns_used", "plan", "timings", "warnings")
 
 
 def run_locally(task: Task, report: Report) -> Outcome:
@@ -25,20 +31,17 @@ def run_locally(task: Task, report: Report) -> Outcome:
     check_job(summary, task.options, settings.memory_bytes or memory_limit())
     clustering = cluster(data, task.options, report, settings.threads)
 
-    labels, grid = clustering.labels, clustering.grid
-    result = {
-        "n_clusters": clustering.n_clusters,
-        "labels": labels,
-        "row_ids": clustering.row_ids,
-        "sizes": np.bincount(labels).tolist(),
-        "confidence": clustering.confidence,
-        "models": clustering.models,
-        "plan": clustering.plan,
-        "scores": clustering.scores,
-        "timings": clustering.timings,
-        "warnings": clustering.warnings,
-    }
-    segmentation = render(grid, labels) if grid and task.wants_segmentation else None
+    result = result_fields(clustering.findings.rows, clustering.partition)
+    result |= {field: getattr(clustering, field) for field in _REPORTED}
+    labels, grid, segmentation = result["labels"], clustering.grid, None
+    if grid and task.wants_segmentation:
+        segmentation = render(grid, labels, upright(load(task.source, Limits())))
+    if task.export:
+        report("exporting", 1)
+        names = {profile.label: profile.name for profile in clustering.profiles}
+        verdicts = Verdicts(labels, result["confidence"], names)
+        with task.exporting() as (file, format):
+            export_rows(partial(read_cells, task.source, task.reading), verdicts, format, file)
     return Outcome(summary.kind, result, list(map(asdict, clustering.profiles)), segmentation)
 
 

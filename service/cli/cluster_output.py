@@ -15,19 +15,20 @@ if TYPE_CHECKING:
 
 _EXPORTS: dict[str, "ExportFormat"] = {".csv": "csv", ".parquet": "parquet", ".npy": "npy"}
 SUFFIXES = [*_EXPORTS, ".json", ".png"]
+EXPORT_SUFFIXES = [".csv", ".xlsx", ".parquet"]
 
 
-def check_destination(path: Path, source: Path) -> None:
+def check_destination(path: Path, source: Path, suffixes: list[str], flag: str) -> None:
     """Refuses before the job what would otherwise fail after it."""
-    if path.suffix.lower() not in SUFFIXES:
-        fault = f"The name must end in one of {', '.join(SUFFIXES)}."
+    if path.suffix.lower() not in suffixes:
+        fault = f"The name must end in one of {', '.join(suffixes)}."
     elif not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
         fault = "Its folder does not exist, or cannot be written to."
     elif path.exists() and source.exists() and path.samefile(source):
         fault = "That would overwrite the input. Choose another name."
     else:
         return
-    raise typer.BadParameter(fault, param_hint="--output")
+    raise typer.BadParameter(fault, param_hint=flag)
 
 
 def write(outcome: Outcome, path: Path | None) -> None:

@@ -54,13 +54,26 @@ def _run(client: httpx.Client, task: Task, report: Report) -> Outcome:
     segmentation = None
     if task.wants_segmentation:
         segmentation = client.get(f"{path}/segmentation").raise_for_status().content
+    if task.export:
+        report("exporting", 1)
+        _download_export(client, path, task)
     clusters = _json(client.get(f"{path}/clusters"))["clusters"]
     home = str(client.base_url.copy_with(userinfo=b"")).rstrip("/")
     return Outcome(dataset["kind"], result, clusters, segmentation, f"{home}/#/jobs/{job_id}")
 
 
+def _download_export(client: httpx.Client, path: str, task: Task) -> None:
+    with (
+        task.exporting() as (file, format),
+        client.stream("GET", f"{path}/export", params={"format": format}) as response,
+    ):
+        if not response.is_success:
+            response.read()
+        file.writelines(response.raise_for_status().iter_bytes())
+
+
 def _upload(client: httpx.Client, task: Task) -> Any:
-    reading = task.reading.model_dump(exclude_none=True)
+    reading = task.reading.model_dump(exclude_defaults=True)
     if not isinstance(task.source, Path):
         return _json(client.post("v1/datasets", params=reading, content=task.source))
     with task.source.open("rb") as file:

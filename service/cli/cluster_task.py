@@ -1,8 +1,11 @@
 """What `mbne cluster` asks for and gets back, whether it runs here or on a service."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from mbne_core.options import DatasetOptions, JobOptions
 
@@ -17,6 +20,20 @@ class Task:
     reading: DatasetOptions
     options: JobOptions
     wants_segmentation: bool
+    export: Path | None
+    """Where the input goes with its clusters added; its extension is the format."""
+
+    @contextmanager
+    def exporting(self) -> Iterator[tuple[IO[bytes], str]]:
+        """A file and its format. Only a whole export takes the place of an earlier file."""
+        assert self.export is not None
+        draft = self.export.with_name(f".{self.export.name}.{os.getpid()}.part")
+        try:
+            with draft.open("wb") as file:
+                yield file, self.export.suffix.lower()[1:]
+            draft.replace(self.export)
+        finally:
+            draft.unlink(missing_ok=True)
 
     def check_kind(self, kind: str) -> None:
         if self.wants_segmentation and kind != "image":

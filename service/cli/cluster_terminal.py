@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import typer
 
@@ -13,7 +12,6 @@ from service.cli.cluster_task import Outcome
 
 _UNITS = {"table": "row", "graph": "node", "text": "text", "image": "pixel"}
 _MAX_LISTED = 12
-_MAX_GIST = 90
 
 
 def printable(text: str) -> str:
@@ -54,12 +52,14 @@ def summarize(outcome: Outcome) -> None:
     found = f"{counted(result['n_clusters'], 'cluster')} in {counted(n_rows, unit)}"
     say(f"{found}, {result['timings']['total']:.1f} s", bold=True)
 
-    width = len(f"{result['sizes'][0]:,}")
+    width = len(f"{max(result['sizes']):,}")
     for cluster in outcome.clusters[:_MAX_LISTED]:
         label, size = cluster["label"], cluster["size"]
-        say(f"{label:>3}  {size:>{width},}  {size / n_rows:>4.0%}  {_gist(cluster)}".rstrip())
+        say(f"{label:>3}  {size:>{width},}  {size / n_rows:>4.0%}  {cluster['name']}")
     if len(outcome.clusters) > _MAX_LISTED:
         say(f"  and {len(outcome.clusters) - _MAX_LISTED:,} more")
+    if result["n_outliers"]:
+        say(f"  and {counted(result['n_outliers'], 'outlier')}, with the label -1")
     scores = [
         f"{name} {score:.3f}" for name, score in result["scores"].items() if score is not None
     ]
@@ -67,13 +67,3 @@ def summarize(outcome: Outcome) -> None:
         say(", ".join(scores))
     if outcome.page:
         say(f"See it at {outcome.page}")
-
-
-def _gist(cluster: dict[str, Any]) -> str:
-    traits = [
-        trait["name"] if trait["statistic"] == "share" else f"{trait['direction']} {trait['name']}"
-        for trait in cluster["features"]
-    ]
-    names = traits or [row["row_id"] for row in cluster["exemplars"] if row["row_id"]]
-    gist = ", ".join(names[: max(3, len(names) // 2)])
-    return gist if len(gist) <= _MAX_GIST else gist[: _MAX_GIST - 1] + "…"

@@ -1,61 +1,68 @@
-"""What a job found."""
+"""What a job found: labels, the map, and the labels of new rows."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
-from mbne_core.geometry.partition.hierarchy import recut
-from mbne_core.io.exports import export_embedding, export_labels
-from mbne_core.io.segmentation import render
-from mbne_core.numerics.arrays import Ints
 from mbne_core.options import DatasetOptions
 from service.dependencies import SucceededJob, TheBackend, TheStore
+from service.job_results import TheResults
 from service.openapi import UPLOAD_BODY, files, problems
 from service.responses import JSON, file_response, json_response, matrix_response, result_response
-from service.schemas.queries import CutQuery, FormatQuery, LabelsQuery
+from service.schemas.queries import CutQuery, FormatQuery, LabelsQuery, PredictQuery, narrow
 from service.schemas.results import (
     ClusterMap,
-    Clusters,
     Embedding,
     Labels,
+    Levels,
     Prediction,
     Result,
     Weights,
 )
 from worker.problems import ProblemError
-from worker.store import Store
-from worker.store.records import JobRecord
 
 router = APIRouter(prefix="/jobs/{job_id}", tags=["Results"], responses=problems(404, 409))
 
 
 @router.get("/result", response_model=Result)
-def read_result(job: SucceededJob, store: TheStore) -> Response:
+async def read_result(
+    results: TheResults, query: Annotated[CutQuery, Query()], store: TheStore
+) -> Response:
     """The clusters, and how they were found."""
-    return result_response(job, store)
+    partition = await results.partition(query.n_clusters) if query.n_clusters else None
+    return await run_in_threadpool(result_response, results.job, store, partition)
 
 
 @router.get("/labels", response_model=Labels, responses=files("csv", "npy", "parquet"))
-def read_labels(
-    job: SucceededJob, query: Annotated[LabelsQuery, Query()], store: TheStore
-) -> Response:
+def read_labels(results: TheResults, query: Annotated[LabelsQuery, Query()]) -> Response:
     """The cluster of each row. `n_clusters` gives another number of them, without a new job."""
-    labels, row_ids = _labels(job, query, store), store.results.load(job.id, "row_ids")
+    labels, row_ids = results.stored.labels(query.n_clusters), results.stored.row_ids
     if query.format == "json":
         return json_response({"labels": labels, "row_ids": row_ids})
-    return file_response(export_labels(labels, row_ids, query.format), job, "labels", query.format)
+    from mbne_core.io.exports import export_labels
+
+    content = export_labels(labels, row_ids, query.format)
+    return file_response(content, f"{results.job.id}-labels", query.format)
+
+
+@router.get("/levels", response_model=Levels)
+def read_levels(results: TheResults) -> Response:
+    """The numbers of clusters that were scored. `n_clusters` takes these, and those between."""
+    scores = sorted(results.stored.level_scores().items())
+    return json_response({"levels": [{"n_clusters": k, "score": score} for k, score in scores]})
 
 
 @router.get("/embedding", response_model=Embedding, responses=files("csv", "npy", "parquet"))
-def read_embedding(
-    job: SucceededJob, query: Annotated[FormatQuery, Query()], store: TheStore
-) -> Response:
+def read_embedding(results: TheResults, query: Annotated[FormatQuery, Query()]) -> Response:
     """The representation that was clustered."""
-    embedding = store.results.load(job.id, "embedding")
+    embedding = results.stored.embedding()
     if query.format == "json":
         return matrix_response("embedding", embedding)
-    content = export_embedding(embedding, store.results.load(job.id, "row_ids"), query.format)
-    return file_response(content, job, "embedding", query.format)
+    from mbne_core.io.exports import export_embedding
+
+    content = export_embedding(embedding, results.stored.row_ids, query.format)
+    return file_response(content, f"{results.job.id}-embedding", query.format)
 
 
 @router.get("/weights", response_model=Weights)
@@ -64,29 +71,24 @@ def read_weights(job: SucceededJob, store: TheStore) -> Response:
     return json_response({"models": store.results.load(job.id, "models")})
 
 
-@router.get("/clusters", response_model=Clusters)
-def read_clusters(job: SucceededJob, store: TheStore) -> Response:
-    """Typical rows of each cluster, and the columns or words that set it apart."""
-    return json_response({"clusters": store.results.load(job.id, "profiles")})
-
-
 @router.get("/map", response_model=ClusterMap)
-def read_map(job: SucceededJob, store: TheStore) -> Response:
-    """A point in the plane for each row, for plotting."""
-    return matrix_response("points", store.results.load(job.id, "points"))
+async def read_map(results: TheResults) -> Response:
+    """A point in the plane for each row, placed by its neighbours and never by its label."""
+    return matrix_response("points", await results.derive("points", "draw_map"))
 
 
 @router.get("/segmentation", response_class=Response, responses=files("png"))
-def read_segmentation(
-    job: SucceededJob, query: Annotated[CutQuery, Query()], store: TheStore
-) -> Response:
+async def read_segmentation(results: TheResults, query: Annotated[CutQuery, Query()]) -> Response:
     """For an image: a PNG of its segments, at its own size."""
-    grid = store.results.load(job.id, "grid")
-    if grid is None:
+    job, count = results.job, query.n_clusters
+    if job.kind != "image":
         raise ProblemError(
             "not_applicable", "Only an image has a segmentation. For this job, ask for /labels."
         )
-    return file_response(render(grid, _labels(job, query, store)), job, "segmentation", "png")
+    png = await results.derive(
+        f"segmentation-{count}", "draw_segmentation", dataset_id=job.dataset_id, n_clusters=count
+    )
+    return file_response(png.data, f"{job.id}-segmentation", "png")
 
 
 @router.post(
@@ -98,16 +100,12 @@ def read_segmentation(
 async def predict(
     request: Request,
     job: SucceededJob,
-    options: Annotated[DatasetOptions, Query()],
+    query: Annotated[PredictQuery, Query()],
     backend: TheBackend,
 ) -> Response:
     """Put new rows into the job's clusters. Columns are matched by name."""
-    answer = await backend.read_upload(request, options, "predict_rows", job_id=job.id)
+    options = narrow(query, DatasetOptions)
+    answer = await backend.read_upload(
+        request, options, "predict_rows", job_id=job.id, n_clusters=query.n_clusters
+    )
     return Response(answer, media_type=JSON)
-
-
-def _labels(job: JobRecord, query: CutQuery, store: Store) -> Ints:
-    if query.n_clusters is None:
-        labels: Ints = store.results.load(job.id, "labels")
-        return labels
-    return recut(store.results.load(job.id, "hierarchy"), query.n_clusters)

@@ -5,14 +5,14 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from mbne_core.options import JobOptions
+from mbne_core.options import JobOptions, Kind
 from service.prefix import link
 from service.schemas.problems import Problem
 from worker.store.records import JobRecord, Status
 
 _BELOW_EVERY_JOB = (
     *("events", "cancel", "result", "labels"),
-    *("embedding", "weights", "clusters", "map"),
+    *("embedding", "weights", "clusters", "map", "levels", "rows", "export"),
 )
 
 
@@ -34,6 +34,8 @@ class Job(BaseModel):
 
     id: str
     dataset_id: str
+    dataset_name: str | None = Field(description="The dataset's `name`.")
+    kind: Kind = Field(description="The dataset's `kind`.")
     status: Status
     progress: Progress
     options: JobOptions
@@ -50,6 +52,8 @@ class Job(BaseModel):
         return cls(
             id=record.id,
             dataset_id=record.dataset_id,
+            dataset_name=record.dataset_name,
+            kind=record.kind,
             status=record.status,
             progress=Progress(stage=record.stage, fraction=min(max(record.fraction, 0), 1)),
             options=record.options,
@@ -77,7 +81,9 @@ def path_of(job: JobRecord) -> str:
 def links_of(job: JobRecord) -> dict[str, str]:
     names = list(_BELOW_EVERY_JOB)
     if job.kind == "image":
-        names.append("segmentation")
+        names += ["segmentation", "image"]
+    if job.kind == "graph":
+        names.append("edges")
     if job.kind != "graph" and job.options.metric != "precomputed":
         names.append("predict")
     links = {"self": path_of(job), "dataset": link(f"/v1/datasets/{job.dataset_id}")}

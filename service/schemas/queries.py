@@ -5,7 +5,6 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, Field, field_validator
 
-from mbne_core.io.exports import ExportFormat
 from mbne_core.options import MAX_CLUSTERS, DatasetOptions, JobOptions
 from worker.store.records import Status
 
@@ -52,14 +51,42 @@ class JobsQuery(PageQuery):
 
 
 class FormatQuery(BaseModel):
-    format: Literal["json", ExportFormat] = Field("json", description="The form of the answer.")
+    format: Literal["json", "csv", "npy", "parquet"] = Field(
+        "json", description="The form of the answer."
+    )
 
 
 class CutQuery(BaseModel):
     n_clusters: int | None = Field(
-        None, ge=1, le=MAX_CLUSTERS, description="Cut the stored hierarchy into this many clusters."
+        None, ge=1, le=MAX_CLUSTERS, description="The job's partition into this many clusters."
     )
 
 
 class LabelsQuery(CutQuery, FormatQuery):
     pass
+
+
+class PredictQuery(DatasetOptions, CutQuery):
+    pass
+
+
+class RowsQuery(CutQuery, PageQuery):
+    cluster: int | None = Field(
+        None, ge=-1, lt=2**31, description="Only rows with this label, the most typical first."
+    )
+    q: str | None = Field(
+        None, max_length=1000, description="Only rows with this text in some cell, in any case."
+    )
+    row: int | None = Field(None, ge=0, lt=2**31, description="Only the row at this position.")
+
+
+class ExportQuery(CutQuery):
+    format: Literal["csv", "xlsx", "parquet"] = Field("csv", description="The form of the file.")
+
+
+class ColumnQuery(BaseModel):
+    name: str = Field(description="One of the `columns` of `/rows`.")
+
+
+class EdgesQuery(BaseModel):
+    limit: int = Field(20_000, ge=1, le=1_000_000, description="The most edges.")

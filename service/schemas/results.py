@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from mbne_core.describe.profiles import Profile
+from mbne_core.encode.features import ColumnUse
 from mbne_core.mbn.plan import ModelReport
 
 LabelList = Annotated[
-    list[int], Field(description="One for each row, in input order. Cluster 0 is the largest.")
+    list[int], Field(description="One for each row, in input order. -1 marks an outlier.")
 ]
 RowIds = Annotated[
     list[str] | None, Field(description="Node names, or a table's identifier column, if any.")
@@ -23,9 +24,11 @@ class Result(BaseModel):
     n_clusters: int
     labels: LabelList
     row_ids: RowIds
-    sizes: list[int] = Field(description="Rows in each cluster.")
+    sizes: list[int] = Field(description="Rows of each label from 0; 0 in a gap of `align_with`.")
+    n_outliers: int = Field(description="Rows with the label -1, which only `outliers` gives.")
     confidence: Confidence
     models: list[ModelReport]
+    columns_used: list[ColumnUse] = Field(description="How each was treated, and what it weighed.")
     plan: dict[str, Any] = Field(description="What was really done, and why.")
     scores: dict[str, float] = Field(
         description="`modularity` for a graph; `accuracy`, `ari` and `nmi` with a reference column."
@@ -40,6 +43,19 @@ class Labels(BaseModel):
 
     labels: LabelList
     row_ids: RowIds
+
+
+class LevelScore(BaseModel):
+    """A number of clusters, and how good the job's partition into that many is."""
+
+    n_clusters: int
+    score: float = Field(description="Higher is better. Compare it only within one job.")
+
+
+class Levels(BaseModel):
+    """The numbers of clusters that were scored, rising."""
+
+    levels: list[LevelScore]
 
 
 class Embedding(BaseModel):
@@ -58,6 +74,14 @@ class Clusters(BaseModel):
     """Typical rows of each cluster, and what sets it apart."""
 
     clusters: list[Profile]
+
+
+class Rename(BaseModel):
+    """A cluster's new name."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    name: str = Field(max_length=200, description="An empty one brings back the generated name.")
 
 
 class ClusterMap(BaseModel):

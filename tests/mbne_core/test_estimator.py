@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,8 +39,9 @@ def test_arguments_are_the_job_options_with_their_defaults():
     arguments = MBNClustering().get_params()
     arguments["seed"] = arguments.pop("random_state")
     del arguments["n_jobs"]
-    # These two only fill parts of a result that the estimator does not have.
-    assert arguments == JobOptions().model_dump(exclude={"id_column", "reference_column"})
+    # Two only fill parts of a result that the estimator lacks, and one names a service's job.
+    lacking = {"id_column", "reference_column", "align_with"}
+    assert arguments == JobOptions().model_dump(exclude=lacking)
 
 
 @pytest.mark.parametrize("options", [{}, {"n_clusters": 4, "method": "mbn-sd", "n_models": 12}])
@@ -58,6 +61,27 @@ def test_fit_sets_the_attributes():
     assert model.labels_.shape == model.confidence_.shape == (90,)
     assert model.weights_.shape == model.deltas_.shape == (5,)
     assert model.embedding_.shape == (90, len(model.get_feature_names_out()))
+
+
+def test_fit_gives_named_clusters_a_map_and_other_levels():
+    model = small().fit(pd.DataFrame(BLOBS, columns=["age", "income", "rent", "noise"]))
+    names = {cluster["name"].split(",")[0] for cluster in model.clusters_}
+    assert names == {"High age", "High income", "High rent"}
+    assert model.map_.shape == (90, 2) and model.map_ is model.map_
+    assert 3 in [level["n_clusters"] for level in model.levels_]
+    assert np.array_equal(model.labels_at(3), model.labels_)
+    assert set(model.labels_at(5)) == set(range(5))
+
+
+@pytest.mark.parametrize("convert", [list, np.array, pd.Series])
+def test_strings_are_documents(convert):
+    documents = json.loads(samples.texts())["texts"]
+    model = small(n_clusters=2, text_by="words").fit(convert(documents))
+    assert adjusted_rand_score(np.arange(40) % 2, model.labels_) == 1
+    assert model.predict(["a rocket to the moon"]).tolist() == [model.labels_[1]]
+    assert set(model.clusters_[model.labels_[0]]["name"].split(", ")) < {
+        *" ".join(documents[::2]).split()
+    }
 
 
 @pytest.mark.parametrize("convert", [sparse.csc_matrix, pd.DataFrame, np.ndarray.tolist])

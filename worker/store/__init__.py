@@ -28,7 +28,7 @@ class Store:
         self.datasets = Datasets(self._redis, script, blobs)
         self.jobs = Jobs(self._redis, script, blobs)
         self.leases = Leases(script)
-        self.results = Results(blobs)
+        self.results = Results(self._redis, script, blobs)
         self.workers = Workers(script)
         self.statistics = Statistics(self._redis)
         self.changes = Changes(self._redis)

@@ -23,7 +23,9 @@ from worker.store.script import Script
 
 LARGE_BYTES = 2**15
 """From this size on, a part goes to the blob store."""
-_LARGE_BYTES_OF = {"summary": math.inf, "labels": math.inf, "models": math.inf, "embedding": 2**20}
+_LARGE_BYTES_OF = {"summary": math.inf, "models": math.inf} | dict.fromkeys(
+    ["rows", "partition", "embedding"], 2**20
+)
 """The exceptions: what clients poll for stays in Redis."""
 _TAIL_BYTES = 2**12
 

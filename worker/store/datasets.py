@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from redis import Redis
 
+from mbne_core.options import DatasetOptions
 from worker.problems import ProblemError, not_found
 from worker.store import keys
 from worker.store.blobs import Blobs
@@ -25,9 +27,21 @@ class Datasets:
         self._script = script
         self._blobs = blobs
 
-    def add(self, owner: str, name: str | None, data: Data, summary: Summary) -> DatasetRecord:
+    def add(
+        self,
+        owner: str,
+        name: str | None,
+        data: Data,
+        summary: Summary,
+        reading: DatasetOptions | None = None,
+        source: Path | None = None,
+    ) -> DatasetRecord:
+        """source: the upload's own bytes, from which its cells can be read again."""
         dataset_id = keys.new_id("ds")
-        n_fields = self._blobs.write_draft(dataset_id, {"summary": summary, "data": data})
+        parts: dict[str, object] = {"summary": summary, "data": data}
+        parts |= {"reading": reading.model_dump(exclude_defaults=True)} if reading else {}
+        parts |= {"source": source} if source else {}
+        n_fields = self._blobs.write_draft(dataset_id, parts)
         stored = self._script.run(
             "add_dataset", id=dataset_id, owner=owner, name=json.dumps(name), n_fields=n_fields
         )
@@ -53,6 +67,18 @@ class Datasets:
         """Hide it at once. Jobs that still wait for its data get it."""
         self._script.run("delete_dataset", id=dataset.id, owner=dataset.owner)
         self._blobs.tidy()
+
+    def load_reading(self, dataset_id: str) -> DatasetOptions | None:
+        """None for format 1, which kept neither the options nor the bytes."""
+        reading = self._load_if_there(dataset_id, "reading")
+        return None if reading is None else DatasetOptions(**reading)
+
+    def load_source(self, dataset_id: str) -> memoryview | None:
+        return cast(memoryview | None, self._load_if_there(dataset_id, "source"))
+
+    def _load_if_there(self, dataset_id: str, part: str) -> Any:
+        key = keys.data(dataset_id)
+        return self._blobs.read(key, part) if self._blobs.has(key, part) else None
 
     def load_summary(self, dataset_id: str) -> Summary:
         return cast("Summary", self._blobs.read(keys.data(dataset_id), "summary"))

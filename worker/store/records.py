@@ -42,6 +42,7 @@ class JobRecord:
     id: str
     owner: str
     dataset_id: str
+    dataset_name: str | None
     kind: Kind
     options: JobOptions
     lane: Lane
@@ -68,6 +69,7 @@ class JobRecord:
             id=fields["id"],
             owner=fields["owner"],
             dataset_id=fields["dataset_id"],
+            dataset_name=json.loads(fields.get("dataset_name", "null")),
             kind=fields["kind"],
             options=JobOptions.model_validate_json(fields["options"]),
             lane=fields["lane"],

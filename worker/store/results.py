@@ -1,24 +1,64 @@
-"""What jobs found."""
+"""What jobs found. A result is stored in parts, so that a reader loads only its own."""
 
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from redis import Redis, RedisError
+
+from worker.problems import ProblemError, not_found
 from worker.store import keys
 from worker.store.blobs import Blobs
+from worker.store.script import Script
 
 if TYPE_CHECKING:
     from mbne_core.describe.clustering import Clustering
+    from worker.store.stored_result import StoredResult
 
 
 class Results:
-    def __init__(self, blobs: Blobs) -> None:
+    def __init__(self, redis: Redis, script: Script, blobs: Blobs) -> None:
+        self._redis = redis
+        self._script = script
         self._blobs = blobs
 
     def write_draft(self, lease_token: str, clustering: "Clustering") -> int:
         """Returns the count that `Leases.succeed` needs."""
-        from worker.store.formats.format2.results import RESULT_PARTS
+        from worker.store.stored_result import parts_of
 
-        parts = {part: getattr(clustering, part) for part in RESULT_PARTS}
-        return self._blobs.write_draft(lease_token, parts)
+        return self._blobs.write_draft(lease_token, parts_of(clustering))
+
+    def open(self, job_id: str) -> "StoredResult":
+        from worker.store.stored_result import Format1Result, StoredResult
+
+        return (Format1Result if self.has(job_id, "labels") else StoredResult)(self, job_id)
 
     def load(self, job_id: str, part: str) -> Any:
         return self._blobs.read(keys.result(job_id), part)
+
+    def load_many(self, job_id: str, parts: Sequence[str]) -> dict[str, Any]:
+        return self._blobs.read_many(keys.result(job_id), parts)
+
+    def has(self, job_id: str, part: str) -> bool:
+        return self._blobs.has(keys.result(job_id), part)
+
+    def keep(self, job_id: str, part: str, value: object) -> None:
+        """For what was made on request. In a full store it is made again next time."""
+        with suppress(RedisError, ProblemError):
+            self._blobs.add_parts(keys.result(job_id), {part: value})
+
+    def rename(self, job_id: str, n_clusters: int, label: int, name: str) -> None:
+        """An empty name stands for the one that was generated."""
+        place = f"{n_clusters} {label}"
+        if not self._script.run_if_room("rename_cluster", id=job_id, place=place, name=name):
+            raise not_found("job")
+
+    def edited_names(self, job_id: str) -> Mapping[int, Mapping[int, str]]:
+        """By number of clusters, then by label."""
+        stored: Any = self._redis.hget(keys.result(job_id), "names")
+        names: dict[int, dict[int, str]] = {}
+        for place, name in json.loads(stored or "{}").items():
+            n_clusters, label = map(int, place.split())
+            names.setdefault(n_clusters, {})[label] = name
+        return names

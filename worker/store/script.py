@@ -12,7 +12,7 @@ from worker.settings import Settings
 from worker.store.formats import FORMAT
 from worker.store.server import read_info
 
-_SOURCES = ("keys", "common", "objects", "datasets", "jobs", "leases", "workers")
+_SOURCES = ("keys", "common", "objects", "datasets", "jobs", "leases", "results", "workers")
 _REPLICA_WAIT_MS = 1000
 _RECOUNT_SECONDS = 2
 

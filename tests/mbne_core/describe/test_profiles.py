@@ -2,25 +2,23 @@ import dataclasses
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
-from mbne_core.describe.profiles import describe
-from mbne_core.encode.features import Features
+from mbne_core.describe import sampling
+from mbne_core.describe.partition import RowMap
+from mbne_core.describe.traits import Traits
+from mbne_core.io import from_python
+from tests.mbne_core.jobs import blobs, graph_of, run
 
 
-def profiles_of(matrix, labels, names=None, **fields):
-    labels = np.asarray(labels)
-    defaults = {"kind": "table", "metric": "euclidean", "row_ids": None, "warnings": []}
-    features = Features(
-        matrix=matrix,
-        names=[f"x{i}" for i in range(matrix.shape[1])] if names is None else names,
-        reference=None,
-        encoder=None,
-        grid=None,
-        **defaults | fields,
-    )
-    return describe(features, labels, np.eye(labels.max() + 1)[labels], np.ones(len(labels)))
+def traits_of(X, labels, **treatments):
+    """Unless told otherwise, every column counts as clustered."""
+    table, labels = from_python(X), np.asarray(labels)
+    treatments = treatments or {column.name: "number" for column in table.all_columns()}
+    sample = sampling.draw_sample(table, treatments, RowMap.of(np.arange(len(labels))), labels)
+    return Traits(sample, labels[sample.rows])
 
 
 @pytest.mark.parametrize("convert", [np.asarray, sparse.csr_array])
@@ -30,91 +28,85 @@ def test_the_column_that_differs_comes_first_with_its_exact_means(convert, dtype
     matrix = np.random.default_rng(0).integers(0, 200, (3000, 300)).astype(dtype)
     matrix[:, 7] = matrix[:, 7] // 10 + 230 * labels.astype(dtype)
 
-    low, high = profiles_of(convert(matrix), labels)
+    low, high = (traits_of(convert(matrix), labels).features(label)[0] for label in (0, 1))
 
-    assert (low.features[0].name, low.features[0].direction) == ("x7", "lower")
-    assert high.features[0].direction == "higher"
-    assert high.features[0].in_cluster == pytest.approx(matrix[labels == 1, 7].mean())
-    assert high.features[0].overall == pytest.approx(matrix[:, 7].mean())
+    assert (low.name, low.direction, high.direction) == ("column_8", "lower", "higher")
+    assert high.in_cluster == pytest.approx(matrix[labels == 1, 7].mean())
+    assert high.overall == pytest.approx(matrix[:, 7].mean())
 
 
 def test_a_columns_unit_does_not_decide_its_rank():
     labels = np.arange(400) % 2
     noise = np.random.default_rng(0).normal(size=(400, 2))
-    matrix = np.column_stack(
-        [1e6 * (noise[:, 0] + labels), 1e9 + 0.01 * (noise[:, 1] + 9 * labels)]
-    )
+    matrix = np.column_stack([1e6 * (noise[:, 0] + labels), 1e9 + (noise[:, 1] + 9 * labels) / 100])
+    assert [t.name for t in traits_of(matrix, labels).features(0)] == ["column_2", "column_1"]
 
-    traits = profiles_of(matrix, labels, ["income", "time"])[0].features
 
-    assert [trait.name for trait in traits] == ["time", "income"]
+def test_missing_cells_are_not_filled_in():
+    frame = pd.DataFrame({"rent": [10, np.nan, np.nan, 20, 101, 102, 104, 105]})
+    [trait] = traits_of(frame, [0] * 4 + [1] * 4).features(0)
+    assert (trait.in_cluster, trait.overall) == (15, pytest.approx(frame["rent"].mean()))
 
 
 def test_categories_are_shares_of_what_the_cluster_has():
-    matrix = np.array([[1, 0]] * 3 + [[0, 1]] * 5)
-    names = ["vote=yes", "vote=no"]
-
-    first = profiles_of(matrix, [0] * 4 + [1] * 4, names, indicators=np.ones(2, bool))[0]
-
-    [trait] = first.features
-    assert (trait.name, trait.statistic) == ("vote=yes", "share")
+    frame = pd.DataFrame({"vote": ["yes"] * 3 + ["no"] * 5})
+    [trait] = traits_of(frame, [0] * 4 + [1] * 4, vote="category").features(0)
+    assert (trait.name, trait.statistic, trait.column) == ("vote=yes", "share", "vote")
     assert (trait.in_cluster, trait.overall) == (0.75, 0.375)
 
 
 def test_words_are_shares_of_the_texts_that_hold_them():
-    weights = sparse.csr_array([[0.1, 0.9, 0], [0.2, 0.4, 0], [0.3, 0, 0.8], [0.1, 0, 0]])
-    texts = ["the parcel", "the parcel", "the\n refund" + " now" * 99, "the"]
-    words = ["the", "parcel", "refund"]
-
-    first, second = profiles_of(weights, [0, 0, 1, 1], words, kind="text", texts=texts)
-
-    assert [(t.name, t.in_cluster, t.overall) for t in first.features] == [("parcel", 1, 0.5)]
-    assert [(t.name, t.in_cluster, t.overall) for t in second.features] == [("refund", 0.5, 0.25)]
-    assert second.exemplars[0].row == 2
-    assert second.exemplars[0].preview == ("the refund" + " now" * 99)[:159] + "…"
+    frame = pd.DataFrame({"body": ["the parcel", "a parcel parcel", "the refund", "the"]})
+    traits = traits_of(frame, [0, 0, 1, 1], body="meaning and words")
+    assert [(t.name, t.in_cluster, t.overall) for t in traits.features(0)] == [("parcel", 1, 0.5)]
+    assert [(t.name, t.in_cluster, t.overall) for t in traits.features(1)] == [
+        ("refund", 0.5, 0.25)
+    ]
 
 
-def test_the_first_exemplar_is_the_member_in_the_middle():
-    matrix = np.array([[0.0], [100], [4], [2], [101], [102]])
+def test_context_holds_the_left_out_columns_that_differ_by_more_than_chance():
+    labels, random = np.arange(200) % 2, np.random.default_rng(0)
+    columns = {name: random.normal(size=200) for name in ("x", "churn", "luck")}
+    frame = pd.DataFrame(columns).assign(churn=lambda f: f.churn + 2 * labels, label=labels)
+    context = traits_of(frame, labels, x="number").context(1)
+    assert [trait.name for trait in context] == ["label=1", "churn"]
 
-    first, second = profiles_of(matrix, [0, 1, 0, 0, 1, 1], row_ids=list("abcdef"))
 
-    assert (first.exemplars[0].row, first.exemplars[0].row_id) == (3, "d")
-    assert {exemplar.row_id for exemplar in second.exemplars} == set("bef")
-
-
-@pytest.mark.parametrize("convert", [np.asarray, sparse.csr_array])
-def test_a_graphs_exemplars_are_its_hubs_in_the_users_order(convert):
-    adjacency = np.zeros((7, 7))
-    adjacency[2, [0, 1, 3]] = adjacency[5, [4, 6]] = adjacency[0, [4, 6]] = 1
-    positions = np.array([3, 6, 0, 1, 5, 2, 4])
-    stored = np.argsort(positions)
-    matrix = convert((adjacency + adjacency.T)[np.ix_(stored, stored)])
-
-    profiles = profiles_of(
-        matrix, [0] * 4 + [1] * 3, [], kind="graph", metric="precomputed", positions=positions
-    )
-
-    assert [profile.exemplars[0].row for profile in profiles] == [2, 5]
-    assert [profile.features for profile in profiles] == [[], []]
+def test_a_sample_finds_a_tiny_cluster_and_does_not_overrate_it():
+    labels = np.zeros(200_000, int)
+    labels[1000:1020] = 1
+    [trait] = traits_of(1.0 + 100 * labels[:, None], labels).features(1)
+    assert (trait.in_cluster, trait.overall) == (101, pytest.approx(1.01, abs=1e-3))
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("convert", [np.asarray, sparse.csr_array])
 @pytest.mark.parametrize("value", [0, 0.1, 1e9, 1e200])
 @pytest.mark.parametrize("labels", [[0, 0, 0], [0, 1, 0], [0, 1, 2]])
-def test_equal_rows_give_plain_json_without_traits(convert, value, labels):
-    profiles = profiles_of(convert(np.full((3, 2), float(value))), labels)
-
-    json.dumps([dataclasses.asdict(profile) for profile in profiles], allow_nan=False)
-    assert [profile.size for profile in profiles] == np.bincount(labels).tolist()
-    assert not any(profile.features for profile in profiles)
+def test_equal_rows_give_plain_json_and_no_empty_card(convert, value, labels):
+    traits = traits_of(convert(np.full((3, 2), float(value))), labels).features(0)
+    json.dumps([dataclasses.asdict(trait) for trait in traits], allow_nan=False)
+    assert {(trait.in_cluster, trait.strength) for trait in traits} == {(value, 0)}
 
 
 def test_very_wide_sparse_data_keeps_the_names_of_its_columns():
     labels = np.arange(200) % 50
-    cells = (np.ones(200), (np.arange(200), 99_000 + labels))
+    matrix = sparse.csr_array((np.ones(200), (np.arange(200), 99_000 + labels)), (200, 100_000))
+    traits = traits_of(matrix, labels, none="number")
+    assert [traits.features(i)[0].name for i in range(50)] == [
+        f"column_{99_001 + i}" for i in range(50)
+    ]
 
-    profiles = profiles_of(sparse.csr_array(cells, shape=(200, 100_000)), labels)
 
-    assert [p.features[0].name for p in profiles] == [f"x{99_000 + i}" for i in range(50)]
+def test_the_first_exemplar_lies_in_the_middle():
+    points = blobs()
+    points[:3] = [points[group + 3 :: 3].mean(axis=0) for group in range(3)]
+    assert {p.exemplars[0].row for p in run(points, n_clusters=3).profiles} == {0, 1, 2}
+
+
+def test_a_graphs_communities_are_named_after_their_hubs():
+    spokes = [(hub, hub + step) for hub in (0, 10) for step in range(1, 10)]
+    rims = [(hub + step, hub + step + 1) for hub in (0, 10) for step in range(1, 9)]
+    profiles = run(graph_of(20, *zip(*spokes, *rims, (9, 19), strict=True)), n_clusters=2).profiles
+    assert {p.name.partition(" and ")[0] for p in profiles} == {"Around 0", "Around 10"}
+    assert [p.features[0].name for p in profiles] == ["connections"] * 2

@@ -47,7 +47,7 @@ def test_labels_go_to_stdout_and_the_summary_to_stderr(where):
     labels = [row["label"] for row in rows_of(run.stdout)]
     assert (run.exit_code, len(labels), set(labels)) == (0, 150, {"0", "1", "2"})
     assert "3 clusters in 150 rows" in run.stderr
-    assert "petal_length" in run.stderr
+    assert "petal length" in run.stderr
     assert "accuracy" in run.stderr
 
 
@@ -59,6 +59,27 @@ def test_a_service_gives_the_same_json(service, tmp_path, arguments):
     here, there = (json.loads((tmp_path / f"{n}.json").read_text()) for n in ("here", "there"))
     assert here.pop("timings").keys() == there.pop("timings").keys()
     assert here == there
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".parquet"])
+def test_export_is_the_same_here_and_on_a_service(service, tmp_path, suffix):
+    here, there = tmp_path / f"here{suffix}", tmp_path / f"there{suffix}"
+    assert cluster(FLOWERS, "-k", 3, "--export", here).stdout == ""
+    cluster("-", "-k", 3, "--export", there, "--url", service.url, stdin=FLOWERS.read_bytes())
+
+    assert here.read_bytes() == there.read_bytes()
+    assert sorted(tmp_path.iterdir()) == [here, there]
+    if suffix == ".csv":
+        lines = zip(FLOWERS.read_text().splitlines(), here.read_text().splitlines(), strict=True)
+        assert all(exported.startswith(f"{line},") for line, exported in lines)
+
+
+@pytest.mark.parametrize(
+    "flags", [["--export", FLOWERS], ["--export", "a.npy"], ["--align-with", "job_0"]]
+)
+def test_a_flag_that_cannot_work_is_refused_before_the_job(flags):
+    run = cluster(FLOWERS, *flags)
+    assert (run.exit_code, flags[0] in run.stderr) == (2, True)
 
 
 def test_a_dash_reads_stdin_and_a_graph_keeps_its_names(where):

@@ -36,9 +36,71 @@ def test_labels_are_cut_again(client, job, n_clusters):
     assert (len(labels), set(labels)) == (150, set(range(n_clusters)))
 
 
+@pytest.mark.parametrize("n_clusters", [2, 3, 7])
+def test_a_number_of_clusters_means_one_partition_on_every_route(client, job, n_clusters):
+    def get(route, **query):
+        return client.get(f"{job}/{route}", params={"n_clusters": n_clusters} | query)
+
+    result, rows = expect(get("result"), 200), expect(get("rows", limit=150), 200)["items"]
+    exported = pyarrow.csv.read_csv(io.BytesIO(get("export").content))
+    predicted = client.post(f"{job}/predict?n_clusters={n_clusters}", content=samples.table())
+    assert result["n_clusters"] == n_clusters
+    assert result["labels"] == get("labels").json()["labels"] == [row["label"] for row in rows]
+    assert result["labels"] == exported["cluster"].to_pylist() == predicted.json()["labels"]
+    assert result["confidence"] == [row["confidence"] for row in rows]
+    clusters = get("clusters").json()["clusters"]
+    assert [cluster["size"] for cluster in clusters] == result["sizes"]
+    assert len({cluster["name"] for cluster in clusters}) == n_clusters
+
+
+def test_levels_rise_and_hold_the_jobs_own(client, job):
+    counts = [level["n_clusters"] for level in expect(client.get(f"{job}/levels"), 200)["levels"]]
+    assert counts == sorted(set(counts)) and 3 in counts
+
+
+def test_outliers_are_left_out_everywhere(client):
+    points = samples.blobs()
+    points[:3] = [[90, 0, 0, 70], [-80, 50, 0, 0], [0, -60, 90, 0]]
+    job = run(client, samples.npy(points), n_clusters=3, outliers=True)
+    for query, n_clusters in [("", 3), ("?n_clusters=5", 5)]:
+        result = expect(client.get(f"{job}/result{query}"), 200)
+        assert result["labels"][:3] == [-1] * 3
+        assert result["n_outliers"] == result["labels"].count(-1) == 150 - sum(result["sizes"])
+        assert result["n_clusters"] == np.count_nonzero(result["sizes"]) == n_clusters
+        assert client.get(f"{job}/labels{query}").json()["labels"] == result["labels"]
+        new = samples.npy(np.vstack([points, [[0, 0, 0, -200]]]))
+        labels = client.post(f"{job}/predict{query}", content=new).json()["labels"]
+        assert labels == [*result["labels"], -1]
+    assert client.get(f"{job}/rows?cluster=-1").json()["total"] == result["n_outliers"]
+    assert client.get(f"{job}/export").text.splitlines()[1].endswith(",-1,Outlier,0")
+
+
+def test_aligned_job_keeps_labels_and_edited_names(client):
+    earlier = run(client, samples.npy(samples.blobs()), n_clusters=3)
+    old = client.get(f"{earlier}/labels").json()["labels"][:3]
+    client.patch(f"{earlier}/clusters/{old[1]}", json={"name": "Regulars"})
+    points = samples.blobs(seed=1)
+    points[::3] += [-12, 0, 0, 40]
+
+    job = run(client, samples.npy(points), n_clusters=3, align_with=earlier.rpartition("/")[2])
+
+    result = client.get(f"{job}/result").json()
+    assert result["labels"] == [3, old[1], old[2]] * 50
+    assert (result["n_clusters"], len(result["sizes"]), result["sizes"][old[0]]) == (3, 4, 0)
+    names = {c["label"]: c["name"] for c in client.get(f"{job}/clusters").json()["clusters"]}
+    assert names[old[1]] == "Regulars" and old[0] not in names
+    predicted = client.post(f"{job}/predict", content=samples.npy(points[:3]))
+    assert predicted.json()["labels"] == result["labels"][:3]
+
+
+def test_align_with_has_to_name_a_job(client):
+    response = client.post("/v1/cluster?align_with=job_0", content=samples.table())
+    assert "align_with" in expect_problem(response, 404, "not_found")
+
+
 def test_a_cut_that_cannot_be_made_is_refused(client, job):
     expect_problem(client.get(f"{job}/labels?n_clusters=151"), 422, "invalid_options")
-    expect_problem(client.get(f"{job}/clusters?n_clusters=2"), 422, "invalid_options")
+    expect_problem(client.get(f"{job}/clusters?n_clusters=151"), 422, "invalid_options")
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ Each loads when it is first used: a process that handles only jobs' records need
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
 
 from worker.problems import ProblemError
 
@@ -37,3 +38,15 @@ def decode(content: memoryview, tree_size: int, version: int) -> Any:
 
     builder_of = import_module(f"{__name__}.format{version}").builder_of
     return codec.decode(np.frombuffer(content, np.uint8), tree_size, builder_of)
+
+
+def dump(value: object, path: Path) -> int:
+    """For a value on its way to another process. Returns what `load` needs beside the file."""
+    encoded = encode(value, pack=False)
+    with path.open("wb") as file:
+        file.writelines(encoded.pieces())
+    return len(encoded.tree)
+
+
+def load(file: IO[bytes], tree_size: int) -> Any:
+    return decode(memoryview(file.read()), tree_size, FORMAT)

@@ -29,6 +29,14 @@ def _hierarchy(leaves: Ints, merges: Ints) -> Hierarchy:
     return Hierarchy(leaves, [Level(np.arange(len(merges) + 1), merges)], {})
 
 
+def _trait(name: str, **fields: Any) -> Trait:
+    """A share was named `column=category`, or by its word."""
+    if fields["statistic"] == "mean":
+        return Trait(name, **fields, column=name)
+    column, is_category, value = name.partition("=")
+    return Trait(name, **fields, column=column, value=value if is_category else name)
+
+
 def _categories(name: str, keys: list[str], shares: Floats) -> CategoryEncoder:
     """An unseen answer has no indicator, and an empty cell has each answer's share."""
     return CategoryEncoder(name, keys, [], np.zeros_like(shares), shares)
@@ -64,12 +72,12 @@ _RECORDS = [
     Record("Cells", InvertedLists, "centres homes"),
     Record("ModelReport", ModelReport, "delta n_layers weight selected"),
     Record("Exemplar", Exemplar, "row row_id preview"),
-    Record("Trait", Trait, "name statistic in_cluster overall direction strength"),
     Record("Profile", Profile, "label size exemplars features"),
     Record("Prediction", Prediction, "labels confidence embedding"),
     Record("Predictor", Predictor, "encoder projection points cells=lists known"),
 ]
 BUILDERS: dict[str, Builder] = {record.name: record.build for record in _RECORDS}
+BUILDERS["Trait"] = _trait
 BUILDERS["Hierarchy"] = _hierarchy
 BUILDERS["Categories"] = _categories
 BUILDERS["TableEncoder"] = _table_encoder

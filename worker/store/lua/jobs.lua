@@ -67,6 +67,7 @@ function commands.submit(a)
     'kind', a.kind, 'options', a.options, 'lane', a.lane, 'request_id', a.request_id,
     'rank', rank, 'attempts', 0, 'ttl_ms', a.ttl_ms, 'created_at', now,
     'expires_at', now + a.ttl_ms)
+  call('HSET', key, 'dataset_name', call('HGET', keys.dataset(a.dataset_id), 'name'))
   if a.idempotency then
     call('SET', a.idempotency, a.id)
     call('HSET', key, 'idempotency', a.idempotency, 'fingerprint', a.fingerprint)

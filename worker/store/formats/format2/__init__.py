@@ -10,7 +10,7 @@ from importlib import import_module
 
 from worker.store.formats.codec import Builder, Record
 
-_FILES = ("datasets", "results", "geometry", "encoders")
+_FILES = ("datasets", "results", "geometry", "encoders", "findings")
 
 
 def records() -> Iterator[Record]:

@@ -1,10 +1,11 @@
-"""The records that hold points and their partitions."""
+"""The records that hold points."""
 
 from mbne_core.geometry.neighbours.dense import InvertedLists
-from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.projection import Projection
-from mbne_core.mbn.plan import ModelReport
+from mbne_core.geometry.space import DenseSpace, GraphSpace, SimilaritySpace, SparseSpace
 from worker.store.formats.codec import Record
+
+_SPACE = "points point_of_row metric scaling projection is_exact lists nearest_only"
 
 RECORDS = [
     Record(
@@ -13,7 +14,8 @@ RECORDS = [
         "log_counts offsets factors damps_tails columns unit_length components",
     ),
     Record("InvertedLists", InvertedLists, "centres homes"),
-    Record("Level", Level, "labels merges"),
-    Record("Hierarchy", Hierarchy, "leaves levels scores"),
-    Record("ModelReport", ModelReport, "delta n_layers weight selected"),
+    Record("DenseSpace", DenseSpace, _SPACE),
+    Record("SparseSpace", SparseSpace, _SPACE),
+    Record("SimilaritySpace", SimilaritySpace, _SPACE),
+    Record("GraphSpace", GraphSpace, _SPACE),
 ]

@@ -1,19 +1,20 @@
-"""The records that describe a job's clusters."""
+"""The records that describe a job's clusters. None of their modules loads a kernel."""
 
-from mbne_core.describe.prediction import Prediction, Predictor
+from mbne_core.describe.partition import Partition, RowMap
 from mbne_core.describe.profiles import Exemplar, Profile, Trait
+from mbne_core.encode.features import ColumnUse
+from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
+from mbne_core.mbn.plan import ModelReport
 from worker.store.formats.codec import Record
 
 RECORDS = [
     Record("Exemplar", Exemplar, "row row_id preview"),
-    Record("Trait", Trait, "name statistic in_cluster overall direction strength"),
-    Record("Profile", Profile, "label size exemplars features"),
-    Record("Prediction", Prediction, "labels confidence embedding"),
-    Record("Predictor", Predictor, "encoder projection points lists known"),
+    Record("Trait", Trait, "name statistic in_cluster overall direction strength column value"),
+    Record("Profile", Profile, "label size exemplars features name context confidence colour"),
+    Record("Partition", Partition, "labels confidence typicality profiles scores next_label"),
+    Record("RowMap", RowMap, "point_of_row counts strays"),
+    Record("ColumnUse", ColumnUse, "name treated_as weight"),
+    Record("Level", Level, "labels merges"),
+    Record("Hierarchy", Hierarchy, "leaves levels scores"),
+    Record("ModelReport", ModelReport, "delta n_layers weight selected"),
 ]
-
-RESULT_PARTS = (
-    *("n_clusters", "labels", "confidence", "embedding", "points", "row_ids", "models"),
-    *("profiles", "hierarchy", "predictor", "grid", "plan", "scores", "timings", "warnings"),
-)
-"""What a job stores of its `Clustering`, each apart, so that a reader loads only its own."""

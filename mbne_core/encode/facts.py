@@ -1,0 +1,216 @@
+"""What can be said of some rows in the user's own units and words, whatever the kind of data.
+
+Features are made for distances: scaled, filled in, embedded. Facts are made to be read.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from mbne_core.data import (
+    MAX_LISTED_COLUMNS,
+    Column,
+    Data,
+    Graph,
+    Image,
+    NumberColumn,
+    Table,
+    Texts,
+    WordColumn,
+)
+from mbne_core.data.summary import unnamed_column
+from mbne_core.encode.cells import dense_column
+from mbne_core.encode.words import split_words
+from mbne_core.numerics.arrays import Array, Ints, Matrix
+
+MISSING = "(missing)"
+
+_MAX_CATEGORIES = 200
+_MAX_CLASSES = 30
+"""A numeric column of labels with more values than this is a measurement."""
+_MAX_SPARSE_FACTS = 20_000
+_CHARACTERS_READ = 3_000_000
+_PREVIEW_LENGTH = 160
+_PLACES = (
+    *("top left", "top", "top right", "left", "centre", "right"),
+    *("bottom left", "bottom", "bottom right"),
+)
+
+Statistic = Literal["mean", "share"]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Numbers, categories or words: one column of `matrix` for each fact."""
+
+    statistic: Statistic
+    matrix: Matrix
+    """(n_rows, n_facts). For a mean, NaN marks a missing cell; for a share, it is 0 or 1."""
+    names: list[str]
+    columns: list[str] | None
+    """The user's column behind each fact; None for what was derived, such as a node's degree."""
+    values: list[str] | None
+    """For shares: the category or the word."""
+    is_clustered: bool
+    n_told: int = 5
+    """How many of them it takes to describe a cluster."""
+
+
+@dataclass(frozen=True)
+class RowFacts:
+    groups: list[Facts]
+    previews: list[str] | None = None
+    """How each row's text begins."""
+    colours: Array | None = None
+    """(n_rows, 3) sRGB bytes."""
+
+
+def values_per_row(data: Data) -> int:
+    """About how many values the facts of one row hold."""
+    if not isinstance(data, Table):
+        return 1
+    return int(data.numbers.size) // max(data.n_rows, 1) + len(data.columns) + 1
+
+
+def gather_facts(data: Data, rows: Ints, treatments: Mapping[str, str]) -> RowFacts:
+    """rows: rising. treatments: how each column that was clustered was treated, by its name."""
+    match data:
+        case Table() as table:
+            return _of_table(table, rows, treatments)
+        case Texts(table):
+            return _of_table(table, rows, treatments)
+        case Graph():
+            degrees = np.diff(data.adjacency.indptr)[rows, None]
+            attributes = [_categories(c, c.codes[rows], False) for c in data.attributes]
+            return RowFacts(
+                [Facts("mean", degrees, ["connections"], None, None, True), *attributes]
+            )
+        case Image():
+            return _of_image(data, rows)
+
+
+def _of_image(image: Image, rows: Ints) -> RowFacts:
+    n_down, n_across, _ = image.pixels.shape
+    down, across = np.divmod(rows, n_across)
+    colours, places = image.pixels[down, across], list(_PLACES)
+    ninths = 3 * (3 * down // n_down) + 3 * across // n_across
+    groups = [
+        Facts("mean", colours, ["red", "green", "blue"], None, None, True),
+        Facts("share", np.eye(9, dtype=np.uint8)[ninths], places, None, places, True),
+    ]
+    return RowFacts(groups, colours=colours)
+
+
+def _of_table(table: Table, rows: Ints, treatments: Mapping[str, str]) -> RowFacts:
+    numbers = table.numbers if len(rows) == table.n_rows else table.numbers[rows]
+    part = Table(numbers, table.n_missing)
+    groups: list[Facts] = []
+    measured: dict[bool, list[NumberColumn]] = {True: [], False: []}
+    previews = None
+    # The elements of an embedding mean nothing to a reader, if there is anything else to tell.
+    has_more = any(c.role != "id" and not getattr(c, "vector", None) for c in table.columns)
+    if is_whole := table.n_bare > MAX_LISTED_COLUMNS:
+        groups.append(_whole_matrix(numbers))
+    for column in table.columns if is_whole else table.all_columns():
+        treatment = treatments.get(getattr(column, "vector", None) or column.name)
+        is_clustered = treatment is not None
+        if column.role == "id" and not is_clustered:
+            continue
+        if isinstance(column, NumberColumn):
+            if column.vector and has_more:
+                continue
+            if classes := _as_classes(part, column, treatment):
+                groups.append(_categories(classes, classes.codes, is_clustered))
+            else:
+                measured[is_clustered].append(column)
+        elif _holds_documents(column, treatment):
+            documents = [column.words[c] if c >= 0 else "" for c in column.codes[rows].tolist()]
+            groups.append(_words(column.name, documents, is_clustered))
+            if is_clustered or previews is None:
+                previews = [_preview(document) for document in documents]
+        else:
+            groups.append(_categories(column, column.codes[rows], is_clustered))
+    groups += _measurements(numbers, measured)
+    return RowFacts([group for group in groups if group.names], previews)
+
+
+def _holds_documents(column: Column, treatment: str | None) -> bool:
+    return (
+        column.role == "text"
+        if treatment is None
+        else bool({"meaning", "words"} & {*treatment.split()})
+    )
+
+
+def _measurements(numbers: Matrix, measured: Mapping[bool, list[NumberColumn]]) -> Iterator[Facts]:
+    for is_clustered, columns in measured.items():
+        names, positions = [c.name for c in columns], [c.position for c in columns]
+        matrix = numbers if positions == list(range(numbers.shape[1])) else numbers[:, positions]
+        yield Facts("mean", matrix, names, names, None, is_clustered)
+
+
+def _whole_matrix(numbers: Matrix) -> Facts:
+    positions: Ints = np.arange(numbers.shape[1])
+    if sparse.issparse(numbers):
+        positions = _commonest(np.bincount(numbers.indices), _MAX_SPARSE_FACTS)
+        numbers = numbers[:, positions]
+    names = [unnamed_column(position) for position in positions.tolist()]
+    return Facts("mean", numbers, names, names, None, True)
+
+
+def _as_classes(table: Table, column: NumberColumn, treatment: str | None) -> WordColumn | None:
+    """Numbers that are codes, whose mean would say nothing."""
+    if treatment != "category" and (treatment or column.role not in ("label", "category")):
+        return None
+    values = dense_column(table, column)
+    distinct = np.unique(values[~np.isnan(values)])
+    if len(distinct) > _MAX_CLASSES:
+        return None
+    codes = np.where(np.isnan(values), -1, np.searchsorted(distinct, values))
+    words = [str(value).removesuffix(".0") for value in distinct.tolist()]
+    return WordColumn(column.name, column.role, words, codes)
+
+
+def _categories(column: WordColumn, codes: Ints, is_clustered: bool) -> Facts:
+    present, inverse, counts = np.unique(codes, return_inverse=True, return_counts=True)
+    # What only one row has describes no cluster.
+    kept = _commonest(counts * (counts > 1) if counts.max() > 1 else counts[:0], _MAX_CATEGORIES)
+    one_hot = (np.ones(len(codes), np.uint8), inverse, np.arange(len(codes) + 1))
+    matrix = sparse.csr_array(one_hot, (len(codes), len(present)))
+    values = [column.words[code] if code >= 0 else MISSING for code in present[kept].tolist()]
+    names = [f"{column.name}={value}" for value in values]
+    matrix = matrix if len(kept) == len(present) else matrix[:, kept]
+    return Facts("share", matrix, names, [column.name] * len(names), values, is_clustered)
+
+
+def _words(column: str, documents: list[str], is_clustered: bool) -> Facts:
+    """Which texts hold a word: "in 40% of these" means something, and a mean weight does not."""
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+    length = max(300, _CHARACTERS_READ // len(documents))
+    held = [dict.fromkeys(split_words(document[:length])) for document in documents]
+    counts = Counter(word for words in held for word in words)
+    fewest = 2 if len(documents) > 50 else 1
+    telling = [w for w, n in counts.most_common() if n >= fewest and w not in ENGLISH_STOP_WORDS]
+    words = ([word for word in telling if not word.isdigit()] or list(counts))[:_MAX_SPARSE_FACTS]
+    index = {word: position for position, word in enumerate(words)}
+    positions = [[index[word] for word in own if word in index] for own in held]
+    starts = np.cumsum([0, *map(len, positions)])
+    flat = np.fromiter((position for own in positions for position in own), np.int32, starts[-1])
+    matrix = sparse.csr_array((np.ones(len(flat), np.uint8), flat, starts), (len(held), len(words)))
+    return Facts("share", matrix, words, [column] * len(words), words, is_clustered, n_told=10)
+
+
+def _preview(document: str) -> str:
+    start = " ".join(document[: 4 * _PREVIEW_LENGTH].split())
+    return start if len(start) <= _PREVIEW_LENGTH else start[: _PREVIEW_LENGTH - 1] + "…"
+
+
+def _commonest(counts: Ints, limit: int) -> Ints:
+    """The positions of the highest counts above 0, rising."""
+    best = np.argsort(-counts, kind="stable")[:limit]
+    return np.sort(best[counts[best] > 0])

@@ -1,0 +1,42 @@
+"""What each cluster is like, and what it is called."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Response
+from fastapi.concurrency import run_in_threadpool
+
+from mbne_core.describe.profiles import Profile
+from service.dependencies import RenameBody, TheStore
+from service.job_results import TheResults
+from service.openapi import json_body, problems
+from service.responses import json_response
+from service.schemas.queries import CutQuery
+from service.schemas.results import Clusters
+from worker.problems import ProblemError
+
+router = APIRouter(prefix="/jobs/{job_id}", tags=["Results"], responses=problems(404, 409))
+
+
+@router.get("/clusters", response_model=Clusters)
+async def read_clusters(results: TheResults, query: Annotated[CutQuery, Query()]) -> Response:
+    """Each cluster's name and typical rows, and the columns or words that set it apart."""
+    partition = await results.partition(query.n_clusters)
+    return json_response({"clusters": await run_in_threadpool(results.stored.profiles, partition)})
+
+
+@router.patch("/clusters/{label}", responses=problems(413, 507), openapi_extra=json_body("Rename"))
+async def rename_cluster(
+    label: Annotated[int, Path(description="The cluster's `label`.")],
+    results: TheResults,
+    query: Annotated[CutQuery, Query()],
+    body: RenameBody,
+    store: TheStore,
+) -> Profile:
+    """Name a cluster. The name follows it to every number of clusters at which it still exists."""
+    partition = await results.partition(query.n_clusters)
+    labels = [profile.label for profile in partition.profiles]
+    if label not in labels:
+        raise ProblemError("not_found", "No cluster has this label. /clusters lists them.")
+    place = results.job.id, partition.n_clusters, label
+    await run_in_threadpool(store.results.rename, *place, body.name.strip())
+    return (await run_in_threadpool(results.stored.profiles, partition))[labels.index(label)]

@@ -1,0 +1,212 @@
+"""What a reader makes of a finished job on request: other levels, the map, rows and files."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import orjson
+
+from mbne_core.data.phrases import listed, quoted
+from mbne_core.describe.partition import Partition
+from mbne_core.io import Limits, read_cells, views
+from mbne_core.io.cell_file import CellFile
+from mbne_core.io.row_export import Verdicts, export_rows
+from mbne_core.io.unpacking import load
+from mbne_core.io.user_rows import UserRows, rows_of_data
+from mbne_core.numerics.arrays import Array, Ints
+from worker.problems import ProblemError
+from worker.recent import Recent
+from worker.store import Store, formats
+from worker.store.stored_result import StoredResult, too_old
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_PHOTO_SIDE = 2048
+
+
+class Browser:
+    """Its public methods are the reader's calls. Large answers go into the file at `path`."""
+
+    def __init__(self, store: Store, n_threads: int | None) -> None:
+        self._store, self._n_threads = store, n_threads
+        self._results: Recent[StoredResult] = Recent(2)
+        self._partitions: Recent[Partition] = Recent(4)
+        self._cells: Recent[CellFile] = Recent(2)
+        self._matches: Recent[Array] = Recent(4)
+        self._selections: Recent[Ints] = Recent(8)
+
+    @property
+    def calls(self) -> list[Callable[..., object]]:
+        return [
+            *(self.describe_level, self.draw_map, self.draw_segmentation, self.list_rows),
+            *(self.export, self.list_values, self.list_edges, self.show_photo),
+        ]
+
+    def open(self, job_id: str) -> StoredResult:
+        return self._results.get(job_id, lambda: self._store.results.open(job_id))
+
+    def partition(self, job_id: str, n_clusters: int | None) -> Partition:
+        result, results = self.open(job_id), self._store.results
+        if n_clusters is None or result.is_own(n_clusters):
+            return result.partition
+
+        def make() -> Any:
+            part = f"partition-{n_clusters}"
+            if results.has(job_id, part):
+                return results.load(job_id, part)
+            partition = result.clustering.partition_at(n_clusters, self._n_threads)
+            results.keep(job_id, part, partition)
+            return partition
+
+        return self._partitions.get((job_id, n_clusters), make)
+
+    def describe_level(self, path: str, job_id: str, n_clusters: int) -> int:
+        return formats.dump(self.partition(job_id, n_clusters), Path(path))
+
+    def draw_map(self, path: str, job_id: str) -> int:
+        results = self._store.results
+        # Another request may have drawn it while this one waited for a reader.
+        if results.has(job_id, "points"):
+            points = results.load(job_id, "points")
+        else:
+            points = self.open(job_id).clustering.draw_map(self._n_threads)
+            results.keep(job_id, "points", points)
+        return formats.dump(points, Path(path))
+
+    def draw_segmentation(
+        self, path: str, job_id: str, dataset_id: str, n_clusters: int | None
+    ) -> int:
+        from mbne_core.io.segmentation import render
+
+        result, source = self.open(job_id), self._store.datasets.load_source(dataset_id)
+        photo = None if source is None else _photo(source)
+        png = np.frombuffer(render(result.load("grid"), result.labels(n_clusters), photo), np.uint8)
+        self._store.results.keep(job_id, f"segmentation-{n_clusters}", png)
+        return formats.dump(png, Path(path))
+
+    def list_rows(
+        self,
+        path: str,
+        job_id: str,
+        dataset_id: str,
+        n_clusters: int | None,
+        filters: dict[str, Any],
+        start: int,
+        limit: int,
+    ) -> None:
+        result, cells = self.open(job_id), self._cell_file(dataset_id)
+        partition = self.partition(job_id, n_clusters)
+        key = job_id, n_clusters, *filters.values()
+        chosen = self._selections.get(
+            key, lambda: self._select(result, partition, dataset_id, **filters)
+        )
+        rows, ids = chosen[start : start + limit], result.row_ids
+        fields = {
+            "row": rows.tolist(),
+            "line": cells.lines(rows),
+            "id": [ids[row] if ids else None for row in rows.tolist()],
+            "label": result.rows.labels(partition.labels, rows).tolist(),
+            "confidence": result.rows.confidence(partition.confidence, rows),
+            "cells": cells.take(rows),
+        }
+        items = zip(*fields.values(), strict=True)
+        _write_json(
+            path,
+            columns=cells.names,
+            total=len(chosen),
+            items=[dict(zip(fields, item, strict=True)) for item in items],
+            next_cursor=str(start + limit) if start + limit < len(chosen) else None,
+        )
+
+    def export(
+        self, path: str, job_id: str, dataset_id: str, n_clusters: int | None, format: str
+    ) -> None:
+        result, partition = self.open(job_id), self.partition(job_id, n_clusters)
+        verdicts = Verdicts(
+            result.rows.labels(partition.labels),
+            result.rows.confidence(partition.confidence),
+            {profile.label: profile.name for profile in result.profiles(partition)},
+        )
+        with self._user_rows(dataset_id) as open_rows, Path(path).open("wb") as file:
+            export_rows(open_rows, verdicts, format, file)
+
+    def list_values(self, path: str, dataset_id: str, name: str) -> None:
+        cells = views.parsed_column(self._store.datasets.load_data(dataset_id), name)
+        if cells is None:
+            file = self._cell_file(dataset_id)
+            if name not in file.names:
+                raise ProblemError(
+                    "invalid_options",
+                    f"There is no column {quoted(name)}. The columns are {listed(file.names)}.",
+                )
+            cells = file.column(name)
+        values, categories = views.shades(cells)
+        _write_json(path, name=name, categories=categories, values=values)
+
+    def list_edges(self, path: str, dataset_id: str, limit: int) -> None:
+        edges, total = views.some_edges(self._store.datasets.load_data(dataset_id), limit)
+        _write_json(path, edges=edges, total=total)
+
+    def show_photo(self, path: str, dataset_id: str) -> None:
+        if (source := self._store.datasets.load_source(dataset_id)) is None:
+            raise too_old()
+        _photo(source, _PHOTO_SIDE).save(path, "JPEG", quality=90)
+
+    def _select(
+        self,
+        result: StoredResult,
+        partition: Partition,
+        dataset_id: str,
+        cluster: int | None,
+        q: str | None,
+        row: int | None,
+    ) -> Ints:
+        n_rows = len(result.rows.point_of_row)
+        rows: Ints = np.arange(n_rows) if row is None else np.arange(row, min(row + 1, n_rows))
+        if q:
+            matches = self._matches.get(
+                (dataset_id, q), lambda: self._cell_file(dataset_id).find(q)
+            )
+            rows = rows[matches[rows]]
+        if cluster is not None:
+            rows = rows[result.rows.labels(partition.labels, rows) == cluster]
+            typicality = partition.typicality[result.rows.point_of_row[rows]]
+            rows = rows[np.argsort(-typicality, kind="stable")]
+        return rows.astype(np.int32)
+
+    def _cell_file(self, dataset_id: str) -> CellFile:
+        def make() -> CellFile:
+            with self._user_rows(dataset_id) as open_rows:
+                return CellFile(open_rows())
+
+        return self._cells.get(dataset_id, make)
+
+    @contextmanager
+    def _user_rows(self, dataset_id: str) -> Iterator[Callable[[], UserRows]]:
+        datasets = self._store.datasets
+        if (reading := datasets.load_reading(dataset_id)) is None:
+            raise too_old()
+        if (source := datasets.load_source(dataset_id)) is None:
+            yield partial(rows_of_data, datasets.load_data(dataset_id))
+            return
+        # The formats' readers map a file, where they would have to copy bytes.
+        with tempfile.NamedTemporaryFile(prefix="mbne-source-") as file:
+            file.write(source)
+            file.flush()
+            del source
+            yield partial(read_cells, Path(file.name), reading)
+
+
+def _photo(source: memoryview, longest_side: int | None = None) -> "Image":
+    from mbne_core.io.formats.images import upright
+
+    return upright(load(bytes(source), Limits()), longest_side)
+
+
+def _write_json(path: str, **fields: object) -> None:
+    Path(path).write_bytes(orjson.dumps(fields, option=orjson.OPT_SERIALIZE_NUMPY))

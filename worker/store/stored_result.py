@@ -1,0 +1,173 @@
+"""One job's result, read part by part. Only `clustering` and `predictor` load any kernels."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mbne_core.describe.names import carried_over, with_names
+from mbne_core.describe.partition import Partition, RowMap, cut_points
+from mbne_core.describe.profiles import Profile
+from mbne_core.geometry.partition.hierarchy import Hierarchy, recut
+from mbne_core.numerics.arrays import Floats, Ints
+from worker.problems import ProblemError
+
+if TYPE_CHECKING:
+    from mbne_core.describe.alignment import Earlier
+    from mbne_core.describe.clustering import Clustering
+    from mbne_core.describe.prediction import Predictor
+    from worker.store.results import Results
+
+_FINDINGS = ("rivals", "sample", "row_ids", "reference")
+_REST = (
+    *("encoder", "outliers", "grid", "seed", "columns_used"),
+    *("models", "plan", "timings", "warnings"),
+)
+_REPORT = ("row_ids", "models", "plan", "timings", "warnings")
+_NO_ROWS = np.empty(0, np.int32)
+
+
+def parts_of(clustering: "Clustering") -> dict[str, object]:
+    """Nothing is stored by row but the map from rows to points, and that only once."""
+    findings = clustering.findings
+    narrow = findings.rows.point_of_row.astype(np.int32, copy=False)
+    return {
+        "partition": clustering.partition,
+        "rows": replace(findings.rows, point_of_row=narrow),
+        "space": replace(findings.space, point_of_row=_NO_ROWS),
+        "hierarchy": replace(findings.hierarchy, leaves=_NO_ROWS),
+        "embedding": clustering.point_embedding,
+        **{part: getattr(findings, part) for part in _FINDINGS},
+        **{part: getattr(clustering, part) for part in _REST},
+    }
+
+
+class StoredResult:
+    """Keeps what it has loaded, but for the names that users edit."""
+
+    def __init__(self, results: "Results", job_id: str) -> None:
+        self._results = results
+        self.job_id = job_id
+
+    def load(self, part: str) -> Any:
+        return self._results.load(self.job_id, part)
+
+    @cached_property
+    def rows(self) -> RowMap:
+        return self.load("rows")  # type: ignore[no-any-return]
+
+    @cached_property
+    def partition(self) -> Partition:
+        """At the job's own number of clusters."""
+        return self.load("partition")  # type: ignore[no-any-return]
+
+    @cached_property
+    def row_ids(self) -> list[str] | None:
+        return self.load("row_ids")  # type: ignore[no-any-return]
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        hierarchy: Hierarchy = self.load("hierarchy")
+        return replace(hierarchy, leaves=self.rows.point_of_row)
+
+    @cached_property
+    def clustering(self) -> "Clustering":
+        from mbne_core.describe.clustering import Clustering
+        from mbne_core.describe.describing import Findings
+
+        space = replace(self.load("space"), point_of_row=self.rows.point_of_row)
+        findings = self._results.load_many(self.job_id, _FINDINGS)
+        return Clustering(
+            findings=Findings(space, self.hierarchy, rows=self.rows, **findings),
+            partition=self.partition,
+            point_embedding=self.load("embedding"),
+            **self._results.load_many(self.job_id, _REST),
+        )
+
+    def is_own(self, n_clusters: int | None) -> bool:
+        return n_clusters is None or n_clusters == self.partition.n_clusters
+
+    def labels(self, n_clusters: int | None = None) -> Ints:
+        """(n_rows,). At any number of clusters, this needs no description of them."""
+        return self.rows.labels(self._point_labels(n_clusters))
+
+    def embedding(self) -> Floats:
+        embedding: Floats = self.load("embedding")
+        return embedding[self.rows.point_of_row]
+
+    def level_scores(self) -> dict[int, float]:
+        return self.hierarchy.scores
+
+    def report(self) -> dict[str, Any]:
+        """The fields of a result that are the same at any number of clusters."""
+        return self._results.load_many(self.job_id, (*_REPORT, "columns_used"))
+
+    def predictor(self, partition: Partition) -> "Predictor | None":
+        return self.clustering.predictor_of(partition)
+
+    def as_earlier(self) -> "Earlier":
+        from mbne_core.describe.alignment import Earlier
+
+        own = self.partition
+        names = {profile.label: profile.name for profile in self.profiles(own)}
+        return Earlier(self.predictor(own), self.labels(), self.row_ids, names, own.next_label)
+
+    def profiles(self, partition: Partition) -> list[Profile]:
+        """Under their edited names, which follow a cluster to each level that still has it."""
+        edits, count = self._results.edited_names(self.job_id), partition.n_clusters
+        names: dict[int, str] = {}
+        for other in sorted(edits.keys() - {count}, key=lambda other: -abs(other - count)):
+            labels = self._point_labels(other)
+            names |= carried_over(edits[other], labels, partition.labels, self.rows.counts)
+        names |= edits.get(count, {})
+        return [replace(p, name=names.get(p.label) or p.name) for p in partition.profiles]
+
+    def _point_labels(self, n_clusters: int | None) -> Ints:
+        if n_clusters is None or self.is_own(n_clusters):
+            return self.partition.labels
+        return self.rows.without_outliers(cut_points(self.hierarchy, self.rows, n_clusters))
+
+
+class Format1Result(StoredResult):
+    """It holds everything by row, so each row is its own point."""
+
+    @cached_property
+    def rows(self) -> RowMap:
+        return RowMap.of(np.arange(len(self.partition.labels)))
+
+    @cached_property
+    def partition(self) -> Partition:
+        labels, confidence = self.load("labels"), self.load("confidence")
+        means = np.bincount(labels, confidence) / np.bincount(labels)
+        profiles = [
+            replace(profile, confidence=round(float(means[profile.label]), 4))
+            for profile in with_names(self.load("profiles"), {})
+        ]
+        return Partition(labels, confidence, confidence, profiles, self.load("scores"), len(means))
+
+    @cached_property
+    def clustering(self) -> "Clustering":
+        raise too_old()
+
+    def level_scores(self) -> dict[int, float]:
+        raise too_old()
+
+    def report(self) -> dict[str, Any]:
+        return self._results.load_many(self.job_id, _REPORT) | {"columns_used": []}
+
+    def predictor(self, partition: Partition) -> "Predictor | None":
+        return self.load("predictor")  # type: ignore[no-any-return]
+
+    def _point_labels(self, n_clusters: int | None) -> Ints:
+        if n_clusters is None:
+            return self.partition.labels
+        return recut(self.load("hierarchy"), n_clusters)
+
+
+def too_old() -> ProblemError:
+    return ProblemError(
+        "not_applicable",
+        "An earlier release stored this job or its data, without what this request needs. "
+        "Upload the file and run the job again.",
+    )
