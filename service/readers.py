@@ -63,11 +63,12 @@ class Readers:
                 sandbox.kill()
                 raise ProblemError(
                     "time_limit",
-                    f"Reading the upload took over {_LIMIT_SECONDS} s. Send it as Parquet or .npy.",
+                    f"The work on the data took over {_LIMIT_SECONDS} s. Send an upload as Parquet "
+                    "or .npy, and ask for an export as CSV or Parquet.",
                 )
             return answer.value
         raise ProblemError(
             "crashed",
-            f"The process that read the upload {death}, twice. The file may be damaged, or too "
+            f"The process that worked on the data {death}, twice. The file may be damaged, or too "
             "large for the server's memory. Save it again, as CSV if you can, or send less of it.",
         )

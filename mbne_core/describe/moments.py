@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mbne_core.numerics.arrays import Floats, Ints, Matrix, Sparse
+from mbne_core.numerics.arrays import Floats, Matrix, Sparse
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,3 @@ def _sparse(matrix: Sparse, members: Sparse) -> tuple[Floats, Floats, Floats]:
     weights, counts = members.sum(axis=0), members.sum(axis=1)[:, None]
     squares = np.bincount(matrix.indices, weights[rows] * values**2, matrix.shape[1])
     return sums, counts, squares / counts.sum() - (sums.sum(axis=0) / counts.sum()) ** 2
-
-
-def members_by_cluster(labels: Ints) -> list[Ints]:
-    """For each label from 0, the rows that have it, in input order."""
-    # NumPy sorts 16-bit keys by radix, in linear time.
-    order = np.argsort(labels.astype(np.min_scalar_type(labels.max())), kind="stable")
-    return list(np.split(order, np.cumsum(np.bincount(labels))[:-1]))
-
-
-def thin(rows: Ints, limit: int) -> Ints:
-    """At most `limit` of the rows, evenly spaced."""
-    if len(rows) <= limit:
-        return rows
-    return rows[np.linspace(0, len(rows) - 1, limit).astype(np.intp)]

@@ -92,6 +92,6 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     n_quotes = line.count('"') - line.count('\\"')
     if n_quotes == 0 or n_quotes % 2:
         # Not `split()`, which would cut a number at a no-break space between its thousands.
-        cells = line.split(delimiter)
+        cells = line.removesuffix("\n").split(delimiter)
         return [cell for cell in cells if cell] if delimiter == WHITESPACE else cells
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, escapechar=escape))

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 import typer
 
-from mbne_core.data.phrases import counted
 from mbne_core.numerics.progress import Report
 from service.cli.cluster_task import Outcome
 
@@ -47,6 +46,8 @@ def progress_bar(quiet: bool) -> Iterator[Report]:
 
 
 def summarize(outcome: Outcome) -> None:
+    from mbne_core.data.phrases import counted
+
     result, unit = outcome.result, _UNITS[outcome.kind]
     n_rows = len(result["labels"])
     found = f"{counted(result['n_clusters'], 'cluster')} in {counted(n_rows, unit)}"
