@@ -21,7 +21,7 @@ def draw_map(space: Space, seed: int) -> Floats:
     if space.leading is not None and space.points.shape[1] <= 2:
         return _frame(_in_plane(space.points))
     random = generator(seed, "map")
-    places = np.empty((len(space), 2))
+    places: Floats = np.empty((len(space), 2))
     linked = np.flatnonzero(space.graph.sum(axis=1) > 0)
     landmarks = np.sort(random.permutation(linked)[:N_LANDMARKS])
     nearest = _nearest_landmarks(space.graph, landmarks)
@@ -63,7 +63,7 @@ def _nearest_landmarks(graph: Sparse, landmarks: Ints) -> Ints:
         return numbers[:-1]
     lengths = graph.astype(float).power(-1)
     *_, sources = dijkstra(lengths, indices=landmarks, min_only=True, return_predecessors=True)
-    return numbers[sources.clip(-1)]
+    return np.asarray(numbers[sources.clip(-1)])
 
 
 def _first_layout(
@@ -102,7 +102,7 @@ def _on_the_rim(graph: Sparse, random: np.random.Generator) -> Floats:
 
     n_pieces, pieces = connected_components(graph, directed=False)
     centres = _polar(random.uniform(1.1, 1.2, n_pieces), _GOLDEN_ANGLE * np.arange(n_pieces))
-    return centres[pieces] + random.normal(0, 0.005, (len(pieces), 2))
+    return np.asarray(centres[pieces] + random.normal(0, 0.005, (len(pieces), 2)))
 
 
 def _polar(lengths: Floats, angles: Floats) -> Floats:

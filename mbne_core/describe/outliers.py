@@ -43,14 +43,13 @@ def find_outliers(space: Space, labels: Ints) -> Outliers:
         limits = _fences(space, labels, remoteness)[labels]
         counts = np.bincount(space.point_of_row, minlength=len(space))
         mask = (remoteness > limits) & (counts <= N_NEIGHBOURS * np.median(counts))
-    return Outliers(mask & ~mask.all(), limits.astype(np.float32))
+    return Outliers(mask, limits.astype(np.float32))
 
 
 def are_outliers(outliers: Outliers, found: Neighbours) -> Array:
-    """(n_new,) bool, from the points nearest to each new row. One equal to a point is as it is."""
-    nearest, distances = found.rows[:, 0], found.distances
-    is_remote = _remoteness(distances) > outliers.limits[nearest]
-    return np.where(distances[:, 0] == 0, outliers.mask[nearest], is_remote | (nearest < 0))
+    """(n_new,) bool, from the points nearest to each new row."""
+    nearest = found.rows[:, 0]
+    return np.asarray((_remoteness(found.distances) > outliers.limits[nearest]) | (nearest < 0))
 
 
 def _remoteness(squared_distances: Floats) -> Floats:
@@ -75,11 +74,11 @@ def _fences(space: Space, labels: Ints, remoteness: Floats) -> Floats:
     highest = medians[is_large].max()
 
     separations = np.bincount(labels, margins(space, labels)) / np.bincount(labels)
-    is_loose = (medians > highest + _margin(excess)) & (separations < APART)
+    is_loose = (medians > highest + _height(excess)) & (separations < APART)
     is_scatter = ~is_large & (is_loose | (sizes <= N_NEIGHBOURS))
-    margin = _margin(np.where(is_loose[members], excess.max(), excess))
-    return np.where(is_scatter, highest, medians) + margin
+    height = _height(np.where(is_loose[members], excess.max(), excess))
+    return np.asarray(np.where(is_scatter, highest, medians) + height)
 
 
-def _margin(excess: Floats) -> float:
+def _height(excess: Floats) -> float:
     return max(FENCE * float(np.quantile(excess, 0.75)), LOWEST_FENCE)

@@ -83,12 +83,6 @@ def test_new_rows_meet_the_same_fence():
     assert_only_the_scatter(judge(*with_scatter(5), with_scatter(5, seed=1)[0]))
 
 
-def test_rows_of_the_job_are_judged_as_in_the_job():
-    rows, labels = with_scatter(2)
-
-    assert np.array_equal(judge(rows, labels, rows), left_out(rows, labels))
-
-
 def test_a_sparse_row_that_shares_no_feature_belongs_nowhere():
     rows = sparse.block_diag([word_counts(), [[1]]], format="csr")
     labels = np.arange(151) % 3
