@@ -54,6 +54,19 @@ def graph():
     return "\n".join(["source,target", *edges, "a0,b0"]).encode()
 
 
+SENTENCES = [
+    "My card was declined.", "The parcel never arrived.",
+    "The payment failed again.", "My shipment is late.",
+    "I was charged twice.", "The courier lost our box.",
+    "The bank rejected this transaction.", "Where is my package now?",
+    "Why was my Visa refused?", "Delivery takes too long.",
+    "I cannot pay by credit.", "The postman left nothing here.",
+    "There is an unknown fee on my bill.", "Tracking shows it stuck in transit.",
+    "The debit did not go through.", "It was mailed to a wrong address.",
+]  # fmt: skip
+"""Two topics in turn, and no telling word twice."""
+
+
 def texts():
     topics = ["oven flour butter sugar dough bake", "orbit rocket launch planet moon probe"]
     choose = np.random.default_rng(0).choice

@@ -10,10 +10,11 @@ from scipy import sparse
 from mbne_core.data import Column, NumberColumn, Table
 from mbne_core.encode.blocks import Block, unit_rows
 from mbne_core.encode.cells import dense_column, gather
-from mbne_core.numerics.arrays import Floats
+from mbne_core.numerics.arrays import Floats, Matrix
 
 MIN_VECTOR_LENGTH = 8
 """A shorter list is a point, a colour or a box, whose size matters: plain numbers."""
+_ROWS_AT_ONCE = 1024
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _LATITUDE = re.compile(r"latitud(ine|e)?|breitengrad|纬度|緯度|(?<![a-z])lat(?![a-z])")
@@ -35,9 +36,13 @@ class VectorEncoder:
 
     def encode(self, table: Table, columns: Sequence[Column]) -> Floats:
         """A missing vector is all zeros: as far from each of the others."""
-        values = np.nan_to_num(_dense(table, columns), copy=False)
-        largest = np.abs(values).max(axis=1, keepdims=True)  # Squares must not overflow.
-        return np.asarray(unit_rows(values / np.where(largest > 0, largest, 1)), np.float32)
+        values = gather(table, columns)
+        directions = np.empty(values.shape, np.float32)
+        for start in range(0, len(directions), _ROWS_AT_ONCE):
+            rows = np.nan_to_num(_dense(values[start : start + _ROWS_AT_ONCE]), copy=False)
+            largest = np.abs(rows).max(axis=1, keepdims=True)  # Squares must not overflow.
+            directions[start : start + len(rows)] = unit_rows(rows / np.where(largest, largest, 1))
+        return directions
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class PlaceEncoder:
 
     def encode(self, table: Table, columns: Sequence[Column]) -> Floats:
         """In float64, since float32 cannot tell places a metre apart."""
-        points = _on_sphere(_dense(table, columns))
+        points = _on_sphere(_dense(gather(table, columns)))
         return np.where(np.isnan(points).any(axis=1, keepdims=True), self.fill, points)
 
 
@@ -70,6 +75,8 @@ def find_vectors(columns: list[NumberColumn]) -> list[VectorEncoder]:
 
 def find_places(table: Table, columns: list[NumberColumn]) -> list[PlaceEncoder]:
     """Pairs that are named alike, as `pickup_lat` and `pickup_lon` are, and hold degrees."""
+    if sparse.issparse(table.numbers):  # Words and genes may have any name.
+        return []
     longitudes = _by_stem(columns, _LONGITUDE)
     places = []
     for stem, latitude in _by_stem(columns, _LATITUDE).items():
@@ -95,6 +102,5 @@ def _on_sphere(degrees: Floats) -> Floats:
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
-def _dense(table: Table, columns: Sequence[Column]) -> Floats:
-    values = gather(table, columns)
+def _dense(values: Matrix) -> Floats:
     return np.array(values.toarray() if sparse.issparse(values) else values, np.float64, order="C")

@@ -1,20 +1,27 @@
 """Rows that count as several, and rows that are clustered as one."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from mbne_core.data import Column, Table, WordColumn
-from mbne_core.data.phrases import counted, quoted
+from mbne_core.data.phrases import listed, quoted
 from mbne_core.encode.blocks import Block, unit_rows
-from mbne_core.encode.cells import as_numbers, as_words
+from mbne_core.encode.cells import as_numbers, as_words, dense_column
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.names import is_id_name
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix, Sparse
 
 _MIN_ROWS_PER_ID = 1.5
 """With fewer, an identifier repeats by accident, as where a few rows were entered twice."""
+_MIN_OWNERS = 10
+_OWNER = re.compile(
+    r"(customer|client|user|member|patient|account|shopper|buyer|visitor|student|employee|order"
+    r"|invoice|basket|session|e-?mail)[ _]?(name|e-?mail)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -103,16 +110,28 @@ def row_weights(table: Table, column: Column) -> Floats:
 
 
 def repeat_warning(table: Table) -> list[str]:
-    """For the first identifier that repeats, as a customer's does in a list of purchases."""
-    for found in table.columns:
-        if found.role != "id" and not (found.role == "ignored" and is_id_name(found.name)):
-            continue
-        column = as_words(table, found)
-        n_rows, n_ids = int(np.count_nonzero(column.codes >= 0)), len(column.words)
-        if n_ids > 1 and n_rows >= _MIN_ROWS_PER_ID * n_ids:
-            return [
-                f"The identifier {quoted(column.name)} repeats: {counted(n_rows, 'row')} hold "
-                f"{n_ids:,} different values, and each row was clustered on its own. To cluster "
-                f"what it identifies, set group_by={quoted(column.name)[1:-1]}."
-            ]
-    return []
+    """For identifiers that repeat, as a customer's does in a list of purchases."""
+    repeated = [c.name for c in table.columns if _identifies(c) and _repeats(table, c)]
+    if not repeated:
+        return []
+    ways = " or ".join(f"group_by={quoted(name)[1:-1]}" for name in repeated[:3])
+    return [
+        f"Many rows share an identifier in {listed(repeated)}, and each row was clustered on its "
+        f"own. To cluster what it identifies, set {ways}."
+    ]
+
+
+def _identifies(column: Column) -> bool:
+    if column.role in ("ignored", "category") and _OWNER.fullmatch(column.name):
+        return isinstance(column, WordColumn) and len(column.words) >= _MIN_OWNERS
+    return column.role == "id" or (column.role == "ignored" and is_id_name(column.name))
+
+
+def _repeats(table: Table, column: Column) -> bool:
+    if isinstance(column, WordColumn):
+        values = column.codes[column.codes >= 0]
+    else:
+        values = dense_column(table, column)
+        values = values[~np.isnan(values)]
+    n_distinct = 1 + int(np.count_nonzero(np.diff(np.sort(values))))
+    return 1 < n_distinct <= len(values) / _MIN_ROWS_PER_ID

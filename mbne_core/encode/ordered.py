@@ -13,6 +13,7 @@ from mbne_core.numerics.arrays import Floats
 
 _MIN_LEVELS = 3
 _MAX_ANSWERS = 40
+_MAX_LENGTH = 100
 _MAX_OFF_SCALE = 1 / 3
 """Where more rows have no place on the scale, that says more than a rank: it is a category."""
 
@@ -45,6 +46,8 @@ class OrderedEncoder:
 def fit_ordered(column: WordColumn) -> OrderedEncoder | None:
     """None unless the answers form a scale."""
     if not _MIN_LEVELS <= len(column.words) <= _MAX_ANSWERS:
+        return None
+    if max(map(len, column.words)) > _MAX_LENGTH:
         return None
     answers = [plain(word) for word in column.words]
     places = places_on_scale(answers)

@@ -32,7 +32,8 @@ _LADDERS = [
     " < a few times a month|several times a month|fortnightly < less than once a week"
     " < weekly|once a week|every week < a few times a week|several times a week < most days"
     "|almost daily|almost every day < daily|every day|once a day < several times a day|hourly",
-    "none|no|absent|normal < lowest|very low|vlow|minimal|trivial < low|mild|minor|light|weak"
+    "none|no|absent|normal < minimal < mild < moderate < moderately severe < severe < very severe",
+    "none|no < lowest|very low|vlow|minimal|trivial < low|mild|minor|light|weak"
     " < below average|lower middle < medium|med|mid|middle|moderate|average|normal"
     " < above average|upper middle < high|severe|major|heavy|strong"
     " < very high|vhigh|very severe|urgent < highest|extreme|critical|blocker",
@@ -84,14 +85,13 @@ _GRADES = [
 ]
 _UNGRADED = 4
 
-_AMOUNT = re.compile(
-    r"(?<![\w.])(-?(?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d{0,2}(?:\.\d{3}){2,}|\d+(?:\.\d+)?))(k\b|m\b)?"
-)
-_THOUSANDS = re.compile(r",|\.(?=000|\d+\.)|(?<=\.\d{3})\.")
+_AMOUNT = re.compile(r"(?<![\w.])(-?\d+(?:,\d{3}|\.\d+)*)(k\b|m\b)?")
+_THOUSANDS = re.compile(r",|(?<!^0)\.(?=\d{3}(?!\d))")
 _BELOW = re.compile(r"^<|^≤|\b(under|below|less|fewer|up to|younger|lt)\b")
 _ABOVE = re.compile(r"^>|^≥|\+|\b(over|above|more|older|greater|at least|and up|ge|gt)\b")
 _SPAN = re.compile(r"\d\D{0,12}?(-|\bto\b|\band\b|<|,\s)\D{0,6}\d")
-_NUMBERED = re.compile(r"\(?(\d\d?)(st|nd|rd|th|[.):]? .*|[-=:].*)?|.* \((\d\d?)\)")
+_NUMBERED = re.compile(r"\(?(\d\d?)(?:st|nd|rd|th)?(?:[-=:.) ]+(\D*))?|(\D*) \((\d\d?)\)")
+_SUFFIXES = {"": 1, "k": 1e3, "m": 1e6}
 _NOTHING = ("none", "never", "no", "zero", "nothing")
 _IN_DAYS = {"min": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30, "year": 365}
 _TIME_UNIT = re.compile(rf"(?<!\ba )(?<!per )\b({'|'.join(_IN_DAYS)})")
@@ -114,14 +114,11 @@ def places_on_scale(answers: list[str]) -> dict[str, Place]:
     readings: list[Callable[[str], Place | None]] = [*map(_on_ladder, _LADDERS), _opinion]
     if any(_SPAN.search(a) or _BELOW.search(a) or _ABOVE.search(a) for a in answers):
         readings.append(_range)
-    # Bare numbers among categories are codes.
-    if not all(answer.isdigit() for answer in answers):
-        readings.append(_numbered)
     for reading in readings:
         places = {a: place for a in answers if (place := reading(a)) is not None}
         if len(places) == len(answers) == len(set(places.values())):
             return _settle_negation(places) if reading is _opinion else places
-    return {}
+    return _by_numbering(answers)
 
 
 def _on_ladder(ladder: str) -> Callable[[str], Place | None]:
@@ -157,18 +154,28 @@ def _range(answer: str) -> Place | None:
     amounts = _AMOUNT.findall(re.sub(r"(?<=[\dkm])-", " - ", answer))
     if not 1 <= len(amounts) <= 2:
         return None
-    digits, suffix = amounts[0]
-    low = float(_THOUSANDS.sub("", digits)) * {"k": 1e3, "m": 1e6, "": 1}[suffix]
-    if amounts[-1][1] == "k" and not suffix and low < 1000:  # As in "10-20k".
+    try:
+        low, *high = (float(_THOUSANDS.sub("", n)) * _SUFFIXES[suffix] for n, suffix in amounts)
+    except ValueError:  # A version or a date.
+        return None
+    if amounts[-1][1] == "k" and low < 1000 and not amounts[0][1]:  # As in "10-20k".
         low *= 1000
     if unit := _TIME_UNIT.search(answer):
         low *= _IN_DAYS[unit[1]]
-    if len(amounts) == 2:
+    elif high and high[0] < low:  # A score, or hours across noon.
+        return None
+    if high:
         return (low, 0.5)
     return (low, -1 if _BELOW.search(answer) else 1 if _ABOVE.search(answer) else 0)
 
 
-def _numbered(answer: str) -> Place | None:
-    """As in "1 - Poor", "2", "3 stars", "4th" and "Excellent (5)"."""
-    match = _NUMBERED.fullmatch(answer)
-    return (float(match[1] or match[3]),) if match else None
+def _by_numbering(answers: list[str]) -> dict[str, Place]:
+    """As in "1 - Poor", "2", "Excellent (5)"; "3 stars"; "4th". Not "1. Red", "2. Blue"."""
+    matches = [match for answer in answers if (match := _NUMBERED.fullmatch(answer))]
+    if len(matches) < len(answers) or all(answer.isdigit() for answer in answers):
+        return {}
+    wordings = [(match[2] or match[3] or "").strip() for match in matches]
+    is_one_unit = len({wording.removesuffix("s") for wording in wordings}) == 1
+    if is_one_unit or "" in wordings or places_on_scale(wordings):
+        return {match[0]: (float(match[1] or match[4]),) for match in matches}
+    return {}

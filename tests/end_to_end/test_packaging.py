@@ -10,6 +10,7 @@ from pathlib import Path
 import httpx
 import pytest
 
+from tests import samples
 from tests.harness import Program, environment, free_port
 
 ROOT = Path(__file__).parents[2]
@@ -91,6 +92,25 @@ def test_an_installation_outside_the_checkout_does_the_main_job(
 
     assert len(labels) == 150
     assert result.json()["labels"] == list(map(int, labels))
+    if source == "wheel":
+        check_sentences(mbne, tmp_path)
+
+
+def check_sentences(mbne, folder):
+    """With nothing cached: by words while the hub is out of reach, and then by meaning."""
+    (folder / "sentences.txt").write_text("\n".join(samples.SENTENCES))
+    command = [mbne, "cluster", "sentences.txt", "-k", "2"]
+    online = environment() | {"HF_HOME": str(folder / "models")}
+    offline = online | {"HF_ENDPOINT": f"http://127.0.0.1:{free_port()}"}
+    by_words, by_meaning = (
+        subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=True)
+        for env in (offline, online)
+    )
+    warning = "compared by their words"
+    assert warning in " ".join(by_words.stderr.split())
+    assert warning not in " ".join(by_meaning.stderr.split())
+    labels = [line.rpartition(",")[2] for line in by_meaning.stdout.splitlines()[1:]]
+    assert samples.finds_groups(labels, [row % 2 for row in range(len(samples.SENTENCES))])
 
 
 @pytest.mark.install
