@@ -12,6 +12,7 @@ from mbne_core.encode.categories import MAX_CATEGORIES, fit_category
 from mbne_core.encode.cells import as_words, gather, word_values
 from mbne_core.encode.choice import Choice
 from mbne_core.encode.directions import find_places, find_vectors
+from mbne_core.encode.distances import fit_distances
 from mbne_core.encode.groups import Grouping, Groups, find_groups
 from mbne_core.encode.meaning import MeaningEncoder, fit_meaning
 from mbne_core.encode.ordered import fit_ordered
@@ -37,7 +38,8 @@ class Fitted:
 
 def fit_table(table: Table, choice: Choice, options: JobOptions, progress: Progress) -> Fitted:
     """Learn how to encode the chosen columns, and encode them."""
-    columns = {} if choice.features is None else {c.name: c for c in table.all_columns()}
+    is_unlisted = choice.features is None and not table.holds_distances
+    columns = {} if is_unlisted else {c.name: c for c in table.all_columns()}
     chosen = [columns[name] for name in choice.features or []]
     groups = None
     if choice.group is not None:
@@ -47,12 +49,15 @@ def fit_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
         chosen += [_as_category(table, c) for c in others if groups.have_in_common(table, c)]
 
     parts = _Parts(table, columns, groups, options, progress)
-    if choice.text is None:
+    if takes_distances(table, choice, options):
+        numeric = []
+        parts.add_distances()
+    elif choice.text is None:
         numeric = parts.add_columns(chosen)
     else:
         numeric = []
         parts.add_text(as_words(table, chosen[0]), is_alone=True)
-    is_whole = choice.features is None or (
+    is_whole = (choice.features is None and not parts.encoders) or (
         0 < table.n_bare == len(numeric) == len(chosen)
         and groups is None
         and not {c.name for c in numeric} & {c.name for c in table.columns}
@@ -77,6 +82,12 @@ def fit_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
     )
     matrix = encoder.assemble(numbers, has_gaps, parts.pieces, groups)
     return Fitted(encoder, matrix, groups, parts.warnings)
+
+
+def takes_distances(table: Table, choice: Choice, options: JobOptions) -> bool:
+    """A metric, or a choice among its columns, makes a matrix of distances a plain table."""
+    is_whole = choice.features is None or len(choice.features) == table.n_rows
+    return table.holds_distances and is_whole and options.metric in (None, "precomputed")
 
 
 @dataclass
@@ -115,6 +126,10 @@ class _Parts:
             self._add(encoder)
         taken = {name for encoder in directions for name in encoder.sources}
         return [column for column in numeric if column.name not in taken]
+
+    def add_distances(self) -> None:
+        names = [c.name for c in self.columns.values() if isinstance(c, NumberColumn)]
+        self._add(fit_distances(self.table.numbers, names))
 
     def add_text(self, column: WordColumn, is_alone: bool) -> None:
         by_meaning = self._by_meaning(column)

@@ -11,7 +11,7 @@ from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import as_words, class_codes
 from mbne_core.encode.choice import Choice, choose_columns
 from mbne_core.encode.features import Features
-from mbne_core.encode.fitting import fit_table
+from mbne_core.encode.fitting import fit_table, takes_distances
 from mbne_core.encode.groups import repeat_warning, row_weights
 from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.pixels import PIXEL_FEATURES, PixelEncoder, encode_pixels, grid_of
@@ -65,6 +65,8 @@ def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
     # A dataset of format 1 says which columns a job would leave out, which only the job can know.
     warnings = [warning for warning in table.warnings if not warning.startswith(_NOT_USED)]
     warnings += _left_out(choice, encoder) + fitted.warnings
+    if takes_distances(table, choice, options):
+        options = options.model_copy(update={"metric": None})
     if options.metric == "precomputed":
         matrix, changes = as_similarity(matrix)
         return Features(

@@ -16,7 +16,7 @@ _PERIOD_UNITS = {
     "A": "Y", "Y": "Y", "Q": "3M", "M": "M", "D": "D", "H": "h", "h": "h", "T": "m", "min": "m",
     "S": "s", "s": "s", "ms": "ms", "us": "us", "ns": "ns",
 }  # fmt: skip
-_WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
+_WEEKDAYS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
@@ -56,7 +56,7 @@ def _first_days(ordinals: Cells, frequency: str) -> Cells:
     match = _PERIOD.fullmatch(frequency)
     unit, anchor = (match[1], (match[2] or "-SUN")[1:]) if match else ("", "")
     if unit == "W" and anchor in _WEEKDAYS:
-        starts = (7 * counts + _WEEKDAYS.index(anchor) - 16).astype("M8[D]")
+        starts = (7 * counts + _WEEKDAYS.index(anchor) - 10).astype("M8[D]")
     elif unit in _PERIOD_UNITS:
         starts = counts.astype(f"M8[{_PERIOD_UNITS[unit]}]")
         starts = starts.astype("M8[D]") if unit in "AYQM" else starts

@@ -23,6 +23,8 @@ def sheet_of_rows(
     if not filled:
         return None
     rows, numbers = rows[filled[0] : filled[-1] + 1], numbers[filled[0] : filled[-1] + 1]
+    if left := next(i for i in range(len(rows[0])) if any(row[i] != "" for row in rows)):
+        rows = [row[left:] for row in rows]
     width = len(rows[0])
     layout = find_layout([_texts(row) for row in rows[:_SAMPLE_ROWS]], options)
     body = rows[layout.first :]

@@ -52,7 +52,7 @@ def read_drawn_table(text: Content, options: DatasetOptions, limits: Limits) -> 
         if line and "|" not in line and not _is_rule(line):
             n_around += sum(map(bool, lines[number - 1 :]))
             break
-        if not _is_rule(line) or ("---" not in line and number > top + 2):
+        if not _is_rule(line) or ("--" not in line and number > top + 2):
             rows.append(_fit(_cells(line), len(rows[0]), number))
             numbers.append(number)
     options = options.model_copy(update={"header": options.header is not False and any(rows[0])})

@@ -18,6 +18,7 @@ from mbne_core.io.inference.names import (
     count_modes,
     find_endpoints,
     find_weight,
+    is_edge_header,
     is_edge_note,
     is_id_name,
     is_surely_node,
@@ -57,7 +58,7 @@ def may_be_edges(table: Table) -> bool:
         return False
     columns = table.all_columns()
     if table.has_header and (
-        find_endpoints([c.name for c in columns]) or count_modes([c.name for c in columns[:2]])
+        is_edge_header([c.name for c in columns]) or count_modes([c.name for c in columns[:2]])
     ):
         return True
     ends = [_distinct(table, column) for column in columns[:3]]
@@ -111,7 +112,13 @@ def edges_of_table(table: RawTable, decimal: Mark | None, limits: Limits) -> Edg
         is_second = np.isin(np.arange(len(nodes)), codes[1]).astype(np.int32)
         attributes = [WordColumn("mode", "ignored", modes, is_second)]
         notes = [f"{quoted(modes[0])} and {quoted(modes[1])} were read as two sets of nodes."]
-    elif n_modes is None and modes and n_shared and nodes[0].isdecimal():
+    elif (
+        n_modes is None
+        and modes
+        and n_shared
+        and nodes[0].isdecimal()
+        and not is_edge_header(modes)
+    ):
         notes = [
             f"A number is the same node in {quoted(modes[0])} and in {quoted(modes[1])}. If they "
             'are two sets of nodes, name the columns "row" and "column".'

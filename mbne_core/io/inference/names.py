@@ -196,7 +196,7 @@ def count_modes(names: list[str]) -> int | None:
     """1 for `user,friend`, 2 for `user,item`, and None for names that do not tell."""
     matches = [_ENTITY.fullmatch(_plain(name)) for name in names]
     if len(matches) != 2 or matches[0] is None or matches[1] is None:
-        return 1 if is_edge_header(names) else None
+        return None
     return 1 if matches[0][2] == matches[1][2] else 2
 
 

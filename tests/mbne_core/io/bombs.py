@@ -10,8 +10,10 @@ import zlib
 
 import numpy as np
 import psutil
+from scipy import sparse
 
 from mbne_core.errors import InputError
+from tests.mbne_core.io import books
 from tests.mbne_core.io.writers import read_data, saved, workbook
 
 HEADROOM_BYTES = 400 * 2**20
@@ -53,6 +55,20 @@ def sheet(cells):
     return f'<worksheet><sheetData><row r="1">{cells}</row></sheetData></worksheet>'
 
 
+def huge_hdf5(name, shape, **layout):
+    def declare(file):
+        del file[name]
+        file.create_dataset(name, shape, "f8", compression="gzip", **layout)
+
+    return books.h5ad(sparse.eye_array(3, format="csr"), declare)
+
+
+def repeated_ods(n_rows, n_columns):
+    cell = f'<table-cell number-columns-repeated="{n_columns}" value="1"/>'
+    row = f'<table-row number-rows-repeated="{n_rows}">{cell}</table-row>'
+    return books.ods_of_xml(f"<table>{row}</table>")
+
+
 def bombs():
     book, arrays = workbook(data=[["a", "b"], [1, 2]]), saved(np.savez_compressed, X=np.eye(3))
     shared = "".join(f'<c r="A{row}" t="s"><v>0</v></c>' for row in range(1, 20_000))
@@ -66,6 +82,11 @@ def bombs():
         "xlsx of one long string": repacked(
             book, {SHEET: sheet(shared), "xl/sharedStrings.xml": long_string}
         ),
+        "ods of one repeated cell": repeated_ods(10**6, 10**4),
+        "xls of one long string": books.xls({"data": [["a" * 32_000] * 250] * 280}),
+        "h5ad": huge_hdf5("X", (10**6, 20_000)),
+        "sparse h5ad": huge_hdf5("X/data", (10**10,)),
+        "h5ad chunk": huge_hdf5("X/data", (3,), maxshape=(None,), chunks=(4 * 10**8,)),
         "npz": with_declared_size(arrays, "X.npy", 3 * 2**30),
         "npz header": repacked(arrays, {"X.npy": npy_header((10**6, 10**4))}),
         "sparse npz shape": saved(

@@ -82,3 +82,43 @@ def test_an_image_is_turned_upright(format):
 def test_an_image_is_shrunk_to_a_seventh_within_bounds(size, grid):
     image = read_data(picture(np.zeros(size, np.uint8), "JPEG"))
     assert (image.pixels.shape[:2], (image.height, image.width)) == (grid, size)
+
+
+LISTS = {
+    "queries": [
+        f"{a} {b}"
+        for a in ("cheap", "best", "red")
+        for b in ["bed", "car", "tv", "pan", "hat", "map", "pen", "cup"]
+    ],
+    "uneven": ["dogs", "iphone 13 case", "flights to rome", "rome, italy", "2 bed flat"] * 2,
+    "words": ["apple", "pear", "engine", "wheel", "plum"],
+    "chinese": ["今天天气很好", "股票市场上涨", "球队赢了比赛", "医生治疗患者"],
+    "chinese with commas": [
+        "今天天气很好,我们去公园",
+        "股票市场上涨",
+        "球队赢了,比赛结束,大家很高兴",
+    ],
+    "thai": ["วันนี้อากาศดี มาก", "ตลาดหุ้นขึ้น", "ทีมชนะ การแข่งขัน"],
+    "russian": ["купить телефон", "погода завтра", "рецепт борща", "курс валют"],
+}
+
+
+@pytest.mark.parametrize("kind", [None, "text"])
+@pytest.mark.parametrize("header", [[], ["query"], ["Keyword"], ["文本"]])
+@pytest.mark.parametrize("name", LISTS)
+def test_one_column_of_text_is_never_split_and_loses_no_line(name, header, kind):
+    data = read_data("\n".join([*header, *LISTS[name]]), kind=kind)
+    assert data.table.columns[0].cells() == LISTS[name]
+
+
+def test_a_lone_word_over_many_phrases_is_their_name_with_a_warning():
+    table = read_data("\n".join(["Suchanfrage", *LISTS["queries"]])).table
+    assert table.n_rows == 24 and "header=false" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["name kind size\nann cat 3\nbob dog 5\ncy cat 4\n", "y n y\nn n y\ny y n\nn y ?\n" * 6],
+)
+def test_words_between_spaces_are_cells_beside_numbers_or_as_a_few_codes(content):
+    assert len(summarize(read_data(content)).columns) == 3

@@ -105,3 +105,74 @@ def test_graphml_weights_have_a_default_and_attributes_can_be_the_reference():
 def test_a_kind_that_the_format_cannot_hold_is_refused():
     with pytest.raises(InvalidOptionsError, match="kind=table"):
         read_data('{"edges": [[1, 2]]}', kind="table")
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [("a pp b c\nb pd c\nd\n", "abcd"), ("a 1\tpp\tb\tc\nb\tpp\tc\nd\n", ["a 1", *"bcd"])],
+)
+def test_sif_has_a_type_between_the_nodes(content, names):
+    graph = read_data(content)
+    assert graph.nodes == list(names)
+    assert set(edges_of(graph)) == {(names[0], "b"), (names[0], "c"), ("b", "c")}
+
+
+def test_triples_with_any_type_are_edges():
+    lines = [f"n{i} {['likes', 'cites'][i % 2]} n{(i + 1) % 12}" for i in range(12)]
+    assert summarize(read_data("\n".join(lines))).n_edges == 12
+    assert summarize(read_data("\n".join(lines).replace(" ", ","), kind="graph")).n_edges == 12
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "#node1\tnode2\tcoexpression\thomology\tcombined_score",
+        "protein1\tprotein2\tneighborhood\tfusion\tcombined_score",
+    ],
+)
+def test_string_weighs_its_edges_by_the_combined_score(header):
+    graph = read_data(f"{header}\nA\tB\t0.1\t0\t0.9\nB\tC\t0.2\t0.5\t0.4\n")
+    assert edges_of(graph) == {("A", "B"): 0.9, ("B", "C"): 0.4}
+
+
+@pytest.mark.parametrize(
+    ("header", "nodes"),
+    [
+        ("userId,movieId,rating", ["movieId:1", "movieId:2", "userId:1", "userId:2"]),
+        ("% bip weighted", ["column:1", "column:2", "row:1", "row:2"]),
+        ("user_id,friend_id,weight", ["1", "2"]),
+    ],
+)
+def test_user_1_and_item_1_are_different_nodes(header, nodes):
+    assert read_data(f"{header}\n1,1,5\n1,2,3\n2,2,4\n", kind="graph").nodes == nodes
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("user,item", "u{},p{}"),
+        ("who,what,stars", "u{},p{},4"),
+        ("from,to,price,km", "c{},c{},1.5,3"),
+    ],
+)
+def test_a_table_that_might_be_edges_names_the_option(header, row):
+    content = "\n".join([header, *(row.format(i % 9, i % 11) for i in range(60))])
+    assert "kind=graph" in read_data(content).warnings[-1]
+
+
+def test_a_series_of_items_is_no_edge_list():
+    table = read_data("item1,item2,item3\n1,2,3\n2,2,5\n4,1,1\n")
+    assert summarize(table).kind == "table" and not table.warnings
+
+
+def test_a_two_mode_matrix_in_pajek_has_the_second_mode_as_its_columns():
+    graph = read_data("*Vertices 5 2\n*Matrix\n0 1 1\n1 0\n2\n")
+    assert edges_of(graph) == {("1", "4"): 1, ("1", "5"): 1, ("2", "3"): 1, ("2", "5"): 2}
+    assert graph.attributes[0].cells() == list("11222")
+
+
+def test_a_graphml_node_gets_the_default_of_a_key():
+    content = """<graphml><key id="c" for="node" attr.name="club"><default>x</default></key>
+        <graph><node id="a"><data key="c">y</data></node><node id="b"/>
+        <edge source="a" target="b"/></graph></graphml>"""
+    assert read_data(content).attributes[0].cells() == ["y", "x"]

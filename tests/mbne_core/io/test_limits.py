@@ -11,7 +11,20 @@ from mbne_core.options import DatasetOptions
 from tests.mbne_core.io import writers
 
 TABLES = writers.table_files(writers.sample_matrix(60))
-FORMATS = ["csv", "xlsx", "parquet", "arff", "json rows", "json records", "npy", "npz"]
+FORMATS = [
+    "csv",
+    "xlsx",
+    "xls",
+    "ods",
+    "h5ad",
+    "markdown",
+    "parquet",
+    "arff",
+    "json rows",
+    "json records",
+    "npy",
+    "npz",
+]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from mbne_core.data import summarize
-from tests.mbne_core.io.writers import features_of, read_data, roles_of, saved, workbook
+from tests.mbne_core.io.writers import features_of, read_data, roles_of, saved
 
 N_ROWS = 30
 VARIED = np.random.default_rng(0).permutation(N_ROWS) * 7
@@ -41,6 +41,12 @@ def with_column(name, values):
         ("empty", [np.nan] * N_ROWS, "ignored"),
         ("colour", ["red", "none", "blue"] * 10, "category"),
         ("member", [True, False] * 15, "category"),
+        ("ticked", ["Cat", None] * 15, "category"),
+        ("box", [1, np.nan] * 15, "category"),
+        ("age group", ["10-14", "15-19", "$0 - $24,999"] * 10, "category"),
+        ("sent", [f"2024/03/01 12:{i + 10}:36 AM GMT+1" for i in range(N_ROWS)], "ignored"),
+        ("home address", [f"{i} Old Mill Road, Leeds" for i in VARIED], "id"),
+        ("issue", [f"card {i} declined" for i in VARIED], "text"),
         ("note", [f"this is remark number {i}" for i in VARIED], "text"),
     ],
 )
@@ -87,11 +93,3 @@ def test_arff_declares_its_categories():
 def test_nested_records_become_columns():
     content = '[{"a": {"b": 1, "c": [1, 2]}}, {"a": {"b": 2, "c": [3, 5]}}]'
     assert features_of(content).names == ["a.b", "a.c_1", "a.c_2"]
-
-
-def test_a_sheet_is_chosen_by_name_or_number():
-    content = workbook(first=[["a", "b"], [1, 2], [3, 5]], second=[["c"], [1], [2], [None], [4]])
-    assert "set sheet" in read_data(content).warnings[0]
-    assert list(roles_of(content, sheet="Second")) == list(roles_of(content, sheet="2")) == ["c"]
-    with pytest.raises(ValueError, match='Its sheets are "first", "second"'):
-        read_data(content, sheet="third")

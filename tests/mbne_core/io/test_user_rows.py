@@ -3,30 +3,16 @@
 import json
 
 import numpy as np
-import pyarrow as pa
 import pytest
 from scipy import sparse
 
 from mbne_core.data import summarize
-from mbne_core.io import read_cells
 from mbne_core.io.formats import delimited
-from mbne_core.options import DatasetOptions
 from tests.mbne_core.io import writers
-from tests.mbne_core.io.writers import read_data, saved, workbook
+from tests.mbne_core.io.writers import own_rows, read_data, saved, workbook
 
 TABLES = writers.table_files(writers.sample_matrix(12))
 GRAPHS = writers.graph_files(writers.sample_graph())
-
-
-def own_rows(content, **options):
-    """The header, the cells by row, each row's label, and its line."""
-    content = content.encode() if isinstance(content, str) else content
-    found = read_cells(content, DatasetOptions(**options))
-    batches = list(found.batches)
-    table = pa.Table.from_batches([batch.cells for batch in batches])
-    rows = [row for batch in batches for row in batch.rows.tolist()]
-    lines = [line for b in batches if b.lines is not None for line in b.lines.tolist()]
-    return found.header, [list(row.values()) for row in table.to_pylist()], rows, lines
 
 
 @pytest.mark.parametrize("name", TABLES)

@@ -7,17 +7,18 @@ import random
 
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import PIL.Image
+import pyarrow as pa
 import scipy.io
 from scipy import sparse
 from sklearn.datasets import dump_svmlight_file
 
 from mbne_core.data import summarize
 from mbne_core.encode import prepare
-from mbne_core.io import read
+from mbne_core.io import read, read_cells
 from mbne_core.options import DatasetOptions, JobOptions
+from tests.mbne_core.io import books
 
 
 def read_data(content, **options):
@@ -33,6 +34,17 @@ def roles_of(content, **options):
     return {c.name: c.role for c in summarize(read_data(content, **options)).columns}
 
 
+def own_rows(content, **options):
+    """The header, the cells by row, each row's label, and its line."""
+    content = content.encode() if isinstance(content, str) else content
+    found = read_cells(content, DatasetOptions(**options))
+    batches = list(found.batches)
+    table = pa.Table.from_batches([batch.cells for batch in batches])
+    rows = [row for batch in batches for row in batch.rows.tolist()]
+    lines = [line for b in batches if b.lines is not None for line in b.lines.tolist()]
+    return found.header, [list(row.values()) for row in table.to_pylist()], rows, lines
+
+
 def saved(write, *arguments, **options):
     """What `write(file, ...)` writes."""
     file = io.BytesIO()
@@ -41,13 +53,7 @@ def saved(write, *arguments, **options):
 
 
 def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return saved(book.save)
+    return books.xlsx(sheets)
 
 
 def picture(pixels, format="PNG", **options):
@@ -111,6 +117,11 @@ def table_files(matrix):
             notes=[["Read me"]],
             data=[["Measurements"], [], [None, *names], *([None, *r] for r in matrix.tolist())],
         ),
+        "xls": books.xls({"data": [names, *matrix.tolist()]}),
+        "ods": books.ods({"data": [names, *matrix.tolist()]}),
+        "markdown": "\n".join([lines[0], "--,--,--,--", *lines[1:]]).replace(",", " | "),
+        "units and a total": "\n".join([lines[0], "m,m,kg,€", *lines[1:], "Total,1,2,3"]),
+        "h5ad": books.h5ad(matrix),
         "parquet": saved(frame.to_parquet),
         "parquet with an index": saved(named.to_parquet),
         "parquet of vectors": saved(pd.DataFrame({"vector": list(matrix)}).to_parquet),

@@ -2,6 +2,7 @@
 
 from mbne_core.encode.categories import CategoryEncoder
 from mbne_core.encode.directions import PlaceEncoder, VectorEncoder
+from mbne_core.encode.distances import DistanceEncoder
 from mbne_core.encode.groups import Grouping
 from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.meaning.models import ModelId
@@ -21,6 +22,7 @@ RECORDS = [
     Record("OrderedEncoder", OrderedEncoder, "column ranks fill"),
     Record("VectorEncoder", VectorEncoder, "column sources"),
     Record("PlaceEncoder", PlaceEncoder, "sources fill"),
+    Record("DistanceEncoder", DistanceEncoder, "sources names unit means axes"),
     Record("WordsEncoder", WordsEncoder, "column words idf components"),
     Record("MeaningEncoder", MeaningEncoder, "column model width"),
     Record("ModelId", ModelId, "source revision"),
