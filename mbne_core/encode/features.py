@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from mbne_core.data import MAX_LISTED_COLUMNS, PixelGrid
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.encoders import Encoder
-from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
+from mbne_core.numerics.arrays import Floats, Ints, Matrix
 from mbne_core.options import Kind, Metric
 
 
@@ -37,8 +37,6 @@ class Features:
     """Turns new data into rows like those of `matrix`; None for graphs."""
     grid: PixelGrid | None
     warnings: list[str]
-    indicators: Array | None = None
-    """(n_features,) bool: which columns are one-hot indicators of a category; None if none are."""
     positions: Ints | None = None
     """(n_rows,) the row of `matrix` that holds each input row; None if they are in input order.
 
@@ -46,8 +44,6 @@ class Features:
     follows from its structure, so that neither their names nor the file's order can change a label.
     `labels[positions]` is in the user's order, as `row_ids` and `reference` already are.
     """
-    texts: list[str] | None = None
-    """For kind `text`: the documents."""
     blocks: list[Block] = field(default_factory=list)
     """They tile the columns of `matrix`. Empty if all its features are of one piece."""
     row_weights: Floats | None = None
@@ -69,10 +65,9 @@ class Features:
         weights = given if block_weights is None else block_weights.tolist()
         ways: dict[str, dict[str, float]] = {}
         for block, weight in zip(self.blocks, weights, strict=True):
+            way = "shares" if block.is_shares else block.treated_as
             for name in block.columns:
-                ways.setdefault(name, {})["shares" if block.is_shares else block.treated_as] = (
-                    weight
-                )
+                ways.setdefault(name, {})[way] = weight
         return [
             ColumnUse(
                 name,

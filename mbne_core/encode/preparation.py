@@ -17,7 +17,6 @@ from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.pixels import PIXEL_FEATURES, PixelEncoder, encode_pixels, grid_of
 from mbne_core.encode.similarity import as_similarity, structural_order
 from mbne_core.encode.tables import TableEncoder
-from mbne_core.numerics.arrays import Array
 from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions, Metric
 
@@ -44,9 +43,9 @@ def prepare(data: Data, options: JobOptions, progress: Progress | None = None) -
 
 def _annotations(data: Data) -> list[str]:
     """What stands beside a bare matrix describes its rows, as the cell types of an h5ad file do."""
-    return (
-        [column.name for column in data.columns] if isinstance(data, Table) and data.n_bare else []
-    )
+    if isinstance(data, Table) and data.n_bare:
+        return [column.name for column in data.columns]
+    return []
 
 
 def _column(table: Table, name: str) -> Column:
@@ -69,18 +68,16 @@ def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
         options = options.model_copy(update={"metric": None})
     if options.metric == "precomputed":
         matrix, changes = as_similarity(matrix)
-        return Features(
-            "table", matrix, "precomputed", [], None, None, None, None, warnings + changes
-        )
+        warnings += changes
+        return Features("table", matrix, "precomputed", [], None, None, None, None, warnings)
 
     blocks = _blocks(encoder, choice)
     is_by_angle = bool(blocks) and all(block.treated_as in _BY_ANGLE for block in blocks)
     weights = None
     if groups is None:
         warnings += repeat_warning(table)
-        weights = (
-            None if choice.weight is None else row_weights(table, _column(table, choice.weight))
-        )
+        if choice.weight is not None:
+            weights = row_weights(table, _column(table, choice.weight))
     return Features(
         kind=encoder.kind,
         matrix=matrix,
@@ -91,9 +88,7 @@ def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
         encoder=encoder,
         grid=None,
         warnings=warnings,
-        indicators=_indicators(blocks),
         positions=None if groups is None else groups.of_row,
-        texts=_words(table, choice.text).cells() if choice.text else None,
         blocks=blocks,
         row_weights=weights,
         plan=_models(encoder),
@@ -121,13 +116,6 @@ def _models(encoder: TableEncoder) -> dict[str, str]:
         "text_model": ", ".join(model.name for model in models),
         "text_model_revision": ", ".join(model.revision for model in models),
     }
-
-
-def _indicators(blocks: list[Block]) -> Array | None:
-    are_categories = [block.treated_as == "category" for block in blocks]
-    if not any(are_categories):
-        return None
-    return np.repeat(are_categories, [block.stop - block.start for block in blocks])
 
 
 def _left_out(choice: Choice, encoder: TableEncoder) -> list[str]:

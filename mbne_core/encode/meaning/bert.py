@@ -57,7 +57,7 @@ class SentenceModel:
         self._lowers = bool(settings.get("do_lower_case"))
         self._tokenizer = _read_tokenizer(folder / "tokenizer.json", self.max_tokens)
 
-        self._file = safe_open(folder / "model.safetensors", "numpy")
+        self._file: Any = safe_open(folder / "model.safetensors", "numpy")
         self._prefix = "bert." if any(k.startswith("bert.") for k in self._file.keys()) else ""  # noqa: SIM118
         # Most of a multilingual model is its vocabulary, of which a job reads a few rows.
         self._words = self._file.get_slice(f"{self._prefix}embeddings.word_embeddings.weight")

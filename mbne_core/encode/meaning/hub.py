@@ -32,7 +32,7 @@ def fetch(name: str, revision: str | None, progress: Progress) -> Path:
 
     cached = [try_to_load_from_cache(name, file, revision=revision) for file in _NEEDED]
     if all(isinstance(path, str) for path in cached):
-        return Path(cached[0]).parent
+        return Path(str(cached[0])).parent
     with progress.stage("model download", 0.1, _N_STEPS):
         _check_hub(name, revision, progress)
         shares = [0.0]

@@ -8,17 +8,21 @@ once, which BLAS does again in every call.
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel, summing_kernel
 from mbne_core.numerics.simd import LANES, load, operation, store, where_less
 
+# Not the host's own but those that Numba compiles for, since its cache is keyed by these.
+_CPU_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2]
+
 # A tile's sums fill twelve registers: enough to keep the multipliers busy, and none spills.
 TILE_ROWS = 6
-TILE_COLUMNS = 32 if binding.get_host_cpu_features().get("avx512f") else 16
+TILE_COLUMNS = 32 if "+avx512f" in _CPU_FEATURES else 16
 
 _F = np.float32
 

@@ -19,7 +19,7 @@ def test_published_methods_take_the_numeric_columns_and_gaps_get_the_median():
     features = features_of(TABLE, method="fmbn-e")
     assert features.matrix.tolist() == [[1, 10], [4, 20], [4, 40], [9, 50]]
     assert (features.names, features.row_ids) == (["a", "b"], ["7", "8", "9", "5"])
-    assert (features.metric, features.indicators, features.reference) == ("euclidean", None, None)
+    assert (features.metric, features.blocks, features.reference) == ("euclidean", [], None)
 
 
 def test_a_category_is_one_hot_and_a_gap_is_an_answer_of_its_own():
