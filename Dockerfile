@@ -8,10 +8,10 @@ FROM python:3.11-slim
 COPY --from=build /opt/mbne /opt/mbne
 RUN useradd --create-home --uid 1000 mbne && install -d -o mbne /data
 USER mbne
-# The cache is writable, so that a host with another CPU can compile for its own, once.
+# A host with another CPU compiles for its own, once: here, or in /tmp if the image is read-only.
 ENV PATH=/opt/mbne/bin:$PATH NUMBA_CACHE_DIR=/home/mbne/kernels \
-    MBNE_HOST=0.0.0.0 MBNE_DATA_DIR=/data
-RUN python -c 'from worker.warmup import warm_up; warm_up()'
+    HF_HOME=/data/models MBNE_HOST=0.0.0.0 MBNE_DATA_DIR=/data
+RUN python -m worker.kernels
 EXPOSE 8000
 ENTRYPOINT ["mbne"]
 CMD ["serve"]

@@ -3,11 +3,29 @@
 x-mbne: &mbne
   build: .
   init: true
+  read_only: true
+  # /tmp is a volume, since it holds uploads under way.
+  volumes: [blobs:/data, /tmp]
   restart: unless-stopped
   stop_grace_period: 30s
   depends_on:
     redis:
       condition: service_healthy
+
+# A setting without a value here is taken from your shell or .env file.
+x-settings: &settings
+  MBNE_REDIS_URL: redis://redis:6379/0
+  MBNE_BLOB_URL: ${MBNE_BLOB_URL:-file:///data/blobs}
+  MBNE_TTL_SECONDS:
+  MBNE_LEASE_SECONDS:
+  MBNE_THREADS:
+  MBNE_TEXT_MODEL:
+  MBNE_LOG_LEVEL:
+  AWS_ACCESS_KEY_ID:
+  AWS_SECRET_ACCESS_KEY:
+  AWS_SESSION_TOKEN:
+  AWS_REGION:
+  AWS_ENDPOINT_URL:
 
 services:
   api:
@@ -17,8 +35,15 @@ services:
     command: [api, --allow-no-keys]
     ports: ["127.0.0.1:8000:8000"]
     environment:
-      MBNE_REDIS_URL: redis://redis:6379/0
-      MBNE_API_KEYS: ${MBNE_API_KEYS:-}
+      <<: *settings
+      MBNE_API_KEYS:
+      MBNE_ALLOWED_HOSTS:
+      MBNE_CORS_ORIGINS:
+      MBNE_ROOT_PATH:
+      MBNE_KEEP_ALIVE_SECONDS:
+      MBNE_MAX_UPLOAD_BYTES:
+      MBNE_MAX_QUEUED_JOBS:
+      MBNE_READERS:
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/readyz')"]
       interval: 10s
@@ -28,8 +53,9 @@ services:
     <<: *mbne
     command: [worker]
     environment:
-      MBNE_REDIS_URL: redis://redis:6379/0
-      MBNE_THREADS: ${MBNE_THREADS:-}
+      <<: *settings
+      MBNE_MEMORY_BYTES:
+      MBNE_MAX_JOB_SECONDS:
     healthcheck:
       test: [CMD, python, -m, worker.health]
       interval: 30s
@@ -47,4 +73,5 @@ services:
       interval: 5s
 
 volumes:
+  blobs:
   store:

@@ -96,15 +96,20 @@ class Program:
 
 
 class Service(Program):
-    """`mbne serve`, `mbne api` or `mbne worker`. Keywords are settings: `ttl_seconds=5`."""
+    """`mbne serve`, `mbne api` or `mbne worker`. Keywords are settings: `ttl_seconds=5`.
 
-    def __init__(self, folder, command="serve", **settings):
+    `code` is another checkout to run, `variables` go into its environment, and `within` is the
+    start of a command that runs the rest, such as `["nice"]`.
+    """
+
+    def __init__(self, folder, command="serve", *, code=None, variables=(), within=(), **settings):
         self.data_dir = Path(settings.setdefault("data_dir", Path(folder) / "data"))
         self.port = settings.setdefault("port", free_port())
         self.url = f"http://127.0.0.1:{self.port}"
         self.client = self.connect()
-        command = [sys.executable, "-m", "service.cli", command]
-        super().__init__(command, folder, environment(**settings))
+        python = ["env", f"PYTHONPATH={code}", sys.executable, "-P"] if code else [sys.executable]
+        command = [*within, *python, "-m", "service.cli", command]
+        super().__init__(command, folder, environment(**settings) | dict(variables))
 
     def connect(self, key=None):
         headers = {"Authorization": f"Bearer {key}"} if key else {}

@@ -41,7 +41,7 @@ def find_missing_rights(redis: Redis) -> list[str]:
     needs = commands | {
         f"&{keys.CHANGES} +publish": f"publish {keys.CHANGES} probe",
         f"&{keys.CHANGES} +subscribe": f"subscribe {keys.CHANGES}",
-        "~_kombu.binding.mbne:*": f"sadd _kombu.binding.{keys.messages('small')} probe",
+        "~_kombu.binding*": f"sadd _kombu.binding_permanent.{keys.messages('small')} probe",
     }
     try:
         refused = redis.register_script(_ASK)(args=list(needs.values()))
