@@ -44,7 +44,7 @@ class DistanceEncoder:
             )
         offsets = self.means - np.square(distances.astype(np.float64) / self.unit)
         # Row by row, so that a place does not depend on the rows that came with it.
-        return np.array([row @ self.axes for row in offsets]) * (self.unit / 2)
+        return np.array([row @ self.axes * (self.unit / 2) for row in offsets])
 
 
 def fit_distances(matrix: Array, names: list[str]) -> DistanceEncoder:
@@ -56,7 +56,7 @@ def fit_distances(matrix: Array, names: list[str]) -> DistanceEncoder:
     means = squares.mean(axis=0)
     values, vectors = np.linalg.eigh((means + means[:, None] - means.mean() - squares) / 2)
     # Distances that fit in no flat space give negative values, which no axis can stand for.
-    n_axes = min(MAX_AXES, max(1, np.count_nonzero(values > _NEGLIGIBLE * values[-1])))
+    n_axes = min(MAX_AXES, max(1, int(np.sum(values > _NEGLIGIBLE * values[-1]))))
     values, vectors = values[::-1][:n_axes].clip(1e-300), vectors[:, ::-1][:, :n_axes]
     farthest = np.abs(vectors).argmax(axis=0)
     vectors = vectors * np.sign(vectors[farthest, np.arange(n_axes)])

@@ -34,6 +34,8 @@ class RawTable:
     """
     vectors: dict[str, range] = field(default_factory=dict)
     """For each column of vectors that was taken apart, the columns of its elements."""
+    null_text: str | None = None
+    """How the file spells the cells that are null here."""
 
     @property
     def n_rows(self) -> int:

@@ -53,7 +53,9 @@ def read_cells(
             return UserRows(found.header or names, _of_sheet(found, names))
         if isinstance(found, RawTable) and not holds_edges(found, options):
             names = unique_names(found.names or [""] * len(found.columns))
-            return UserRows(found.names or names, _batches(names, found.columns))
+            null = found.null_text
+            columns = [cells.fill_null(null) if null else cells for cells in found.columns]
+            return UserRows(found.names or names, _batches(names, columns))
         return rows_of_data(interpret(found, options, limits))
 
 

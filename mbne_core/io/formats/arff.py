@@ -86,6 +86,7 @@ def _table(
         names=[attribute.name for attribute in attributes],
         roles={i: a.role for i, a in enumerate(attributes) if a.role},
         shown_mark=".",
+        null_text="?",
         warnings=warnings,
     )
 

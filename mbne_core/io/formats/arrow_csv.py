@@ -140,7 +140,7 @@ def _find_fates(columns: list[Cells], text: pa.Buffer, delimiter: str) -> Array 
         if len(bounds) - len(fates) not in (1, 2):
             return None
         blanks = b'\r\n\t "' + delimiter.encode()
-        rows = [r for r in rows if not view[bounds[r] : bounds[r + 1]].tobytes().strip(blanks)]
+        rows = rows[[not view[bounds[r] : bounds[r + 1]].tobytes().strip(blanks) for r in rows]]
     fates[rows] = Fate.EMPTY
     return fates
 

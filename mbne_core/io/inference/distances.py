@@ -161,4 +161,4 @@ def _could_be_distances(matrix: Array) -> bool:
         return False
     values = matrix[np.triu_indices(len(matrix), 1)]
     is_flags = len(np.unique(values[:10_000])) <= 2
-    return not is_flags and np.count_nonzero(values) >= (1 - _MAX_ZEROS) * len(values)
+    return not is_flags and int(np.count_nonzero(values)) >= (1 - _MAX_ZEROS) * len(values)

@@ -41,7 +41,11 @@ def transpose_table(raw: RawTable, decimal: Mark | None, limits: Limits) -> RawT
     values, warnings = read_values(raw, labels, decimal)
     kept = [i for i, column in enumerate(values) if given[i] or not column.is_empty]
     index = next((i for i in kept if raw.roles.get(i) == "id"), None)
-    if index is None and kept and _names_rows(values[kept[0]], raw.names and given[kept[0]]):
+    if (
+        index is None
+        and kept
+        and _names_rows(values[kept[0]], given[kept[0]] if raw.names else None)
+    ):
         index = kept[0]
     kept = [i for i in kept if i != index]
     numeric = [i for i in kept if values[i].numbers is not None or values[i].mixture]

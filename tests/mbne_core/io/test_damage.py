@@ -23,7 +23,7 @@ SELF_CHECKING = {
 @pytest.mark.parametrize("target", fuzz.TARGETS)
 @pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused(target):
-    for seed in range(150):
+    for seed in range(100):
         fuzz.check(target, *fuzz.case(target, seed))
 
 

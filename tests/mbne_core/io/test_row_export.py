@@ -138,8 +138,6 @@ def test_a_wild_table_comes_back_cell_for_cell(datasets, name):
     exported, expected = [row[:-3] for row in export(path, "csv")[1:]], own_cells(path)
     if path.suffix == ".xlsx":
         exported = [[*map(float, row[:-1]), row[-1]] for row in exported]
-    if path.suffix == ".arff":
-        exported = [[cell or "?" for cell in row] for row in exported]
     assert exported == expected
 
 
