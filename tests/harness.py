@@ -94,7 +94,7 @@ class S3Server(Program):
 
 
 class Switch:
-    """Stands for a name that is moved: new connections go to the port `target`, and old ones stay."""
+    """A name that can be moved: new connections go to the port `target`, and old ones stay."""
 
     def __init__(self, target):
         self.target = target

@@ -33,8 +33,7 @@ def main() -> None:
         summary = summarize(data)
         # An array's cells are its data, and would only be stored twice.
         is_kept = summary.kind == "image" or has_own_cells(source)
-        upload = reading, source if is_kept else None
-        return store.datasets.add(owner, reading.name, data, summary, *upload).id
+        return store.datasets.add(owner, reading.name, data, summary, reading, source, is_kept).id
 
     def predict_rows(
         path: str, options: dict[str, Any], job_id: str, n_clusters: int | None

@@ -47,6 +47,8 @@ class Settings(BaseSettings):
     readers: int = Field(default=2, ge=1)
 
     threads: int | None = Field(default=None, ge=1)
+    text_model: str | None = None
+    """`mbne_core` reads this variable itself."""
     memory_bytes: int | None = Field(default=None, ge=1)
     max_job_seconds: float = Field(default=6 * 3600, gt=0)
     lease_seconds: float = Field(default=15, ge=1)

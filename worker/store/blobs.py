@@ -9,6 +9,7 @@ import math
 import zlib
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +24,20 @@ from worker.store.script import Script
 
 LARGE_BYTES = 2**15
 """From this size on, a part goes to the blob store."""
-_LARGE_BYTES_OF = {"summary": math.inf, "models": math.inf} | dict.fromkeys(
-    ["rows", "partition", "embedding"], 2**20
-)
-"""The exceptions: what clients poll for stays in Redis."""
+_LARGE_BYTES_OF = {
+    **dict.fromkeys(["summary", "rows", "partition", "models", "columns_used"], math.inf),
+    **dict.fromkeys(["embedding", "row_ids"], 2**20),
+}
+"""The exceptions: what clients poll for, such as labels and weights, stays in Redis."""
 _TAIL_BYTES = 2**12
+
+
+@dataclass(frozen=True)
+class ReadFrom:
+    """For a draft: a value that may be mapped from a file, which is then stored in its place."""
+
+    value: object
+    path: Path
 
 
 class Blobs:
@@ -99,9 +109,17 @@ class Blobs:
         if isinstance(value, Path):
             pieces = [map_file(value)]
         else:
-            # Packed numbers can't be mapped, and room is dear only in Redis.
-            encoded = formats.encode(value, pack=self._objects is None)
+            origin = value.path if isinstance(value, ReadFrom) and self._objects else None
+            encoded = formats.encode(
+                value.value if isinstance(value, ReadFrom) else value,
+                # Packed numbers can't be mapped, and room is dear only in Redis.
+                pack=self._objects is None,
+                file=map_file(origin) if origin else None,
+            )
             pieces, header["tree_size"] = list(encoded.pieces()), len(encoded.tree)
+            if encoded.needs_file:
+                header["file"] = f"{part}-file"
+                yield from self._fields(key, f"{part}-file", origin)
         size = header["size"] = sum(map(len, pieces))
         if self._objects and size >= _LARGE_BYTES_OF.get(part, LARGE_BYTES):
             name = self.ledger.reserve(key, part, chunks.DRAFT_SECONDS)
@@ -127,7 +145,8 @@ class Blobs:
             content = chunks.receive(self._redis, key, part, header["size"], first_chunk)
         if "tree_size" not in header:
             return content
-        return formats.decode(content, header["tree_size"], header["format"])
+        file = self.read(key, header["file"]) if "file" in header else None
+        return formats.decode(content, header["tree_size"], header["format"], file)
 
     def _read_object(self, name: str, header: Mapping[str, Any]) -> memoryview:
         if self._objects is None:

@@ -11,7 +11,7 @@ from redis import Redis
 from mbne_core.options import DatasetOptions
 from worker.problems import ProblemError, not_found
 from worker.store import keys
-from worker.store.blobs import Blobs
+from worker.store.blobs import Blobs, ReadFrom
 from worker.store.pages import read_page
 from worker.store.records import DatasetRecord, pairs
 from worker.store.script import Script
@@ -35,12 +35,16 @@ class Datasets:
         summary: Summary,
         reading: DatasetOptions | None = None,
         source: Path | None = None,
+        keeps_source: bool = True,
     ) -> DatasetRecord:
-        """source: the upload's own bytes, from which its cells can be read again."""
+        """source: the upload's own bytes. If they are kept, its cells can be read again."""
         dataset_id = keys.new_id("ds")
-        parts: dict[str, object] = {"summary": summary, "data": data}
+        parts: dict[str, object] = {
+            "summary": summary,
+            "data": ReadFrom(data, source) if source else data,
+        }
         parts |= {"reading": reading.model_dump(exclude_defaults=True)} if reading else {}
-        parts |= {"source": source} if source else {}
+        parts |= {"source": source} if source and keeps_source else {}
         n_fields = self._blobs.write_draft(dataset_id, parts)
         stored = self._script.run(
             "add_dataset", id=dataset_id, owner=owner, name=json.dumps(name), n_fields=n_fields

@@ -1,13 +1,15 @@
 """Parts in the blob store, and parts that are added later: all go when their blob does."""
 
+import gzip
 import os
 
 import numpy as np
 import pytest
 
 from mbne_core.data import summarize
-from mbne_core.io import from_python
-from mbne_core.options import JobOptions
+from mbne_core.io import from_python, read
+from mbne_core.options import DatasetOptions, JobOptions
+from tests import samples
 from tests.harness import wait_until
 from worker.problems import BlobStoreError, ProblemError
 from worker.store import keys
@@ -36,7 +38,7 @@ def upload(store):
 
 
 def test_a_large_part_is_a_file_that_its_reader_cannot_change(store, redis, folder):
-    store.blobs.write_draft("test", {"large": ROWS, "small": ROWS[:9], "labels": np.arange(9**5)})
+    store.blobs.write_draft("test", {"large": ROWS, "small": ROWS[:9], "rows": np.arange(9**5)})
     assert len(files_in(folder)) == 1
     assert b"large:0" not in redis.hkeys(keys.draft("test"))
     store.blobs.read(keys.draft("test"), "large")[:] = 0
@@ -121,3 +123,15 @@ def test_a_missing_folder_or_setting_is_an_outage_and_no_loss(store, open_store,
     for reader in (store, open_store()):
         with pytest.raises(BlobStoreError):
             reader.datasets.load_data(dataset.id)
+
+
+@pytest.mark.parametrize("packing", ["C", "F", "gzip"])
+def test_a_large_array_is_stored_as_the_very_file_that_was_uploaded(store, tmp_path, packing):
+    array = np.random.default_rng(0).random((300_000, 16), np.float32)
+    content, file = samples.npy(array.T.copy().T if packing == "F" else array), tmp_path / "body"
+    file.write_bytes(gzip.compress(content, 0) if packing == "gzip" else content)
+    data = read(file, DatasetOptions())
+    dataset = store.datasets.add("me", None, data, summarize(data), None, file, keeps_source=False)
+    assert file.stat().st_nlink == (1 if packing == "gzip" else 2)
+    file.unlink()
+    assert np.array_equal(store.datasets.load_data(dataset.id).numbers, array)

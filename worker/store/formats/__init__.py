@@ -24,20 +24,22 @@ def check_format(stored: int) -> None:
         )
 
 
-def encode(value: object, pack: bool = True) -> "Encoded":
+def encode(value: object, pack: bool = True, file: memoryview | None = None) -> "Encoded":
     from worker.store.formats import codec, format2
 
-    return codec.encode(value, format2.record_of, pack)
+    return codec.encode(value, format2.record_of, pack, file)
 
 
-def decode(content: memoryview, tree_size: int, version: int) -> Any:
+def decode(
+    content: memoryview, tree_size: int, version: int, file: memoryview | None = None
+) -> Any:
     """Today's objects, from the bytes of any version."""
     import numpy as np
 
     from worker.store.formats import codec
 
     builder_of = import_module(f"{__name__}.format{version}").builder_of
-    return codec.decode(np.frombuffer(content, np.uint8), tree_size, builder_of)
+    return codec.decode(np.frombuffer(content, np.uint8), tree_size, builder_of, file)
 
 
 def dump(value: object, path: Path) -> int:

@@ -8,6 +8,7 @@ imported or called.
 import dataclasses
 import json
 import math
+import mmap
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -45,22 +46,34 @@ class Encoded:
     tree: bytes
     buffers: list[memoryview]
     """The bytes of the value's arrays, each padded so that the next one is aligned."""
+    needs_file: bool
 
     def pieces(self) -> Iterator[memoryview]:
         yield memoryview(self.tree)
         yield from self.buffers
 
 
-def encode(value: object, record_of: Callable[[type], Record | None], pack: bool = True) -> Encoded:
-    encoder = _Encoder(record_of, pack)
+def encode(
+    value: object,
+    record_of: Callable[[type], Record | None],
+    pack: bool = True,
+    file: memoryview | None = None,
+) -> Encoded:
+    """An array that is most of `file`, and was mapped from it, is stored as its place in there."""
+    encoder = _Encoder(record_of, pack, file)
     # Half a surrogate pair, which a JSON upload can spell, is no text that a response could carry.
     tree = json.dumps(encoder.tree(value), ensure_ascii=False, separators=(",", ":")).encode(
         errors="replace"
     )
-    return Encoded(tree + b" " * (-len(tree) % _ALIGNMENT), encoder.buffers)
+    return Encoded(tree + b" " * (-len(tree) % _ALIGNMENT), encoder.buffers, encoder.needs_file)
 
 
-def decode(stream: Array, tree_size: int, builder_of: Callable[[str], Builder | None]) -> Any:
+def decode(
+    stream: Array,
+    tree_size: int,
+    builder_of: Callable[[str], Builder | None],
+    file: memoryview | None = None,
+) -> Any:
     """Undo `encode`, given its pieces joined in one array of bytes. Most arrays are views."""
     buffers = stream[tree_size:]
 
@@ -68,6 +81,8 @@ def decode(stream: Array, tree_size: int, builder_of: Callable[[str], Builder | 
         match node["type"]:
             case "array":
                 return _view(buffers, node)
+            case "in_file" if file:
+                return _view(np.frombuffer(file, np.uint8), node)
             case "packed":
                 values = packing.unpack(node["blocks"], math.prod(node["shape"]))
                 return values.reshape(node["shape"], order=node["order"])
@@ -85,7 +100,11 @@ def decode(stream: Array, tree_size: int, builder_of: Callable[[str], Builder | 
 
 
 class _Encoder:
-    def __init__(self, record_of: Callable[[type], Record | None], pack: bool) -> None:
+    def __init__(
+        self, record_of: Callable[[type], Record | None], pack: bool, file: memoryview | None
+    ) -> None:
+        self.needs_file = False
+        self._file = file
         self._pack = pack
         self._record_of = record_of
         self.buffers: list[memoryview] = []
@@ -122,6 +141,9 @@ class _Encoder:
         by_column = array.flags.f_contiguous and not array.flags.c_contiguous
         layout = {"shape": array.shape, "order": "F" if by_column else "C"}
         flat = array.ravel("F" if by_column else "C")
+        if self._file and (offset := _place_in(self._file, flat)) is not None:
+            self.needs_file = True
+            return {"type": "in_file", "dtype": array.dtype.str, "offset": offset} | layout
         if self._pack and array.dtype == np.float64 and array.size > packing.BLOCK:
             blocks = packing.pack(flat)
             if any(scale for _, scale in blocks):
@@ -131,6 +153,19 @@ class _Encoder:
         self.buffers += [flat.view(np.uint8).data, memoryview(padding)]
         self._size += array.nbytes + len(padding)
         return node
+
+
+def _place_in(file: memoryview, flat: Array) -> int | None:
+    owner: Any = flat
+    while isinstance(owner, np.ndarray | memoryview):
+        owner = owner.obj if isinstance(owner, memoryview) else owner.base
+    if not (isinstance(owner, mmap.mmap) and flat.flags.aligned and 2 * flat.nbytes > len(file)):
+        return None
+    # A map does not know its path. The other files that get mapped were unpacked or parsed from
+    # this one, and so begin differently.
+    if len(owner) != len(file) or owner[: mmap.PAGESIZE] != file[: mmap.PAGESIZE]:
+        return None
+    return flat.ctypes.data - np.frombuffer(owner, np.uint8).ctypes.data
 
 
 def _view(buffers: Array, node: dict[str, Any]) -> Array:
