@@ -70,8 +70,8 @@ def seconds_of(client: httpx.Client, path: str, **query: object) -> float:
 
 
 def own_memory(service: Service) -> int:
-    """Of all processes, without mapped files."""
-    sizes = [process.memory_info() for process in service.descendants()]
+    """Of the processes that export, without mapped files."""
+    sizes = [process.memory_info() for process in service.find("worker.reader")]
     return sum(size.rss - size.shared for size in sizes)
 
 
@@ -82,7 +82,8 @@ def costs(service: Service, n_rows: int) -> dict[str, float]:
     with sampling(lambda: own_memory(service), 0.02) as samples:
         for format in ("csv", "parquet"):
             found[f"Export as {format}, s"] = seconds_of(client, f"{job}/export", format=format)
-    found["Memory added while exporting, MiB"] = (max(samples) - samples[0]) / MIB
+    found["The reader's memory before those, MiB"] = samples[0] / MIB
+    found["Its peak during them, MiB"] = max(samples) / MIB
     found["First page of `/rows`, s"] = seconds_of(client, f"{job}/rows", cluster=0)
     found["First page of a search, s"] = seconds_of(client, f"{job}/rows", q="street 97,")
     starts = np.linspace(0, n_rows // 3 - 50, 40).astype(int).tolist()

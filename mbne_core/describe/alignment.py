@@ -7,15 +7,19 @@ from scipy.optimize import linear_sum_assignment
 
 from mbne_core.data import Data
 from mbne_core.data.phrases import listed
-from mbne_core.describe.partition import OUTLIER
+from mbne_core.describe.partition import OUTLIER, RowMap, cut_points
 from mbne_core.describe.prediction import Predictor
 from mbne_core.encode import encode
 from mbne_core.errors import InputError, InvalidOptionsError
+from mbne_core.geometry.partition.hierarchy import Hierarchy
+from mbne_core.geometry.partition.labels import rand_index
 from mbne_core.geometry.projection import project
 from mbne_core.numerics.arrays import Ints
 
 _REACH = 4
 """A row is among earlier rows if its squared distance is at most this many times their own."""
+_STEADINESS = 0.5
+"""What full agreement with the earlier job is worth, in a level's score."""
 _LEAST_SHARE = 0.25
 """Of a cluster's rows, the share that has to lie in the earlier cluster that it continues."""
 
@@ -42,22 +46,37 @@ class Alignment:
     warnings: list[str]
 
 
-def align(
-    earlier: Earlier,
-    data: Data,
-    row_ids: list[str] | None,
-    sampled: Ints,
-    labels: Ints,
-    n_clusters: int,
-) -> Alignment:
-    """labels: of the `sampled` rows. Each earlier cluster is continued by at most one."""
-    counterparts, old = _counterparts(earlier, data, row_ids, sampled)
+@dataclass(frozen=True)
+class Counterparts:
+    """What some rows correspond to in the earlier job."""
+
+    rows: Ints
+    places: Ints
+    """For each, a point or a row of that job."""
+    labels: Ints
+    """Its label there, or -1 if the row is like none of that job."""
+
+
+def steadiest_level(hierarchy: Hierarchy, rows: RowMap, met: Counterparts, among: list[int]) -> int:
+    """Of numbers of clusters that score about alike, the one that changes the least."""
+
+    def merit(count: int) -> float:
+        labels = rows.labels(rows.without_outliers(cut_points(hierarchy, rows, count)), met.rows)
+        return hierarchy.scores[count] + _STEADINESS * rand_index(labels + 1, met.labels + 1)
+
+    return max(among, key=merit)
+
+
+def align(earlier: Earlier, met: Counterparts, row_map: RowMap, cut: Ints) -> Alignment:
+    """cut: (n_points,) labels. Each earlier cluster is continued by at most one."""
+    labels, old = row_map.labels(row_map.without_outliers(cut), met.rows), met.labels
+    n_clusters = int(cut.max()) + 1
     is_met = (labels >= 0) & (old >= 0)
     rows, overlaps = np.zeros((2, n_clusters, earlier.next_label))
     np.add.at(rows, (labels[is_met], old[is_met]), 1)
     # A cluster that is new meets only the few earlier rows on one edge, however large it is.
-    new, _, met = np.unique(np.stack([labels, counterparts, old])[:, is_met], axis=1)
-    np.add.at(overlaps, (new, met), 1)
+    new, _, known = np.unique(np.stack([labels, met.places, old])[:, is_met], axis=1)
+    np.add.at(overlaps, (new, known), 1)
     sizes = np.bincount(labels + 1, minlength=n_clusters + 1)[1:, None]
     overlaps *= rows >= _LEAST_SHARE * sizes
     mine, theirs = linear_sum_assignment(overlaps, maximize=True)
@@ -73,13 +92,10 @@ def align(
     return Alignment(aligned, names, earlier.next_label + n_new, warnings)
 
 
-def _counterparts(
+def find_counterparts(
     earlier: Earlier, data: Data, row_ids: list[str] | None, rows: Ints
-) -> tuple[Ints, Ints]:
-    """For each of `rows`, what it matches in the earlier job, and that one's label or -1.
-
-    Values come before names, since next month's file often numbers other rows from 1 again.
-    """
+) -> Counterparts:
+    """Values come before names, since next month's file often numbers other rows from 1 again."""
     fault = "Its rows have no features, and no names in common with these."
     if earlier.predictor:
         try:
@@ -92,14 +108,14 @@ def _counterparts(
         raise InvalidOptionsError(
             f"align_with names a job whose rows cannot be matched to these. {fault}"
         )
-    return found, np.where(found < 0, OUTLIER, earlier.labels[found])
+    return Counterparts(rows, found, np.where(found < 0, OUTLIER, earlier.labels[found]))
 
 
-def _by_values(predictor: Predictor, data: Data, rows: Ints) -> tuple[Ints, Ints]:
+def _by_values(predictor: Predictor, data: Data, rows: Ints) -> Counterparts:
     found = predictor.around(project(predictor.projection, encode(predictor.encoder, data)[rows]))
     points, distances = found.rows[:, 0], found.distances[:, 0]
     met, inverse = np.unique(points, return_inverse=True)
     radii = predictor.around(predictor.points[met]).distances
     radii = np.where(np.isfinite(radii), radii, 0).max(axis=1)
     is_near = distances <= _REACH * np.maximum(radii, np.median(radii))[inverse]
-    return points, np.where(is_near, predictor.known.labels[points], OUTLIER)
+    return Counterparts(rows, points, np.where(is_near, predictor.known.labels[points], OUTLIER))

@@ -14,10 +14,10 @@ def colour_name(code: str) -> str:
     rgb = [channel / 255 for channel in bytes.fromhex(code[1:])]
     hue, lightness, _ = colorsys.rgb_to_hls(*rgb)
     chroma = max(rgb) - min(rgb)
-    if chroma < 0.04 + 0.06 * lightness:
+    if chroma < 0.05 + 0.07 * lightness:
         return list(_GREYS.values())[bisect(list(_GREYS), lightness)]
     name = list(_HUES.values())[bisect(list(_HUES), 360 * hue)]
-    if name == "yellow" and lightness < 0.4:
+    if name == "yellow" and (lightness < 0.4 or (lightness <= 0.55 and chroma < 0.3)):
         return "olive"
     if name in ("orange", "yellow") and lightness > 0.55 and chroma < 0.3:
         return "beige"

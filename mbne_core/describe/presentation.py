@@ -5,7 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from mbne_core.data import Data
-from mbne_core.describe.alignment import Earlier, align
+from mbne_core.describe.alignment import (
+    Counterparts,
+    Earlier,
+    align,
+    find_counterparts,
+    steadiest_level,
+)
 from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.describing import Findings, describe
 from mbne_core.describe.outliers import Outliers, find_outliers
@@ -14,6 +20,7 @@ from mbne_core.describe.prediction import N_VOTERS, are_strays
 from mbne_core.describe.pruning import prune
 from mbne_core.describe.sampling import draw_sample
 from mbne_core.encode import Features
+from mbne_core.encode.usage import Usage
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.partition.hierarchy import cut_leaves
 from mbne_core.geometry.projection import project
@@ -22,7 +29,7 @@ from mbne_core.mbn.outcome import Outcome
 from mbne_core.mbn.plan import unused_options
 from mbne_core.numerics.arrays import Ints
 from mbne_core.numerics.progress import Progress
-from mbne_core.options import JobOptions
+from mbne_core.options import MAX_CLUSTERS, JobOptions
 
 _ROWS_PER_BLOCK = 2**17
 
@@ -39,31 +46,31 @@ def present(
     if options.align_with and not earlier:
         raise InvalidOptionsError("align_with names a job of a service. Run on that service.")
     with progress.stage("description", 1):
-        space, outliers = outcome.space, None
+        outliers, rows = None, RowMap.of(outcome.space.point_of_row)
         if options.outliers:
-            outliers = find_outliers(space, cut_leaves(outcome.hierarchy, outcome.n_clusters))
-            # If nothing belongs anywhere, there is nothing to set outliers apart from.
-            outliers = replace(outliers, mask=outliers.mask & ~outliers.mask.all())
-            rows = RowMap.of(space.point_of_row, outliers.mask, _strays(space, features, outliers))
+            outliers, rows = _leave_out(outcome, features)
             outcome = prune(outcome, rows.counts > 0, options.n_clusters)
-        else:
-            rows = RowMap.of(space.point_of_row)
         cut = cut_points(outcome.hierarchy, rows, outcome.n_clusters)
-
         columns_used = features.columns_used(outcome.block_weights)
-        treatments = {use.name: use.treated_as for use in columns_used if use.weight > 0}
-        sample = draw_sample(data, treatments, rows, cut)
-        rivals = {count: _narrowed(labels) for count, labels in outcome.rivals.items()}
-        findings = Findings(
-            space, outcome.hierarchy, rivals, rows, sample, features.row_ids, features.reference
-        )
-        alignment, warnings = None, features.warnings + unused_options(options) + outcome.warnings
+        partitions = [cut, *(level.labels for level in outcome.hierarchy.levels)]
+        usage = Usage.of(features, columns_used, options.group_by)
+        sample = draw_sample(data, usage, rows, partitions)
+        alignment = None
         if earlier:
-            sampled = rows.labels(rows.without_outliers(cut), sample.rows)
-            alignment = align(
-                earlier, data, features.row_ids, sample.rows, sampled, int(cut.max()) + 1
-            )
-            warnings += alignment.warnings
+            met = find_counterparts(earlier, data, features.row_ids, sample.rows)
+            outcome = _steadied(outcome, rows, met, options)
+            cut = cut_points(outcome.hierarchy, rows, outcome.n_clusters)
+            alignment = align(earlier, met, rows, cut)
+            outcome = replace(outcome, warnings=outcome.warnings + alignment.warnings)
+        findings = Findings(
+            space=outcome.space,
+            hierarchy=outcome.hierarchy,
+            rivals={count: _narrowed(labels) for count, labels in outcome.rivals.items()},
+            rows=rows,
+            sample=sample,
+            row_ids=features.row_ids,
+            reference=features.reference,
+        )
         partition = describe(findings, cut, alignment)
     return Clustering(
         findings=findings,
@@ -77,8 +84,30 @@ def present(
         models=outcome.models,
         plan=outcome.plan | features.plan,
         timings=progress.timings(),
-        warnings=warnings,
+        warnings=features.warnings + unused_options(options) + outcome.warnings,
     )
+
+
+def _steadied(outcome: Outcome, rows: RowMap, met: Counterparts, options: JobOptions) -> Outcome:
+    """Where `auto` is to find the number of clusters, the earlier job has a say in it."""
+    own, scores = outcome.n_clusters, outcome.hierarchy.scores
+    if options.n_clusters or options.method != "auto" or own not in scores:
+        return outcome
+    fewest, most = options.min_clusters or 1, options.max_clusters or MAX_CLUSTERS
+    among = [own, *(count for count in scores if fewest <= count <= most)]
+    if (count := steadiest_level(outcome.hierarchy, rows, met, among)) == own:
+        return outcome
+    reason = f"{count} clusters continue the earlier job best. On its own, this data gives {own}."
+    return replace(outcome, n_clusters=count, plan=outcome.plan | {"n_clusters_reason": reason})
+
+
+def _leave_out(outcome: Outcome, features: Features) -> tuple[Outliers, RowMap]:
+    space = outcome.space
+    outliers = find_outliers(space, cut_leaves(outcome.hierarchy, outcome.n_clusters))
+    # If nothing belongs anywhere, there is nothing to set outliers apart from.
+    outliers = replace(outliers, mask=outliers.mask & ~outliers.mask.all())
+    strays = _strays(space, features, outliers)
+    return outliers, RowMap.of(space.point_of_row, outliers.mask, strays)
 
 
 def _strays(space: Space, features: Features, outliers: Outliers) -> Ints | None:

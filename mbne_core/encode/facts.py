@@ -5,7 +5,7 @@ Features are made for distances: scaled, filled in, embedded. Facts are made to 
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -23,9 +23,10 @@ from mbne_core.data import (
     WordColumn,
 )
 from mbne_core.data.summary import unnamed_column
-from mbne_core.encode.cells import dense_column
+from mbne_core.encode.cells import dense_column, word_values
+from mbne_core.encode.usage import Usage
 from mbne_core.encode.words import split_words
-from mbne_core.numerics.arrays import Array, Ints, Matrix
+from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 
 MISSING = "(missing)"
 
@@ -76,13 +77,13 @@ def values_per_row(data: Data) -> int:
     return int(data.numbers.size) // max(data.n_rows, 1) + len(data.columns) + 1
 
 
-def gather_facts(data: Data, rows: Ints, treatments: Mapping[str, str]) -> RowFacts:
-    """rows: rising. treatments: how each column that was clustered was treated, by its name."""
+def gather_facts(data: Data, rows: Ints, usage: Usage) -> RowFacts:
+    """rows: rising."""
     match data:
         case Table() as table:
-            return _of_table(table, rows, treatments)
+            return _of_table(table, rows, usage)
         case Texts(table):
-            return _of_table(table, rows, treatments)
+            return _of_table(table, rows, usage)
         case Graph():
             degrees = np.diff(data.adjacency.indptr)[rows, None]
             attributes = [_categories(c, c.codes[rows], False) for c in data.attributes]
@@ -105,28 +106,25 @@ def _of_image(image: Image, rows: Ints) -> RowFacts:
     return RowFacts(groups, colours=colours)
 
 
-def _of_table(table: Table, rows: Ints, treatments: Mapping[str, str]) -> RowFacts:
+def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
     numbers = table.numbers if len(rows) == table.n_rows else table.numbers[rows]
-    part = Table(numbers, table.n_missing)
     groups: list[Facts] = []
     measured: dict[bool, list[NumberColumn]] = {True: [], False: []}
     previews = None
-    # The elements of an embedding mean nothing to a reader, if there is anything else to tell.
-    has_more = any(c.role != "id" and not getattr(c, "vector", None) for c in table.columns)
     if is_whole := table.n_bare > MAX_LISTED_COLUMNS:
         groups.append(_whole_matrix(numbers))
-    for column in table.columns if is_whole else table.all_columns():
-        treatment = treatments.get(getattr(column, "vector", None) or column.name)
+    for column in _telling(table.columns if is_whole else table.all_columns(), usage):
+        treatment = usage.treatment(column)
         is_clustered = treatment is not None
-        if column.role == "id" and not is_clustered:
-            continue
-        if isinstance(column, NumberColumn):
-            if column.vector and has_more:
-                continue
-            if classes := _as_classes(part, column, treatment):
+        if column.name == usage.group_by:
+            groups.append(_single(f"rows per {column.name}", usage.group_sizes(rows), is_clustered))
+        elif isinstance(column, NumberColumn):
+            if classes := _as_classes(Table(numbers, table.n_missing), column, treatment):
                 groups.append(_categories(classes, classes.codes, is_clustered))
             else:
                 measured[is_clustered].append(column)
+        elif treatment == "number":
+            groups.append(_single(column.name, _spelled_numbers(column, rows), True))
         elif _holds_documents(column, treatment):
             documents = [column.words[c] if c >= 0 else "" for c in column.codes[rows].tolist()]
             groups.append(_words(column.name, documents, is_clustered))
@@ -135,15 +133,34 @@ def _of_table(table: Table, rows: Ints, treatments: Mapping[str, str]) -> RowFac
         else:
             groups.append(_categories(column, column.codes[rows], is_clustered))
     groups += _measurements(numbers, measured)
+    if usage.is_similarity:
+        # "High column_17" would name nothing: these columns are the rows again.
+        groups = [replace(g, columns=None) if g.is_clustered else g for g in groups]
     return RowFacts([group for group in groups if group.names], previews)
 
 
+def _telling(columns: list[Column], usage: Usage) -> list[Column]:
+    """Without identifiers; and without the elements of an embedding, if anything else is left."""
+    columns = [column for column in columns if column.role != "id" or usage.treatment(column)]
+    return [column for column in columns if not getattr(column, "vector", None)] or columns
+
+
 def _holds_documents(column: Column, treatment: str | None) -> bool:
-    return (
-        column.role == "text"
-        if treatment is None
-        else bool({"meaning", "words"} & {*treatment.split()})
-    )
+    if treatment is None:
+        return column.role == "text"
+    return "meaning" in treatment or "words" in treatment
+
+
+def _single(name: str, values: Array, is_clustered: bool) -> Facts:
+    return Facts("mean", values[:, None], [name], [name], None, is_clustered)
+
+
+def _spelled_numbers(column: WordColumn, rows: Ints) -> Floats:
+    """A date counts in years, such as 2021.4."""
+    present, inverse = np.unique(column.codes[rows], return_inverse=True)
+    words = [column.words[code] if code >= 0 else "" for code in present.tolist()]
+    values, is_date = word_values(words), np.array([word[4:5] == "-" for word in words])
+    return np.where(is_date, 1970 + values / 365.2425, values)[inverse]
 
 
 def _measurements(numbers: Matrix, measured: Mapping[bool, list[NumberColumn]]) -> Iterator[Facts]:

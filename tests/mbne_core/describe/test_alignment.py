@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from mbne_core.data import Data, Graph
-from mbne_core.describe.alignment import Earlier
+from mbne_core.describe.alignment import Counterparts, Earlier, steadiest_level
+from mbne_core.describe.partition import RowMap
 from mbne_core.errors import InvalidOptionsError
+from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.io import from_python
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
@@ -61,3 +63,14 @@ def test_a_graphs_nodes_are_matched_by_name():
 def test_other_columns_are_refused():
     with pytest.raises(InvalidOptionsError, match=r"align_with.*columns"):
         aligned(run(blobs(), n_clusters=3), blobs(n_columns=4), 3)
+
+
+@pytest.mark.parametrize(("score_of_two", "chosen"), [(0.65, 4), (0.95, 2)])
+def test_the_earlier_number_of_clusters_stays_unless_another_is_clearly_better(
+    score_of_two, chosen
+):
+    rows = np.arange(40)
+    level = Level(rows % 4, np.array([[0, 1], [2, 3], [4, 5]]))
+    hierarchy = Hierarchy(rows, [level], {2: score_of_two, 4: 0.6})
+    met = Counterparts(rows, rows, rows % 4)
+    assert steadiest_level(hierarchy, RowMap.of(rows), met, [2, 4]) == chosen

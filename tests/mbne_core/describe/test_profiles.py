@@ -9,6 +9,7 @@ from scipy import sparse
 from mbne_core.describe import sampling
 from mbne_core.describe.partition import RowMap
 from mbne_core.describe.traits import Traits
+from mbne_core.encode.usage import Usage
 from mbne_core.io import from_python
 from tests.mbne_core.jobs import blobs, graph_of, run
 
@@ -17,7 +18,9 @@ def traits_of(X, labels, **treatments):
     """Unless told otherwise, every column counts as clustered."""
     table, labels = from_python(X), np.asarray(labels)
     treatments = treatments or {column.name: "number" for column in table.all_columns()}
-    sample = sampling.draw_sample(table, treatments, RowMap.of(np.arange(len(labels))), labels)
+    sample = sampling.draw_sample(
+        table, Usage(treatments), RowMap.of(np.arange(len(labels))), [labels]
+    )
     return Traits(sample, labels[sample.rows])
 
 
@@ -110,3 +113,34 @@ def test_a_graphs_communities_are_named_after_their_hubs():
     profiles = run(graph_of(20, *zip(*spokes, *rims, (9, 19), strict=True)), n_clusters=2).profiles
     assert {p.name.partition(" and ")[0] for p in profiles} == {"Around 0", "Around 10"}
     assert [p.features[0].name for p in profiles] == ["connections"] * 2
+
+
+def test_a_row_counts_by_its_weight():
+    frame = pd.DataFrame({"x": [0, 1, 2, 100, 101, 102], "n": [8, 1, 1, 1, 1, 1]})
+    result = run(frame, n_clusters=2, weight_column="n")
+    assert result.profiles[result.labels[0]].features[0].in_cluster == pytest.approx(0.3)
+
+
+def test_groups_are_described_by_their_size_and_never_by_their_number():
+    customers = np.repeat(np.arange(40), np.where(np.arange(40) < 20, 12, 2))
+    amounts = np.random.default_rng(0).normal(np.where(customers < 20, 10, 90))
+    frame = pd.DataFrame({"customer": customers, "amount": amounts})
+    profiles = run(frame, n_clusters=2, group_by="customer").profiles
+    traits = [{trait.name: trait.in_cluster for trait in p.features} for p in profiles]
+    assert sorted(each.pop("rows per customer") for each in traits) == [2, 12]
+    assert [set(each) for each in traits] == [{"amount"}] * 2
+
+
+def test_a_wide_table_is_described_by_its_own_columns():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 2100))).add_prefix("gene_")
+    frame.iloc[::2, :300] += 9
+    profile = run(frame, n_clusters=2).profiles[0]
+    assert int(profile.features[0].name.removeprefix("gene_")) < 300 and not profile.context
+
+
+def test_a_similarity_matrix_has_traits_but_is_not_named_by_them():
+    points = blobs(30)
+    profiles = run(np.exp(points @ points.T / 100), n_clusters=3, metric="precomputed").profiles
+    assert [(p.name, bool(p.features)) for p in profiles] == [
+        (f"Cluster {i}", True) for i in range(3)
+    ]
