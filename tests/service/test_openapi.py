@@ -40,7 +40,7 @@ def real_ids(client):
 
 def make_real(case, ids):
     if case.method != "DELETE":
-        case.path_parameters = {name: ids[name] for name in case.path_parameters or {}}
+        case.path_parameters = {name: ids.get(name, 0) for name in case.path_parameters or {}}
     if isinstance(case.body, dict) and "dataset_id" in case.body:
         case.body["dataset_id"] = ids["dataset_id"]
     if case.media_type == "application/octet-stream":
