@@ -8,7 +8,7 @@ LOCK := requirements.lock
 KERNELS := $(shell grep -rlE --include='*.py' 'numerics\.jit|import.*njit|numba\.extending' mbne_core)
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
 
-.PHONY: help install serve test test-quick lint test-faults test-stock-redis benchmark load \
+.PHONY: help install serve test test-quick lint test-faults benchmark load \
 	reproduce scoreboard chooser lock snapshots
 
 help: ## List the targets
@@ -32,11 +32,8 @@ lint: .venv/.dev ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-faults: .venv/.dev ## Kill every part again and again, over 200 jobs
+test-faults: .venv/.dev ## Kill each part, fail over and cut off S3, over 200 jobs
 	$(BIN)/pytest -s --long tests/end_to_end/test_faults.py $(ARGS)
-
-test-stock-redis: .venv/.dev ## Run the HTTP tests on redis-server
-	$(BIN)/pytest --stock-redis tests/end_to_end/test_main_job.py tests/service/routes $(ARGS)
 
 benchmark: .venv/.benchmarks ## Time the service beside other tools
 	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -6,17 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness import RedisServer, Service
+from tests.harness import Service
 
 ROOT = Path(__file__).parent.parent
 
 
 def pytest_addoption(parser):
-    parser.addoption(
-        "--stock-redis",
-        action="store_true",
-        help="run the shared service on redis-server, not on the embedded server",
-    )
     parser.addoption("--long", action="store_true", help="run the fault and OpenAPI tests in full")
 
 
@@ -30,15 +25,10 @@ def datasets():
 
 
 @pytest.fixture(scope="session")
-def service(request, tmp_path_factory):
+def service(tmp_path_factory):
     """One `mbne serve` without keys, shared by all tests that do it no harm. It has a `url`."""
     with ExitStack() as stack:
-        settings = {}
-        if request.config.getoption("--stock-redis"):
-            redis = RedisServer(tmp_path_factory.mktemp("redis"), stock=True)
-            stack.callback(redis.stop)
-            settings["redis_url"] = redis.url
-        shared = Service(tmp_path_factory.mktemp("service"), **settings)
+        shared = Service(tmp_path_factory.mktemp("service"))
         stack.callback(shared.stop)
         stack.callback(shared.client.close)
         yield shared.wait_until_ready()

@@ -10,8 +10,10 @@ from pathlib import Path
 import httpx
 import pytest
 
+from benchmarks.speed.startup import check_out_release
 from tests import samples
-from tests.harness import Program, environment, free_port
+from tests.compatibility.test_stored_data import assert_holds
+from tests.harness import Program, Service, environment, free_port
 
 ROOT = Path(__file__).parents[2]
 FLOWERS = ROOT / "examples" / "flowers.csv"
@@ -121,3 +123,33 @@ def test_make_serve_is_all_that_a_fresh_clone_needs(clone, tmp_path):
         result = client.post("/v1/cluster?n_clusters=3&wait=300", content=FLOWERS.read_bytes())
 
     assert sum(result.json()["sizes"]) == 150
+
+
+@pytest.mark.install
+def test_a_data_folder_of_the_first_release_opens_whole(start_service, tmp_path):
+    release = Service(tmp_path, code=check_out_release())
+    try:
+        client = release.wait_until_ready().client
+        bodies = [samples.table(), samples.noise(3000, 60), samples.graph(), samples.texts()]
+        jobs = [samples.run(client, body, n_clusters=2) for body in [*bodies, samples.image()]]
+        tails = [
+            "",
+            "/result",
+            "/result?n_clusters=3",
+            "/embedding",
+            "/weights",
+            "/clusters",
+            "/map",
+        ]
+        paths = ["/v1/datasets", *(job + tail for job in jobs for tail in tails)]
+        answers = {path: client.get(path).json() for path in paths}
+    finally:
+        release.stop()
+
+    client = start_service(data_dir=release.data_dir).client
+
+    for path, answer in answers.items():
+        assert_holds(client.get(path).json(), answer, path)
+    for dataset in answers["/v1/datasets"]["items"]:
+        job = samples.submit(client, dataset["id"])
+        assert samples.wait_for_end(client, job)["status"] == "succeeded"

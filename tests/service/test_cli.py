@@ -51,7 +51,5 @@ def test_a_part_that_can_never_start_ends_the_service(refusal, tmp_path):
 
 
 def test_a_data_folder_serves_one_service(refusal, service):
-    if not service.data_dir.exists():
-        pytest.skip("the shared service runs on redis-server")
     assert "Another mbne serve" in refusal("serve", data_dir=service.data_dir)
     assert service.answers("/readyz")

@@ -45,7 +45,7 @@ class Script:
         if not (n_replicas := self._count_replicas()):
             return self.run_if_room(command, **arguments)
         # WAIT speaks for the writes of its own connection.
-        pipeline = self._redis.pipeline(transaction=False)
+        pipeline: Any = self._redis.pipeline(transaction=False)
         self._when_room(args=[command, self._pack(arguments)], client=pipeline)
         answer, _ = pipeline.wait(n_replicas, _REPLICA_WAIT_MS).execute(raise_on_error=False)
         if isinstance(answer, Exception):

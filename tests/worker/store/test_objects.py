@@ -126,6 +126,7 @@ def test_a_missing_folder_or_setting_is_an_outage_and_no_loss(store, open_store,
 
 
 @pytest.mark.parametrize("packing", ["C", "F", "gzip"])
+@pytest.mark.slow
 def test_a_large_array_is_stored_as_the_very_file_that_was_uploaded(store, tmp_path, packing):
     array = np.random.default_rng(0).random((300_000, 16), np.float32)
     content, file = samples.npy(array.T.copy().T if packing == "F" else array), tmp_path / "body"
