@@ -86,10 +86,9 @@ def _drafts(profile: Profile) -> Iterator[str]:
 def _telling(profile: Profile) -> list[Trait]:
     """The traits worth naming. What was clustered comes before what merely goes with it."""
     features = [trait for trait in profile.features if trait.column or trait.value]
-    if not features and not any(exemplar.row_id for exemplar in profile.exemplars):
-        features = profile.context
-    elif not features:
-        features = [trait for trait in profile.context if _is_word(trait)]
+    if not features:
+        has_members = any(exemplar.row_id for exemplar in profile.exemplars)
+        features = [trait for trait in profile.context if _is_word(trait) or not has_members]
     # A category that most members lack would be a false name, however rare it is elsewhere.
     true = [t for t in features if t.statistic == "mean" or _is_word(t) or t.in_cluster >= 0.5]
     if not true:

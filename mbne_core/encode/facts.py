@@ -111,9 +111,12 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
     groups: list[Facts] = []
     measured: dict[bool, list[NumberColumn]] = {True: [], False: []}
     previews = None
-    if is_whole := table.n_bare > MAX_LISTED_COLUMNS:
+    if table.holds_distances and not any(map(usage.treatment, table.all_columns())):
+        usage = replace(usage, is_similarity=True)
+    columns, can_name = _telling(table, usage)
+    if table.n_bare > MAX_LISTED_COLUMNS:
         groups.append(_whole_matrix(numbers))
-    for column in _telling(table.columns if is_whole else table.all_columns(), usage):
+    for column in columns:
         treatment = usage.treatment(column)
         is_clustered = treatment is not None
         if column.name == usage.group_by:
@@ -133,16 +136,23 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
         else:
             groups.append(_categories(column, column.codes[rows], is_clustered))
     groups += _measurements(numbers, measured)
-    if usage.is_similarity:
-        # "High column_17" would name nothing: these columns are the rows again.
+    if not can_name:
         groups = [replace(g, columns=None) if g.is_clustered else g for g in groups]
     return RowFacts([group for group in groups if group.names], previews)
 
 
-def _telling(columns: list[Column], usage: Usage) -> list[Column]:
-    """Without identifiers; and without the elements of an embedding, if anything else is left."""
+def _telling(table: Table, usage: Usage) -> tuple[list[Column], bool]:
+    """The columns worth telling of, and whether those that were clustered can name a cluster.
+
+    The elements of an embedding mean nothing to a reader, nor do the columns of a square matrix.
+    """
+    columns = table.columns if table.n_bare > MAX_LISTED_COLUMNS else table.all_columns()
     columns = [column for column in columns if column.role != "id" or usage.treatment(column)]
-    return [column for column in columns if not getattr(column, "vector", None)] or columns
+    # A short vector is clustered as so many numbers, each under its own name.
+    plain = [c for c in columns if not getattr(c, "vector", None) or c.name in usage.treatments]
+    if len(plain) == len(columns) or any(map(usage.treatment, plain)):
+        return plain, not usage.is_similarity
+    return columns, False
 
 
 def _holds_documents(column: Column, treatment: str | None) -> bool:

@@ -33,7 +33,8 @@ class Usage:
         """None for a column that was left out."""
         if self.is_similarity:
             return "number" if column.role == "feature" else None
-        return self.treatments.get(getattr(column, "vector", None) or column.name)
+        vector = getattr(column, "vector", None)
+        return self.treatments.get(column.name) or (self.treatments.get(vector) if vector else None)
 
     def group_sizes(self, rows: Ints) -> Ints:
         return np.ones_like(rows) if self.positions is None else self._sizes[self.positions[rows]]

@@ -144,3 +144,16 @@ def test_a_similarity_matrix_has_traits_but_is_not_named_by_them():
     assert [(p.name, bool(p.features)) for p in profiles] == [
         (f"Cluster {i}", True) for i in range(3)
     ]
+
+
+def test_embeddings_are_named_by_the_column_beside_them():
+    frame = pd.DataFrame({"v": list(blobs(60, n_columns=32)), "topic": ["art", "law", "sport"] * 20})
+    profiles = run(frame, n_clusters=3, exclude=["topic"]).profiles
+    assert {p.name for p in profiles} == {"Topic: art", "Topic: law", "Topic: sport"}
+    assert all(profile.features for profile in profiles)
+
+
+def test_a_matrix_of_distances_has_no_empty_card():
+    points = blobs(30)
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    assert all(profile.features for profile in run(distances, n_clusters=3).profiles)
