@@ -106,7 +106,7 @@ class Body:
         }
         if start >= self.end:
             rows = [[] if i in others else record.cells for i, record in enumerate(records)]
-            fates = find_fates(rows, self.n_used, may_sum=not self.has_edges)
+            fates = find_fates(rows, self.n_used, has_edges=self.has_edges)
         fates = [others.get(index, fate) for index, fate in enumerate(fates)]
         return self.run(records, fates), [*(record.start for record in records), start], line
 

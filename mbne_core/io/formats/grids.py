@@ -30,7 +30,7 @@ def sheet_of_rows(
     body = rows[layout.first :]
     fates = [Fate.DATA if _is_filled(row) else Fate.EMPTY for row in body]
     if last := [_texts(row) for row in body[-max(_SAMPLE_ROWS, _FOOTER_CELLS // width) :]]:
-        fates[-len(last) :] = find_fates(last, width, may_sum=options.kind != "graph")
+        fates[-len(last) :] = find_fates(last, width, has_edges=options.kind == "graph")
     start = layout.first - len(layout.between)
     rows, all_fates = rows[start:], np.array([*layout.between, *fates], np.int8)
     lines = np.array(numbers[start:], np.int64)

@@ -10,6 +10,7 @@ from mbne_core.io.formats.json_text import parse_json
 from mbne_core.io.inference.documents import Documents
 from mbne_core.io.inference.edges import Edges
 from mbne_core.io.inference.header import is_header
+from mbne_core.io.inference.numbered_names import are_years
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import RawTable, as_text, cells_of
 from mbne_core.io.unpacking import Content
@@ -127,12 +128,18 @@ def _of_rows(rows: list[list[Any]], options: DatasetOptions, limits: Limits) -> 
                 "Give every row one cell for each column, with null for a missing value."
             )
     has_header = options.header
-    if has_header is None and len(rows) > 1 and all(isinstance(c, str) for c in rows[0]) and width:
+    if has_header is None and len(rows) > 1 and _may_be_names(rows[0]):
         sample = [["" if c is None else as_text(c) for c in row] for row in rows[:_SAMPLE_ROWS]]
         has_header = is_header(sample[0], sample[1:], options)
     names = [as_text(cell) for cell in rows[0]] if has_header else None
     columns = zip(*(rows[1:] if has_header else rows), strict=True)
     return RawTable([cells_of(cells) for cells in columns], names)
+
+
+def _may_be_names(row: list[Any]) -> bool:
+    """Years may stand among them as numbers."""
+    others = [as_text(cell) for cell in row if not isinstance(cell, str)]
+    return len(others) < len(row) and are_years(others)
 
 
 def _of_records(records: list[dict[str, Any]], limits: Limits) -> RawTable:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from mbne_core.io.inference.names import is_text_name
+from mbne_core.io.inference.names import is_list_name, is_text_name
 from mbne_core.io.inference.numbers import is_number
 from mbne_core.io.inference.prose import are_documents, is_spaced_table
 from mbne_core.io.limits import Limits
@@ -109,6 +109,10 @@ def _has_one_column(lines: list[list[str]], options: DatasetOptions) -> bool:
     """Documents under a name, or numbers such as `1,5` under a name or by the user's word."""
     if lines and lines[0][0].replace("_", "").isalpha() and is_text_name(lines[0][0]):
         return True
+    # In a list of phrases, a space follows each comma.
+    is_list = len(lines) > 1 and is_list_name(lines[0][0]) and lines[0][0].isalpha()
+    if is_list and all(", " in line[0] and not _UNSPLIT.search(line[0]) for line in lines[1:]):
+        return are_documents([cell.strip() for line in lines[1:] for cell in line[0].split(",")])
     if len(lines) < 2 or not all(_DECIMAL_COMMA.fullmatch(line[0]) for line in lines[1:]):
         return False
     first = lines[0][0]

@@ -11,7 +11,7 @@ from mbne_core.io.inference.column_types import read_values
 from mbne_core.io.inference.columns import to_words
 from mbne_core.io.inference.names import unique_names
 from mbne_core.io.inference.numbers import is_missing
-from mbne_core.io.parsed import Mark, RawTable
+from mbne_core.io.parsed import Mark, RawTable, as_text
 from mbne_core.numerics.arrays import Array
 
 _MIN_ROWS = 4
@@ -40,6 +40,7 @@ def square_of_cells(raw: RawTable, decimal: Mark | None) -> Table | None:
     n_rows = raw.n_rows
     if n_rows < _MIN_ROWS or not 0 <= len(raw.columns) - n_rows <= _MAX_OTHER_COLUMNS:
         return None
+    raw = in_order_of_rows(raw)
     given = [name.strip() for name in raw.names or [""] * len(raw.columns)]
     names = unique_names(given)
     values, warnings = read_values(raw, names, decimal)
@@ -69,6 +70,24 @@ def square_of_cells(raw: RawTable, decimal: Mark | None) -> Table | None:
         has_header=bool(raw.names),
         warnings=raw.warnings + warnings + table.warnings,
     )
+
+
+def in_order_of_rows(raw: RawTable) -> RawTable:
+    """If a column lists the names of all the others: that one first, and they in its order."""
+    positions = {name.strip(): position for position, name in enumerate(raw.names or [])}
+    if len(positions) != len(raw.columns) or len(positions) != raw.n_rows + 1:
+        return raw
+    for key, cells in enumerate(raw.columns):
+        if as_text(cells[0].as_py()).strip() in positions:
+            order = [
+                key,
+                *(positions.get(as_text(name).strip(), key) for name in cells.to_pylist()),
+            ]
+            if len(set(order)) == len(positions):
+                names = list(positions)
+                columns = [raw.columns[i] for i in order]
+                return replace(raw, columns=columns, names=[names[i] for i in order], roles={})
+    return raw
 
 
 def square_of_matrix(matrix: Array) -> Table | None:

@@ -8,6 +8,9 @@ from mbne_core.data import Column, Table, Texts, WordColumn
 from mbne_core.data.phrases import quoted
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.names import is_text_name
+from mbne_core.io.inference.prose import are_documents
+
+_JUDGED_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ def texts_of_documents(documents: Documents) -> Texts:
 def is_table_of_texts(table: Table) -> bool:
     """Whether documents are all there is to cluster. One category beside them is their topic."""
     roles = [column.role for column in table.columns]
+    if not table.n_bare and len(roles) == 1 and isinstance(only := table.columns[0], WordColumn):
+        cells = [only.words[code] for code in only.codes[:_JUDGED_ROWS].tolist() if code >= 0]
+        return roles == ["text"] or (roles != ["feature"] and are_documents(cells))
     has_features = table.n_bare > 0 or "feature" in roles
     return "text" in roles and not has_features and roles.count("category") <= 1
 

@@ -12,7 +12,7 @@ from mbne_core.data.sorting import natural_order
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.column_types import read_values
 from mbne_core.io.inference.columns import Words, is_numeric, to_numbers, to_words
-from mbne_core.io.inference.distances import refuse_distances, square_of_cells
+from mbne_core.io.inference.distances import in_order_of_rows, refuse_distances, square_of_cells
 from mbne_core.io.inference.edges import Edges, edges_of_matrix
 from mbne_core.io.inference.names import (
     count_modes,
@@ -106,22 +106,21 @@ def edges_of_table(table: RawTable, decimal: Mark | None, limits: Limits) -> Edg
     nodes, codes = _number_nodes(sources, targets)
     n_shared = len(sources.distinct) + len(targets.distinct) - len(nodes)
     n_modes, attributes, notes = count_modes(modes), [], []
-    if n_modes == 2:
+    may_have_two = n_modes is None and not is_edge_header(modes) and nodes[0].isdecimal()
+    has_loops = may_have_two and _has_chance_loops(codes, len(nodes))
+    if n_modes == 2 or (has_loops and len({*modes} - {""}) == 2):
         if n_shared:
             nodes, codes = _number_nodes(*map(_prefixed, modes, (sources, targets)))
         is_second = np.isin(np.arange(len(nodes)), codes[1]).astype(np.int32)
         attributes = [WordColumn("mode", "ignored", modes, is_second)]
-        notes = [f"{quoted(modes[0])} and {quoted(modes[1])} were read as two sets of nodes."]
-    elif (
-        n_modes is None
-        and modes
-        and n_shared
-        and nodes[0].isdecimal()
-        and not is_edge_header(modes)
-    ):
         notes = [
-            f"A number is the same node in {quoted(modes[0])} and in {quoted(modes[1])}. If they "
-            'are two sets of nodes, name the columns "row" and "column".'
+            f"{quoted(modes[0])} and {quoted(modes[1])} were read as two sets of nodes. If they "
+            'are one, name the columns "source" and "target".'
+        ]
+    elif has_loops or (may_have_two and modes and n_shared):
+        notes = [
+            "A number is the same node in both columns. If they are two sets of nodes, such as "
+            'users and items, name the columns "row" and "column".'
         ]
     limits.check_rows(len(nodes), "nodes")
     weights, warnings = _weights(table, ends, decimal)
@@ -149,6 +148,13 @@ def _first_ends(table: RawTable) -> tuple[int, int]:
     )
     is_weight = all(map(is_number, third)) and not all(map(is_number, first))
     return (0, 2) if is_type and not is_weight and not first.isdisjoint(third) else (0, 1)
+
+
+def _has_chance_loops(codes: tuple[Ints, Ints], n_nodes: int) -> bool:
+    """User 7 meets item 7 as often as any other, while a node seldom has an edge to itself."""
+    as_source, as_target = (np.bincount(end, minlength=n_nodes).astype(float) for end in codes)
+    expected = float(as_source @ as_target) / len(codes[0])
+    return int(np.count_nonzero(codes[0] == codes[1])) >= max(1, expected / 3)
 
 
 def _prefixed(mode: str, words: Words) -> Words:
@@ -226,7 +232,7 @@ def _of_adjacency(raw: RawTable, decimal: Mark | None, limits: Limits) -> Edges 
     """A square of numbers, with or without the nodes' names above it and beside it."""
     table = square_of_cells(raw, decimal)
     refuse_distances(table)
-    table = table or tabulate(raw, decimal, limits)
+    table = table or tabulate(in_order_of_rows(raw), decimal, limits)
     n_nodes, n_numeric = table.numbers.shape
     has_row_names = len(raw.columns) - table.n_trimmed == n_nodes + 1
     first = table.all_columns()[0]

@@ -3,8 +3,12 @@
 import math
 import re
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from mbne_core.data.phrases import counted, quoted
+from mbne_core.io.inference.columns import Words
 from mbne_core.io.inference.numbers import is_number, is_word, spell
 from mbne_core.io.sheets import Fate
 
@@ -22,6 +26,8 @@ _SUMMARY = re.compile(
     rf"\W*+((grand|column|overall|genel) )?({_TOTAL})( (g[eé]n[eé]ral|geral|result|\(.*\)))?\W*+",
     re.IGNORECASE,
 )
+_HINT = re.compile(rf"\b({_TOTAL}|all)\b", re.IGNORECASE)
+_SUBTOTAL = rf"(?i)^((grand |sub-?)?({_TOTAL})|.+ total):?$"
 _STATISTIC = re.compile(
     r"\W*+(all|overall|average|avg|mean|median|min(imum)?|max(imum)?|count|sd|st\.? ?dev|std"
     r"|mittelwert|durchschnitt|moyenne|promedio|平均)\W*+",
@@ -37,7 +43,7 @@ _PLAINLY_NOTE = re.compile(
 Row = list[str]
 
 
-def find_fates(rows: list[Row], n_used: int, *, may_sum: bool = True) -> list[Fate]:
+def find_fates(rows: list[Row], n_used: int, *, has_edges: bool = False) -> list[Fate]:
     """For the last rows of a table, as trimmed text. `n_used` is how many cells a row fills."""
     fates = [Fate.DATA if any(row) else Fate.EMPTY for row in rows]
     filled = [index for index, row in enumerate(rows) if any(row)]
@@ -51,21 +57,36 @@ def find_fates(rows: list[Row], n_used: int, *, may_sum: bool = True) -> list[Fa
             n_notes = count
     for _ in range(n_notes):
         fates[candidates.pop()] = Fate.NOTE
-    if may_sum and n_used > 1:
+    # A node may be called Total, but then its edge has a second end.
+    if candidates and n_used > 1 and not (has_edges and all(rows[candidates[-1]][:2])):
         above = [rows[index] for index in filled[: len(filled) - n_notes]]
         for _ in range(_count_summaries(above, len(candidates))):
             fates[candidates.pop()] = Fate.TOTAL
     return fates
 
 
+def warn_of_subtotals(words: Words) -> list[str]:
+    """Among the rows, a total cannot be told from a category by that name."""
+    is_total = pc.match_substring_regex(words.distinct, _SUBTOTAL).to_numpy(zero_copy_only=False)
+    if not is_total.any():
+        return []
+    rows = np.flatnonzero(words.spread(is_total, False))
+    label = words.distinct[words.codes[rows[0]]].as_py()
+    return [
+        f"Found {counted(len(rows), 'row')} among the data that may sum up others (the first is "
+        f"row {rows[0] + 1}, {quoted(label)}). Such a row is clustered like any other."
+    ]
+
+
 def _could_be_note(row: Row, n_used: int) -> bool:
     cells = [cell for cell in row if cell]
     if n_used == 1:
         return cells == ["```"]
-    is_sparse = len(cells) == 1 or (len(row) != n_used and not any(map(is_number, cells)))
-    return (is_sparse and is_word(cells[0])) or (
-        len(cells) < n_used and bool(_PLAINLY_NOTE.match(cells[0]))
-    )
+    if len(cells) < n_used and _PLAINLY_NOTE.match(cells[0]):
+        return True
+    is_short = len(row) != n_used or 3 * len(cells) <= 2 * n_used
+    is_sparse = len(cells) == 1 or (is_short and not any(map(is_number, cells)))
+    return is_sparse and any(map(is_word, cells))
 
 
 def _count_summaries(rows: list[Row], most: int) -> int:
@@ -74,7 +95,10 @@ def _count_summaries(rows: list[Row], most: int) -> int:
     for n_last in range(1, most + 1):
         row, above = rows[-n_last], rows[:-n_last]
         label = _new_label(row, above)
-        if _SUMMARY.fullmatch(label) or _PLAINLY_SUMMARY.fullmatch(label) or _adds_up(row, above):
+        # Only the last rows of a long table are at hand, so its total exceeds their sum.
+        is_hinted = _HINT.search(label) is not None or (not row[0] and all(r[0] for r in above))
+        is_named = _SUMMARY.fullmatch(label) or _PLAINLY_SUMMARY.fullmatch(label)
+        if is_named or _adds_up(row, above, is_hinted):
             count = n_last
         elif not _STATISTIC.fullmatch(label):
             break
@@ -82,16 +106,18 @@ def _count_summaries(rows: list[Row], most: int) -> int:
 
 
 def _new_label(row: Row, above: list[Row]) -> str:
-    """The only word of a row of numbers, unless it is a category that other rows have too."""
-    words = {cell: position for position, cell in enumerate(row) if is_word(cell)}
-    if len(words) != 1 or not any(map(is_number, row)):
+    """The word that starts a row of numbers, unless it is a category that other rows have too."""
+    words = [cell for cell in row if is_word(cell)]
+    if not words or not any(map(is_number, row)):
         return ""
-    ((label, position),) = words.items()
+    if not all(_SUMMARY.fullmatch(word) or _STATISTIC.fullmatch(word) for word in words[1:]):
+        return ""
+    label, position = words[0], row.index(words[0])
     is_new = all(other[position : position + 1] != [label] for other in above)
     return label if is_new and len(label) < 60 else ""
 
 
-def _adds_up(row: Row, above: list[Row]) -> bool:
+def _adds_up(row: Row, above: list[Row], may_exceed: bool) -> bool:
     """Whether most of the row's numbers are the sums of their columns, whatever it is called."""
     positions = [position for position, cell in enumerate(row) if is_number(cell)]
     positions = positions[-_MAX_SUMMED_COLUMNS:]
@@ -102,5 +128,6 @@ def _adds_up(row: Row, above: list[Row]) -> bool:
             *values, last = spelled.values(spelled.shown_mark or ".").tolist()
             addends = [value for value in values if value and math.isfinite(value)]
             is_sum = math.isclose(sum(addends), last, rel_tol=_ROUNDING)
+            is_sum |= may_exceed and last > sum(map(abs, addends))
             n_sums += is_sum and len(addends) >= _MIN_ADDENDS
-    return n_sums >= 2 and 3 * n_sums >= 2 * len(positions)
+    return n_sums >= 2 - may_exceed and 3 * n_sums >= 2 * len(positions)

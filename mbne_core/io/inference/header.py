@@ -14,6 +14,7 @@ from mbne_core.io.sheets import Fate
 from mbne_core.options import DatasetOptions
 
 _MAX_TITLE_ROWS = 50
+_MAX_LIST_TITLE = 10
 _JUDGED_COLUMNS = 60
 _JUDGED_ROWS = 30
 _MAX_EDGE_CELLS = 4
@@ -49,8 +50,11 @@ def find_layout(rows: list[Row], options: DatasetOptions, *, is_spaced: bool = F
         warnings.append(f"Skipped {counted(top, 'line')} above the table, from {quoted(title)}.")
 
     below = rows[filled[top] + 1 :]
-    may_have_more = not options.transpose and options.kind != "graph" and len(first) > 1
-    between = find_subheaders(first, below) if may_have_more and is_named is not False else []
+    may_have_more = is_named is not False and len(first) > 1
+    between = find_subheaders(first, below) if may_have_more else []
+    # Any word may name a node, and a transposed row may hold words under numbers.
+    if (options.transpose or options.kind == "graph") and between and any(below[0][:1]):
+        between = []
     if is_named is None:
         is_named = is_header(first, body[len(between) :], options)
         numbers = [cell for cell in first if is_number(cell)]
@@ -95,7 +99,7 @@ def is_header(row: Row, body: list[Row], options: DatasetOptions) -> bool:
         )
     if options.kind == "graph" or any(is_number(cell) for cell in row):
         return False
-    if len(row) == 1:
+    if not any(row[1:]) and not any(map(any, columns[1:])):
         return names_list(*pairs[0])
     # Among categories, a name stands out by never coming back as a value.
     values = [cell for column in columns for cell in column]
@@ -110,8 +114,8 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
     is_spaced = is_spaced and options.kind != "graph"
     top = filled[0]
     if length == 1 and options.header is not False:
-        # Over a single column, a title shows only by the gap and the name below it.
-        gaps = [index for index in filled[1:4] if not any(rows[index - 1])]
+        # Over a single column, a title shows only by a gap or a hash, and the name below it.
+        gaps = [i for i in filled[1:_MAX_LIST_TITLE] if "".join(rows[i - 1])[:2] in ("", "# ")]
         if named := [index for index in gaps if is_text_name(rows[index][0])]:
             return named[0]
     for position, (index, following) in enumerate(pairwise(filled[:_MAX_TITLE_ROWS])):
@@ -121,6 +125,8 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
         is_odd = len(row) != length or 2 * n_cells <= n_used
         if not n_words or not (is_lone or is_odd or is_spaced or following > index + 1):
             break
+        if is_edge_header(rows[following]) and not is_edge_header(row) and n_cells < n_used:
+            return following
         if len(row) == length and not is_lone and is_units_row(rows[following]):
             break
         below = [rows[i] for i in filled[position + 2 :]]

@@ -22,6 +22,10 @@ _LABEL_NAME = re.compile(
     r"(id|name|label|class|variable)?"
 )
 _DATE_WORDS = {"date", "datetime", "timestamp"}
+_EVENT_WORDS = {
+    *("joined", "created", "updated", "modified", "registered", "hired", "born", "signup", "dob"),
+    *("birthday", "birthdate", "since", "day", "datum", "fecha"),
+}
 _YEAR_NAMES = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno"}
 _TEXT_NAME = re.compile(
     r"(full|raw|clean|review|tweet|ticket|search|customer|user)?(text|document|doc|body|content"
@@ -62,6 +66,7 @@ _THINGS = (
     "item|product|movie|film|book|song|track|artist|paper|article|event|group|club|tag|course|game"
     "|business|company|project|page|video|venue|topic|skill|plant|pollinator|drug|gene|disease"
     "|species|site|document|term|word|recipe|ingredient|row|column|col|order|basket|team|app"
+    "|sku|isbn|asin|store|shop|job|post|thread|repo|album|anime|hotel|restaurant|ad|category"
 )
 _ENTITY = re.compile(f"(?:({_PEOPLE}|friend|follower|manager|contact)|({_THINGS}))s?(id|name|no)?")
 _LIKELY_ENDPOINTS = [
@@ -147,6 +152,11 @@ def is_date_name(name: str) -> bool:
 def is_time_name(name: str) -> bool:
     """`created_at` or `start time`, but also `reaction time`."""
     return _tokens(name)[-1:] in (["at"], ["time"], ["ts"])
+
+
+def is_event_name(name: str) -> bool:
+    """`joined` or `paid_on`, under which a spreadsheet may leave a date as a number."""
+    return not _EVENT_WORDS.isdisjoint(_tokens(name)) or _tokens(name)[-1:] in (["at"], ["on"])
 
 
 def is_year_name(name: str) -> bool:

@@ -11,6 +11,8 @@ _MIN_ROWS = 5
 _MIN_SERIES = 4
 _LONG_SERIES = 8
 _JUDGED_ROWS = 30
+_MAX_YEAR_STEP = 10
+_VERY_FAR = 20
 
 Row = list[str]
 
@@ -21,19 +23,15 @@ def names_by_number(row: Row, body: list[Row]) -> bool:
     below = [
         [other[i] if i < len(other) else "" for i in positions] for other in body[:_JUDGED_ROWS]
     ]
-    if len(cells) < 2:
-        return (
-            bool(cells) and are_years(cells) and _has_corner(row, body) and not are_years(below[0])
-        )
-    if are_years(cells) and (len(set(cells)) == len(cells) or not row[0]):
-        is_usual = 2 * sum(map(are_years, below)) > len(below)
-        if not is_usual and _is_monotonic([float(cell) for cell in dict.fromkeys(cells)]):
-            return True
-    if len(set(cells)) < len(cells):
+    if not cells:
         return False
-    if _has_corner(row, body):
-        return True
     values = _floats(cells)
+    if are_years(cells) and _are_unusual_years(cells, below, row, body):
+        return True
+    if len(cells) < 2 or len(set(cells)) < len(cells):
+        return False
+    if _has_corner(row, body, _is_monotonic(values)):
+        return True
     is_count = values[0] in (0, 1) and _steps(values) == {1}
     if is_count and not row[0] and all(other[0] for other in body):
         return True
@@ -49,39 +47,62 @@ def names_by_number(row: Row, body: list[Row]) -> bool:
         is_long = len(cells) >= _MIN_SERIES
         if (values[0] == 0 and (is_long or is_unlike)) or (is_long and is_unlike):
             return True
-    return len(cells) >= _MIN_SERIES and _stands_out(values, list(map(_floats, below)), is_unlike)
+    if len(cells) < _MIN_SERIES:
+        is_named = is_word(row[0]) and all(map(str.isdecimal, cells)) and _is_monotonic(values)
+        return is_named and min(_gaps(values, below), default=0) > _VERY_FAR
+    return _stands_out(values, below, is_unlike)
 
 
 def are_years(cells: Row) -> bool:
     return all(len(cell) == 4 and cell.isdecimal() and int(cell) in _YEARS for cell in cells)
 
 
-def _has_corner(row: Row, body: list[Row]) -> bool:
+def _are_unusual_years(cells: Row, below: list[Row], row: Row, body: list[Row]) -> bool:
+    """Whether they are more than amounts that happen to lie around 2000."""
+    values, alike = _floats(cells), [_floats(other) for other in below if are_years(other)]
+    if len(cells) == 1:
+        is_apart = len(below) >= _MIN_ROWS and min(_gaps(values, below), default=0) > 1
+        return not alike and is_word(row[0]) and (is_apart or _has_corner(row, body, False))
+    if len(steps := _steps(values)) == 1 and 0 < abs(min(steps)) <= _MAX_YEAR_STEP:
+        return 2 * sum(_steps(other) == steps for other in alike) <= len(below) - bool(alike)
+    return not alike and (_is_monotonic(values) or len(cells) >= _MIN_SERIES)
+
+
+def _has_corner(row: Row, body: list[Row], is_series: bool) -> bool:
     """Whether the first cell can only be a name for what stands below it."""
     firsts = [other[0] for other in body]
+    is_long = len(firsts) >= _MIN_ROWS
     if not row[0]:
-        return all(row[1:]) and all(map(is_word, firsts)) and len(firsts) >= _MIN_ROWS
-    is_over_numbers = len(firsts) >= _MIN_ROWS and all(map(is_number, firsts))
-    return is_word(row[0]) and row[0] not in firsts and (is_over_numbers or is_key_name(row[0]))
+        return is_long and all(row[1:]) and all(map(is_word, firsts))
+    if not is_word(row[0]) or row[0] in firsts:
+        return False
+    # respondent over P1, P2, P3.
+    is_over_codes = row[0].isalpha() and all(first[-1:].isdecimal() for first in firsts)
+    is_over_numbers = all(map(is_number, firsts))
+    return is_key_name(row[0]) or (is_long and (is_over_numbers or (is_series and is_over_codes)))
 
 
-def _stands_out(values: list[float], rows: list[list[float]], is_unlike: bool) -> bool:
-    n_far = n_outside = 0
-    for value, cells in zip(values, zip(*rows, strict=True), strict=True):
-        if column := [cell for cell in cells if not math.isnan(cell)]:
-            gap = max(min(column) - value, value - max(column))
-            n_outside += gap > 0
-            n_far += gap > max(column) - min(column)
+def _stands_out(values: list[float], below: list[Row], is_unlike: bool) -> bool:
+    gaps, rows = _gaps(values, below), list(map(_floats, below))
+    is_outside, is_far = (2 * sum(gap > least for gap in gaps) > len(values) for least in (0, 1))
     if not _is_monotonic(values):
-        return is_unlike and n_far == len(values)
+        return is_unlike and min(gaps, default=0) > 1
     if len(_steps(values)) == 1:
         is_alone = not any(len(_steps(row)) == 1 and _is_monotonic(row) for row in rows)
-        return is_alone and (
-            is_unlike or len(values) >= _LONG_SERIES or 2 * n_outside > len(values)
-        )
-    return (is_unlike and 2 * n_outside > len(values)) or (
-        2 * n_far > len(values) and not any(map(_is_monotonic, rows))
-    )
+        return is_alone and (is_unlike or is_outside or len(values) >= _LONG_SERIES)
+    if min(gaps, default=0) > _VERY_FAR or (is_unlike and is_outside):
+        return True
+    return is_far and not any(map(_is_monotonic, rows))
+
+
+def _gaps(values: list[float], below: list[Row]) -> list[float]:
+    """How far each value lies outside the range of its column, in units of that range."""
+    gaps = []
+    for value, cells in zip(values, zip(*map(_floats, below), strict=True), strict=False):
+        if column := [cell for cell in cells if math.isfinite(cell)]:
+            low, high = min(column), max(column)
+            gaps.append(max(low - value, value - high) / (high - low or max(1, abs(high))))
+    return gaps
 
 
 def _floats(cells: Row) -> list[float]:

@@ -21,15 +21,27 @@ def count_words(text: str) -> float:
 def is_spaced_table(rows: list[list[str]], width: int, regularity: float, is_aligned: bool) -> bool:
     """Whether the words between spaces are cells. Text is never split only for being even."""
     numbers = [[is_number(cell) or is_missing(cell) for cell in row[:100]] for row in rows]
-    if 2 * sum(map(sum, numbers)) >= sum(map(len, numbers)):
+    n_numbers, n_cells = sum(map(sum, numbers)), sum(map(len, numbers))
+    if 2 * n_numbers > n_cells or not rows[1:]:
+        return 2 * n_numbers >= n_cells
+    # Without a row of names, a few numbers among many words are part of the text.
+    has_names = any(
+        len(row) > 1 and not any(flags) for row, flags in zip(rows[:5], numbers, strict=False)
+    )
+    is_named_list = len(rows[0]) == 1 and names_list(
+        rows[0][0], [" ".join(row) for row in rows[1:]]
+    )
+    if not is_aligned and (is_named_list or (not has_names and 0 < 3 * n_numbers < n_cells)):
+        return False
+    if 2 * n_numbers == n_cells:
         return True
     if 10 * sum(row[-1] for row in numbers) >= 7 * len(numbers):
         return True
     full = [index for index, row in enumerate(rows) if len(row) == width]
     if regularity < _MIN_REGULARITY and len(rows) - len(full) > 1:
         return False
-    n_numbers = [sum(column) for column in zip(*(numbers[index] for index in full), strict=True)]
-    if is_aligned or max(n_numbers, default=0) >= max(2, _MIN_REGULARITY * len(full) - 1):
+    by_column = [sum(column) for column in zip(*(numbers[index] for index in full), strict=True)]
+    if is_aligned or max(by_column, default=0) >= max(2, _MIN_REGULARITY * len(full) - 1):
         return True
     columns = list(zip(*(rows[index] for index in full[1:]), strict=True))
     is_long = width > 2 and len(full) >= _MANY_LINES
@@ -52,12 +64,11 @@ def names_list(first: str, others: list[str]) -> bool:
         return False
     if _CODE_NAME.fullmatch(first) and not any(map(_CODE_NAME.fullmatch, others)):
         return True
-    is_lone_word = all(count_words(line) > count_words(first) + 0.5 for line in others)
     # Among categories, a name stands out by never coming back.
-    is_category = len(set(others)) < len(others) and 2 * len(set(others)) <= len(others) + 1
-    return (is_many and is_lone_word and (first.isascii() or count_words(first) == 1)) or (
-        is_category and not are_documents(others)
-    )
+    if len(set(others)) < len(others) and not are_documents(others):
+        return True
+    is_shortest = all(count_words(line) >= 2 * count_words(first) for line in others)
+    return is_many and is_shortest
 
 
 def are_documents(lines: list[str]) -> bool:

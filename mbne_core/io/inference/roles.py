@@ -21,6 +21,7 @@ _MAX_ANSWERS = 20
 
 _YEARS = (1000, 2200)
 _EXCEL_DAYS = (10_000, 80_000)
+_RECENT_EXCEL_DAYS = (10_000, 51_000)
 _COMPACT_DATES = (10_000_101, 22_001_231)
 _UNIX_TIMES = (10**8, 10**19)
 
@@ -60,6 +61,7 @@ def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) ->
     spans = [_YEARS] if names.is_year_name(name) else []
     spans += [_EXCEL_DAYS, _COMPACT_DATES, _UNIX_TIMES] if names.is_date_name(name) else []
     spans += [_UNIX_TIMES] if names.is_time_name(name) else []
+    spans += [_RECENT_EXCEL_DAYS] if names.is_event_name(name) else []
     if any(first <= low and high <= last for first, last in spans):
         return "ignored"
     if low < high:

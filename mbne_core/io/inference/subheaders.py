@@ -64,6 +64,9 @@ def join_names(rows: list[Row], fates: list[Fate]) -> Row:
         if not any(lower[1:]):
             names = [lower[0], *names[1:]]
             continue
+        if len({*lower} - {""}) == len(lower) > len({*names} - {""}) + (not names[0]):
+            names = lower
+            continue
         groups: Row = []
         for name, part in zip(names, lower, strict=True):
             groups.append(name or (groups[-1] if groups and part else ""))
@@ -107,10 +110,13 @@ def _fate(row: Row, names: Row, body: list[Row]) -> Fate:
         is_by_year = are_years(values) and not any(are_years(column[:3]) for _, column in typed)
         return Fate.HEADER if is_by_year and completes(names, row) else Fate.DATA
     categories = [
-        (cell, column) for cell, column in pairs if cell and 2 * len(set(column)) <= len(column)
+        (cell, column) for cell, column in pairs if cell and 0 < 2 * len(set(column)) <= len(column)
     ]
     is_familiar = 2 * sum(cell in column for cell, column in categories) > len(categories)
-    if words and not is_familiar and is_units_row(words):
+    # A dash stands for a number that has no unit.
+    is_dashed = lacks_key and all(cell in ("", "-", "–") for cell in row)
+    is_marked = row[0].lower() in ("unit", "units") or (lacks_key and len(set(words)) == 1)
+    if is_dashed or (words and not is_familiar and (is_marked or is_units_row(words))):
         return Fate.UNITS
     if is_grouped and (lacks_key or words) and completes(names, row):
         return Fate.HEADER
@@ -118,6 +124,13 @@ def _fate(row: Row, names: Row, body: list[Row]) -> Fate:
     is_telling = len(set(words)) > 1 or (bool(words) and len(categories) > 1)
     if is_telling and not is_familiar and 2 * len(words) >= len(typed):
         return Fate.HEADER
+    # Questions over their answers, or the same word under each of them.
+    if categories and not any(cell in column for cell, column in categories):
+        is_asked = all(
+            c.endswith("?") or len(c) > 2 * max(map(len, column)) for c, column in categories
+        )
+        if lacks_key or (is_asked and len(categories) > 1):
+            return Fate.HEADER
     return Fate.DATA
 
 

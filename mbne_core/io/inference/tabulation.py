@@ -11,6 +11,7 @@ from mbne_core.data.summary import Role
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.inference.column_types import Values, read_values
 from mbne_core.io.inference.columns import Words, side_by_side
+from mbne_core.io.inference.footer import warn_of_subtotals
 from mbne_core.io.inference.matrices import matrix_table, missing_warning
 from mbne_core.io.inference.names import is_id_name, is_label_name, unique_names
 from mbne_core.io.inference.nested import flatten
@@ -123,6 +124,8 @@ class _Builder:
                 f"Column {quoted(name)} was not read as numbers, since its cells end in "
                 f"{quoted(unit)}. To cluster on it, move the unit into the header."
             )
+        if len(self.columns) < 2 and role != "text":
+            self.warnings += warn_of_subtotals(words)
         return _word_column(name, role, words if role == "id" else present)
 
     def build(self, n_rows: int) -> Table:
