@@ -38,8 +38,6 @@ class Layer:
 class SentenceModel:
     def __init__(self, folder: Path) -> None:
         """Raises ValueError for a model of another kind."""
-        from safetensors import safe_open
-
         config = json.loads((folder / "config.json").read_bytes())
         _check_kind(config, _optional(folder / "modules.json") or [])
         self.width: int = config["hidden_size"]
@@ -57,7 +55,7 @@ class SentenceModel:
         self._lowers = bool(settings.get("do_lower_case"))
         self._tokenizer = _read_tokenizer(folder / "tokenizer.json", self.max_tokens)
 
-        self._file: Any = safe_open(folder / "model.safetensors", "numpy")
+        self._file = _open_weights(folder / "model.safetensors")
         self._prefix = "bert." if any(k.startswith("bert.") for k in self._file.keys()) else ""  # noqa: SIM118
         # Most of a multilingual model is its vocabulary, of which a job reads a few rows.
         self._words = self._file.get_slice(f"{self._prefix}embeddings.word_embeddings.weight")
@@ -133,6 +131,12 @@ def warm_up() -> None:
     norm = np.ones(width, np.float32), np.zeros(width, np.float32)
     layer = Layer(pair(3 * width), pair(width), norm, pair(width), pair(width), norm)
     layer.apply(np.zeros((kernels.TILE_ROWS, width), np.float32), np.arange(2), 1, 1e-12)
+
+
+def _open_weights(path: Path) -> Any:
+    from safetensors import safe_open
+
+    return safe_open(path, "numpy")
 
 
 def _read_tokenizer(path: Path, max_tokens: int) -> Any:
