@@ -1,12 +1,14 @@
-"""The machine's own Chromium, for the page's tests and the README's screenshot."""
+"""The machine's own Chromium, for the page's tests and the manual's pictures."""
 
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
 from tests.harness import WAIT_SECONDS
 
+FLOWERS = Path(__file__).parent.parent / "examples" / "flowers.csv"
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
@@ -29,6 +31,38 @@ def button(page, name):
 
 def cards(page):
     return page.get_by_role("article")
+
+
+def rows(page):
+    return page.locator(".rows tbody tr")
+
+
+def upload(page, name, content):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def download(page, name):
+    """The name and the content of the file that a button gives."""
+    with page.expect_download() as pending:
+        button(page, name).click()
+    return pending.value.suggested_filename, pending.value.path().read_bytes()
+
+
+def rename(card, name):
+    button(card, "Rename").click()
+    card.get_by_role("textbox").fill(name)
+    card.page.keyboard.press("Enter")
+
+
+def settle(page):
+    """Wait for the map: a frame to be measured in, and one to be painted in."""
+    for _ in range(3):
+        page.evaluate("new Promise(requestAnimationFrame)")
+
+
+def api_path(page):
+    return "/v1" + page.url.partition("#")[2].partition("?")[0]
 
 
 def run_job(page, n_clusters=None):

@@ -4,9 +4,9 @@ import { askForKey, currentKey } from "./key.js";
 
 /** An RFC 9457 problem. Status 0 means that no answer came. */
 export class Problem extends Error {
-  constructor({ title, detail, status }) {
+  constructor({ title, detail, status, code }) {
     super(detail);
-    Object.assign(this, { title, detail, status });
+    Object.assign(this, { title, detail, status, code });
   }
 }
 
@@ -24,9 +24,21 @@ export const getBlob = (path, signal) => request("GET", path, { signal });
 
 export const get = async (path, signal) => parse(await getBlob(path, signal));
 
-export async function post(path, json, signal) {
+export const post = (path, json, signal) => sendJson("POST", path, json, signal);
+
+export const patch = (path, json, signal) => sendJson("PATCH", path, json, signal);
+
+async function sendJson(method, path, json, signal) {
   const body = json && new Blob([JSON.stringify(json)], { type: "application/json" });
-  return parse(await request("POST", path, { body, signal }));
+  return parse(await request(method, path, { body, signal }));
+}
+
+/** Resolves to null where the service has no such thing: it is gone, or this job never had one. */
+export function ifAny(answer) {
+  return answer.catch((error) => {
+    if (error.code !== "not_found" && error.code !== "not_applicable") throw error;
+    return null;
+  });
 }
 
 export const remove = (path) => request("DELETE", path, {});

@@ -1,27 +1,35 @@
 // The columns of a table as switches, and the job options that they amount to.
 
 import { Problem } from "./api.js";
-import { fill, h } from "./dom.js";
-import { count, whole } from "./format.js";
+import { fill, h, meter } from "./dom.js";
+import { count, percent, whole } from "./format.js";
 
 const ROLES = {
-  feature: "feature",
+  feature: "number",
   id: "names the rows",
   label: "known classes",
   category: "category",
   text: "free text",
   ignored: "left out",
 };
+const USUAL_ROLES = ["feature", "category", "text"];
 const MOST_SHOWN = 200;
 const FEW = 12;
 
-/** `draft` holds the `columns` or `exclude` to start from. */
-export function columnPicker(columns, draft) {
-  const withRole = (wanted) => columns.filter(({ role }) => role === wanted).map(({ name }) => name);
-  // As the service does, use the categories only where there are no numbers.
-  const usual = new Set(withRole("feature").length ? withRole("feature") : withRole("category"));
+/** `draft` holds an earlier job's `columns` or `exclude`, and `used` its result's `columns_used`. */
+export function columnPicker(columns, draft, used) {
+  const names = columns.map(({ name }) => name);
+  const uses = new Map(used?.map((use) => [use.name, use]));
+  // A vector is used under its own name, and listed as `name_1`, `name_2` and so on.
+  const useOf = (name) => uses.get(name) ?? [uses.get(name.replace(/_\d+$/, ""))].find((use) => use?.treated_as === "vector");
+  const byRole = columns.filter(({ role }) => USUAL_ROLES.includes(role)).map(({ name }) => name);
+  const knowsUse = uses.size && !draft.columns && !draft.text_column;
+  const usual = new Set(knowsUse ? [...names.filter(useOf), ...(draft.exclude ?? [])] : byRole);
   const chosen = new Set(draft.columns ?? usual);
   for (const name of draft.exclude ?? []) chosen.delete(name);
+  const weights = [...uses.values()].map(({ weight }) => weight);
+  const [heaviest, total] = [weights.reduce((a, b) => Math.max(a, b), 0), weights.reduce((a, b) => a + b, 0)];
+  const areWeighted = weights.some((weight) => weight !== heaviest);
 
   const list = h("ul", { class: "columns" });
   const tally = h("span", { class: "muted", role: "status" });
@@ -30,17 +38,23 @@ export function columnPicker(columns, draft) {
   search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
   const matches = () => columns.filter(({ name }) => name.toLowerCase().includes(search.value.toLowerCase()));
 
-  function choose(names, on) {
-    for (const name of names) chosen[on ? "add" : "delete"](name);
-    tally.textContent = `${whole(chosen.size)} of ${count(columns.length, "column")} used`;
+  function choose(some, on) {
+    for (const name of some) chosen[on ? "add" : "delete"](name);
+    tally.textContent = `${whole(chosen.size)} of ${count(columns.length, "column")} switched on`;
   }
 
   function line({ name, role, n_missing: missing }) {
-    const onchange = (event) => choose([name], event.target.checked);
+    const use = useOf(name);
+    const notes = [
+      use?.treated_as ?? ROLES[role] ?? role,
+      use && areWeighted && (use.weight ? `weight ${percent(use.weight / total)}` : "no weight"),
+      missing > 0 && `${whole(missing)} missing`,
+    ];
     return h("li", {}, h("label", {},
-      h("input", { type: "checkbox", checked: chosen.has(name), onchange }),
+      h("input", { type: "checkbox", checked: chosen.has(name), onchange: (event) => choose([name], event.target.checked) }),
       h("span", { class: "name" }, name),
-      h("small", {}, ROLES[role] ?? role, missing > 0 && `, ${whole(missing)} missing`)));
+      h("small", {}, notes.filter(Boolean).join(" · ")),
+      use && areWeighted && meter(use.weight / heaviest)));
   }
 
   function draw() {
@@ -50,28 +64,25 @@ export function columnPicker(columns, draft) {
       rest > 0 && h("li", { class: "muted" }, `and ${whole(rest)} more: search to find them`));
   }
 
-  function switchAll(label, on) {
-    const onclick = () => {
-      choose(matches().map(({ name }) => name), on);
-      draw();
-    };
-    return h("button", { type: "button", onclick }, label);
+  function switchTo(on, some) {
+    choose(some, on);
+    draw();
   }
 
-  function options() {
-    if (!chosen.size) {
-      throw new Problem({ title: "No column is switched on", detail: "Switch on at least one, or choose a text column." });
+  /** `busy` are the columns that other options have given another job, such as naming the rows. */
+  function options(busy) {
+    const on = names.filter((name) => chosen.has(name) && !busy.includes(name));
+    const exclude = [...usual].filter((name) => !chosen.has(name) && !busy.includes(name));
+    if (!on.length && exclude.length) {
+      throw new Problem({ title: "No column is switched on", detail: "Switch on at least one." });
     }
-    const exclude = [...usual].filter((name) => !chosen.has(name));
-    if (exclude.length > chosen.size || [...chosen].some((name) => !usual.has(name))) {
-      return { columns: columns.map(({ name }) => name).filter((name) => chosen.has(name)) };
-    }
+    if (exclude.length > on.length || on.some((name) => !usual.has(name))) return { columns: on };
     return exclude.length ? { exclude } : {};
   }
 
-  choose([], true);
-  draw();
-  const tools = columns.length > FEW &&
-    h("div", { class: "row" }, search, switchAll("All on", true), switchAll("All off", false));
-  return { element: h("div", { class: "stack" }, h("div", { class: "row apart" }, tally, tools), list), options };
+  switchTo(true, []);
+  const switchAll = (label, on) =>
+    h("button", { type: "button", onclick: () => switchTo(on, matches().map(({ name }) => name)) }, label);
+  const tools = columns.length > FEW && h("div", { class: "row" }, search, switchAll("All on", true), switchAll("All off", false));
+  return { element: h("div", { class: "stack" }, h("div", { class: "row apart" }, tally, tools), list), options, switchTo };
 }

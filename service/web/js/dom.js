@@ -1,8 +1,12 @@
 // All content is built from nodes, never from markup, so that users' text stays text.
 
 /** Makes an element. `on…` properties are listeners; null and false children are left out. */
-export function h(tag, properties = {}, ...children) {
-  const element = document.createElement(tag);
+export const h = (tag, properties, ...children) => build(document.createElement(tag), properties, children);
+
+export const svg = (tag, properties, ...children) =>
+  build(document.createElementNS("http://www.w3.org/2000/svg", tag), properties, children);
+
+function build(element, properties = {}, children = []) {
   for (const [name, value] of Object.entries(properties)) {
     if (value === false || value == null) continue;
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
@@ -15,7 +19,7 @@ export function h(tag, properties = {}, ...children) {
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(2).filter((child) => child !== false && child != null));
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child !== false && child != null));
 }
 
 export function panel(title, ...children) {
@@ -25,6 +29,16 @@ export function panel(title, ...children) {
 
 export function field(label, control, hint) {
   return h("label", { class: "field" }, label, control, hint ? h("small", {}, hint) : null);
+}
+
+/** A bar that is `share` full. It only repeats a figure that stands beside it. */
+export const meter = (share) => h("span", { class: "meter", "aria-hidden": "true", style: { "--share": share } });
+
+/** Scrolls `box` alone until it shows `element`: the page stays where the reader has it. */
+export function reveal(element, box, covered = 0) {
+  const inner = element.getBoundingClientRect(), outer = box.getBoundingClientRect();
+  const above = inner.top - outer.top - covered, below = inner.bottom - outer.bottom;
+  box.scrollTop += above < 0 ? above : Math.min(above, Math.max(0, below));
 }
 
 function setStyles(element, styles) {

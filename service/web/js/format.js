@@ -2,6 +2,9 @@
 
 const UNITS = { table: "row", graph: "node", text: "text", image: "pixel" };
 
+/** Four digits may be a year, which takes no comma. */
+export const GROUPING = "min2";
+
 export const whole = (value) => value.toLocaleString("en");
 
 export const count = (value, noun) => `${whole(value)} ${noun}${value === 1 ? "" : "s"}`;
@@ -25,7 +28,7 @@ export function number(value, other = 0) {
   const digits = Math.min(15, Math.max(3, 2 + extra));
   const extreme = value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e15);
   const notation = extreme ? "scientific" : "standard";
-  return value.toLocaleString("en", { maximumSignificantDigits: digits, notation });
+  return value.toLocaleString("en", { maximumSignificantDigits: digits, notation, useGrouping: GROUPING });
 }
 
 export function duration(seconds) {
@@ -36,4 +39,7 @@ export function moment(time) {
   return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
-export const nameOf = (dataset) => dataset?.name ?? (dataset ? `Unnamed ${dataset.kind}` : "Data");
+export const shorten = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("").trimEnd()}…` : text);
+
+/** Of a dataset, or of a job's dataset. */
+export const nameOf = (thing) => thing.name ?? thing.dataset_name ?? `Unnamed ${thing.kind}`;

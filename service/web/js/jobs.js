@@ -1,6 +1,6 @@
 // What several views do with jobs.
 
-import { get, post } from "./api.js";
+import { get, ifAny, post } from "./api.js";
 
 export async function startJob(dataset, options, signal) {
   const job = await post("v1/jobs", { dataset_id: dataset.id, ...options }, signal);
@@ -8,9 +8,4 @@ export async function startJob(dataset, options, signal) {
 }
 
 /** A job's results can outlive its dataset. */
-export function datasetIfKept(id, signal) {
-  return get(`v1/datasets/${id}`, signal).catch((error) => {
-    if (error.status !== 404) throw error;
-    return null;
-  });
-}
+export const datasetIfKept = (id, signal) => ifAny(get(`v1/datasets/${id}`, signal));

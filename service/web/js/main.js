@@ -10,7 +10,7 @@ import { startView } from "./views/start.js";
 
 const ROUTES = [
   [/^#\/datasets\/([\w-]+)$/, datasetView],
-  [/^#\/jobs\/([\w-]+)$/, jobView],
+  [/^#\/jobs\/([\w-]+)(\?|$)/, jobView],
   [/^#\/jobs$/, jobsView],
   [/^/, startView],
 ];

@@ -1,20 +1,27 @@
-// Problems and warnings, in the service's own words.
+// Problems and warnings. `remedies` are as `inPageWords` takes them.
 
 import { fill, h } from "./dom.js";
+import { count } from "./format.js";
+import { inPageWords } from "./wording.js";
 
-export function problemNotice(problem) {
+const FIRST_WARNINGS = 2;
+
+export function problemNotice(problem, remedies) {
   return h("div", { class: "notice problem", role: "alert" },
     h("strong", {}, problem.title ?? "Something went wrong in this page"),
-    h("p", {}, problem.detail ?? problem.message));
+    h("p", {}, inPageWords(problem.detail ?? problem.message, remedies)));
 }
 
-export function warningNotice(warnings) {
-  return h("ul", { class: "notice warning", "aria-label": "Warnings", hidden: !warnings.length },
-    [...new Set(warnings)].map((warning) => h("li", {}, warning)));
+export function warningNotice(warnings, remedies) {
+  const lines = [...new Set(warnings)].map((warning) => h("li", {}, inPageWords(warning, remedies)));
+  const rest = lines.length > FIRST_WARNINGS + 1 ? lines.splice(FIRST_WARNINGS) : [];
+  return h("div", { class: "notice warning", hidden: !lines.length },
+    h("ul", { "aria-label": "Warnings" }, lines),
+    rest.length > 0 && h("details", {}, h("summary", {}, count(rest.length, "more warning")), h("ul", {}, rest)));
 }
 
 /** A place for problems, and `attempt`, which runs an action and shows there how it failed. */
-export function problemSlot() {
+export function problemSlot(remedies) {
   const slot = h("div", { class: "slot" });
   async function attempt(action) {
     fill(slot);
@@ -22,7 +29,7 @@ export function problemSlot() {
       await action();
     } catch (error) {
       if (error.name === "AbortError") return;
-      fill(slot, problemNotice(error));
+      fill(slot, problemNotice(error, remedies));
       slot.scrollIntoView({ block: "nearest" });
     }
   }

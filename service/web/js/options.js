@@ -2,6 +2,7 @@
 
 import { get } from "./api.js";
 import { field, h } from "./dom.js";
+import { labelOf, valueInWords } from "./wording.js";
 
 let spec;
 
@@ -29,20 +30,23 @@ export async function datasetOptions() {
     .map(({ name, schema, description }) => [name, { description, ...resolve(schema) }]));
 }
 
-export function optionFields(schemas, values = {}) {
-  return h("div", { class: "fields" }, Object.entries(schemas).map(([name, schema]) =>
-    field(h("code", {}, name), optionControl(name, schema, values[name]), schema.description)));
+export function optionFields(names, schemas, values = {}) {
+  return h("div", { class: "fields" }, names.map((name) =>
+    field(labelOf(name), optionControl(name, schemas[name], values[name]), schemas[name].description)));
 }
 
+/** A schema with `choices`, pairs of value and text, offers those. */
 export function optionControl(name, schema, value) {
-  const usual = String(schema.default ?? "automatic");
-  const given = value == null || value === schema.default ? "" : String(value);
-  const choices = schema.type === "boolean" ? ["true", "false"] : schema.enum;
+  const usual = schema.default ?? "automatic";
+  const given = value == null || value === schema.default ? "" : asText(value);
+  const values = schema.type === "boolean" ? ["true", "false"] : schema.enum;
+  const choices = schema.choices ?? values?.filter((choice) => choice !== String(usual))
+    .map((choice) => [choice, valueInWords(choice)]);
   if (choices) {
+    const unlisted = given && !choices.some(([choice]) => choice === given) ? [[given, given]] : [];
     return h("select", { name },
-      h("option", { value: "" }, usual),
-      choices.filter((choice) => choice !== usual).map((choice) =>
-        h("option", { value: choice, selected: choice === given }, choice)));
+      h("option", { value: "" }, valueInWords(usual)),
+      [...unlisted, ...choices].map(([choice, text]) => h("option", { value: choice, selected: choice === given }, text)));
   }
   const limits = isNumeric(schema) && {
     type: "number",
@@ -51,6 +55,12 @@ export function optionControl(name, schema, value) {
     step: schema.type === "integer" ? 1 : "any",
   };
   return h("input", { name, value: given, placeholder: usual, autocomplete: "off", ...limits });
+}
+
+/** An option's value as a query writes it. */
+export function asText(value) {
+  if (Array.isArray(value)) return value.join(", ");
+  return typeof value === "object" ? Object.entries(value).map((pair) => pair.join(":")).join(",") : String(value);
 }
 
 /** The options that are filled in, with their JSON types. */

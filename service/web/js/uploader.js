@@ -2,30 +2,36 @@
 
 import { upload } from "./api.js";
 import { fill, h } from "./dom.js";
-import { uploads } from "./memory.js";
 import { problemSlot } from "./notices.js";
 import { datasetOptions, optionFields, readOptions } from "./options.js";
+
+/** `{ file, options }` by dataset id, for as long as this tab lives: what was sent, and how to read it. */
+export const uploads = new Map();
 
 /** `previous` is an earlier `{ file, options }` that can be read again in another way. */
 export async function makeUploader(signal, previous) {
   const schemas = await datasetOptions();
-  const { slot, attempt } = problemSlot();
+  const { slot, attempt } = problemSlot({ reread });
   const status = h("div", { class: "slot" });
   const again = h("button", { hidden: !previous }, "Read the file again");
   const form = h("form", { class: "stack", onsubmit: resend },
-    optionFields(schemas, previous?.options), h("p", {}, again));
-  let lastFile = previous?.file;
+    optionFields(Object.keys(schemas), schemas, previous?.options), h("p", {}, again));
+  let last = previous;
   let transfer;
 
   function resend(event) {
     event.preventDefault();
-    if (lastFile) send(lastFile);
+    if (last) send(last.file);
+  }
+
+  function reread(name, value) {
+    return send(last.file, { ...last.options, [name]: value });
   }
 
   async function send(file, options = readOptions(form, schemas)) {
     transfer?.abort();
     const own = (transfer = new AbortController());
-    lastFile = file;
+    last = { file, options };
     const label = h("span", { role: "status" }, `Sending ${file.name}…`);
     const bar = h("progress", { value: 0, "aria-label": "Upload" });
     const cancel = h("button", { onclick: () => own.abort() }, "Cancel");
@@ -51,5 +57,5 @@ export async function makeUploader(signal, previous) {
 
   const summary = previous ? "Not read as you meant? Say how" : "Say how to read the file";
   const settings = h("details", {}, h("summary", {}, summary), form);
-  return { send, attempt, feedback: [status, slot], settings };
+  return { send, reread, attempt, feedback: [status, slot], settings };
 }

@@ -2,8 +2,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.browser import CHROMIUM, open_browser
-from tests.harness import WAIT_SECONDS
+from tests.browser import CHROMIUM, FLOWERS, open_browser
+from tests.harness import WAIT_SECONDS, RedisServer
 
 
 # Playwright keeps an event loop running, which the tests of other modules must not meet.
@@ -49,3 +49,35 @@ def visit(browser):
 @pytest.fixture
 def page(visit, service):
     return visit(service)
+
+
+@pytest.fixture(scope="session")
+def run(client):
+    """Runs a job through the API, and returns the page's address for it."""
+
+    def run_job(content, **query):
+        result = client.post("/v1/cluster", params=query | {"wait": 300}, content=content)
+        return f"/#/jobs/{result.raise_for_status().json()['job_id']}"
+
+    return run_job
+
+
+@pytest.fixture(scope="session")
+def flower_job(run):
+    """Shared: no test may change it."""
+    return run(FLOWERS.read_bytes(), n_clusters=3, name="flowers.csv")
+
+
+@pytest.fixture
+def redis(tmp_path):
+    server = RedisServer(tmp_path)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def start_api(redis, start_service):
+    """Starts a service without a worker, on which a job stays queued."""
+    return lambda **settings: start_service(
+        "api", redis_url=redis.url, **settings
+    ).wait_until_ready("/healthz")

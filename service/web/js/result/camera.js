@@ -1,20 +1,26 @@
 // Which part of the map is in view, and the gestures that change it.
 
-const MARGIN = 1.08;
+const MARGIN = 1.1;
 const MOST_ZOOM = 200;
+const DRAG_PIXELS = 4;
 
 const clamp = (value, limit) => Math.max(-limit, Math.min(limit, value));
 
-/** Looks at points that lie around the origin. Screen places are CSS pixels in `element`. */
+/** `[low, high]` for each axis. */
+export const endsOf = (points) => [0, 1].map((axis) => [Math.min, Math.max].map((pick) =>
+  points.reduce((end, point) => pick(end, point[axis]), points[0][axis])));
+
+/** Screen places are CSS pixels in `element`. */
 export class Camera {
-  x = 0;
-  y = 0;
   zoom = 1;
+  /** Whether the pointer has moved the map since it was pressed; if so, its release is no click. */
+  dragged = false;
 
   constructor(element, points, onChange) {
     Object.assign(this, { element, onChange });
-    [this.reachX, this.reachY] = [0, 1].map((axis) =>
-      points.reduce((most, point) => Math.max(most, Math.abs(point[axis])), 0.05));
+    const ends = endsOf(points);
+    [this.x, this.y] = this.middle = ends.map(([low, high]) => (low + high) / 2);
+    [this.reachX, this.reachY] = ends.map(([low, high]) => (high - low) / 2 || 1e-6);
   }
 
   /** The place `[x, y]` is drawn at `[left + x * scale, top - y * scale]`. */
@@ -35,10 +41,15 @@ export class Camera {
     return [(event.clientX - box.left - left) / scale, (top - event.clientY + box.top) / scale];
   }
 
+  sees([x, y]) {
+    return x >= 0 && y >= 0 && x <= this.element.clientWidth && y <= this.element.clientHeight;
+  }
+
   lookAt(x, y) {
     const slack = 1 - 1 / this.zoom;
-    this.x = clamp(x, this.reachX * slack);
-    this.y = clamp(y, this.reachY * slack);
+    const [middleX, middleY] = this.middle;
+    this.x = middleX + clamp(x - middleX, this.reachX * slack);
+    this.y = middleY + clamp(y - middleY, this.reachY * slack);
     // Until the map is zoomed, a finger on it scrolls the page.
     this.element.classList.toggle("zoomed", this.zoom > 1);
     this.onChange();
@@ -53,13 +64,14 @@ export class Camera {
 
   followGestures() {
     const { element } = this;
-    let held;
+    let held, pressed;
     element.addEventListener("pointerdown", (event) => {
-      held = this.toPlace(event);
+      [held, pressed, this.dragged] = [this.toPlace(event), event, false];
       element.setPointerCapture(event.pointerId);
     });
     element.addEventListener("pointermove", (event) => {
       if (!element.hasPointerCapture(event.pointerId) || this.zoom === 1) return;
+      this.dragged ||= Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > DRAG_PIXELS;
       const [x, y] = this.toPlace(event);
       this.lookAt(this.x + held[0] - x, this.y + held[1] - y);
     });

@@ -1,101 +1,134 @@
-// A card for each cluster: its size, what sets it apart, and its typical rows.
+// A card for each cluster: its name, its size, what sets it apart, and its typical rows.
 
-import { fill, h } from "../dom.js";
-import { count, number, percent, unitOf, whole } from "../format.js";
+import { fill, h, reveal, svg } from "../dom.js";
+import { count, percent, whole } from "../format.js";
+import { problemSlot } from "../notices.js";
+import { confidenceTag } from "./confidence.js";
+import { OUTLIER } from "./state.js";
+import { traitLists } from "./traits.js";
 
-const FIRST_CARDS = 24;
-const MOST_PARTS = 4;
-const FULL_BAR = 2.5;
+const FIRST_CARDS = 40;
+const LONGEST_NAME = 200;
+const PREVIEWS = 2;
+const PENCIL = "M2.5 13.5l.7-3.2 7.6-7.6 2.5 2.5-7.6 7.6zM9.3 4.2l2.5 2.5";
 
-/**
- * `onPoint(label)` hears which card is pointed at, and null when none is. `onRerun(n)`, if there
- * is one, starts a job with that many clusters.
- */
-export function makeCards({ profiles, kind, rowName, onPoint, onRerun }) {
+export function cardList(state) {
   const element = h("section", { class: "cards", "aria-label": "Clusters" });
+  const cards = new Map();
+  const more = h("button", { onclick: () => showAll().focus() });
 
-  function card(cluster, nRows) {
-    const [first, second] = cluster.parts;
-    const unchanged = !second && first.share === 1;
-    const enter = () => onPoint(cluster.label), leave = () => onPoint(null);
-    return h("article", {
-      class: "panel card",
-      tabindex: 0,
-      "aria-label": `Cluster ${cluster.label}`,
-      style: { "--cluster": cluster.colour },
-      onpointermove: enter,
-      onfocus: enter,
-      onpointerleave: leave,
-      onblur: leave,
-    },
-      h("header", { class: "row apart" },
-        h("h3", {}, `Cluster ${cluster.label}`),
-        h("span", { class: "muted" }, `${count(cluster.size, unitOf(kind))} · ${percent(cluster.size / nRows)}`)),
-      unchanged ? profile(profiles[first.label]) : makeUp(cluster.parts));
+  function draw() {
+    const { clusters } = state.cut;
+    cards.clear();
+    more.textContent = `Show all ${whole(state.cut.n)} clusters`;
+    fill(element, absentNames(state), [...clusters.values()].slice(0, FIRST_CARDS).map(add), clusters.size > FIRST_CARDS && more);
+    mark();
   }
 
-  function profile({ features, exemplars }) {
-    const traits = features.length > 0 && (kind === "text" ? wordList(features) : traitTable(features));
-    if (exemplars.some(({ preview }) => preview)) {
-      return [traits, h("ul", { class: "previews" }, exemplars.slice(0, 3).map(({ row, preview }) =>
-        h("li", { title: rowName(row) }, preview)))];
+  function add(cluster) {
+    cards.set(cluster.label, card(cluster, state));
+    return cards.get(cluster.label);
+  }
+
+  /** Returns the first button that is new. */
+  function showAll() {
+    const rest = [...state.cut.clusters.values()].slice(FIRST_CARDS).map(add);
+    more.replaceWith(...rest);
+    return rest[0].querySelector("button");
+  }
+
+  function mark() {
+    const current = state.row === null ? state.cluster : state.clusterOf(state.row).label;
+    if (current !== null && !cards.has(current)) showAll();
+    for (const [label, each] of cards) {
+      each.ariaCurrent = label === current ? "true" : null;
+      each.querySelector(".name").ariaPressed = String(label === state.cluster);
     }
-    const heading = kind === "graph" ? "Best connected" : "Typical";
-    return [traits, kind !== "image" && h("p", { class: "exemplars" },
-      h("span", { class: "muted" }, `${heading}: `), exemplars.map(({ row }) => rowName(row)).join(", "))];
+    if (current !== null) reveal(cards.get(current), element, element.querySelector(":scope > .notice")?.offsetHeight);
   }
 
-  /** Only the job's own clusters have profiles, so a re-cut one is told in terms of those. */
-  function makeUp(parts) {
-    const rest = parts.length - MOST_PARTS;
-    return h("ul", { class: "parts" },
-      parts.slice(0, MOST_PARTS).map(({ label, share }) => h("li", {},
-        `${share === 1 ? "All" : percent(share)} of the job’s cluster ${label}`,
-        h("small", {}, gist(profiles[label])))),
-      rest > 0 && h("li", { class: "muted" }, `and parts of ${whole(rest)} more`));
-  }
-
-  function gist({ features, exemplars }) {
-    if (!features.length) return `around ${rowName(exemplars[0].row)}`;
-    return features.slice(0, 3).map(({ name, statistic, direction }) =>
-      statistic === "share" ? name : `${direction} ${name}`).join(", ");
-  }
-
-  function rerunOffer(n) {
-    return h("p", { class: "row apart rerun" },
-      h("small", {}, "For full profiles, start a new job."),
-      h("button", { onclick: () => onRerun(n) }, `Run with ${whole(n)}`));
-  }
-
-  function show({ labels, clusters }, limit = FIRST_CARDS) {
-    const showAll = () => {
-      show({ labels, clusters }, Infinity);
-      element.querySelectorAll("article")[limit].focus();
-    };
-    fill(element, onRerun && clusters.length !== profiles.length && rerunOffer(clusters.length),
-      clusters.slice(0, limit).map((cluster) => card(cluster, labels.length)),
-      clusters.length > limit && h("button", { onclick: showAll }, `Show all ${whole(clusters.length)} clusters`));
-  }
-
-  return { element, show };
+  state.on(["cut"], draw);
+  state.on(["selection"], mark);
+  draw();
+  return element;
 }
 
-function traitTable(traits) {
-  const heading = (text) => h("th", { scope: "col" }, text);
-  return h("table", { class: "traits" },
-    h("thead", {}, h("tr", {}, ["Stands out in", "", "here", "overall"].map(heading))),
-    h("tbody", {}, traits.map(({ name, statistic, in_cluster: here, overall, direction, strength }) => {
-      const show = statistic === "share" ? percent : number;
-      const style = { "--length": Math.min(1, strength / FULL_BAR) };
-      return h("tr", {},
-        h("th", { scope: "row" }, name),
-        h("td", {}, h("span", { class: `lean ${direction}`, role: "img", "aria-label": direction, style })),
-        h("td", {}, show(here, overall)),
-        h("td", { class: "muted" }, show(overall, here)));
-    })));
+/** A name belongs to a set of rows, so it does not follow a cluster that is split or merged. */
+function absentNames({ typedNames, cut }) {
+  const present = new Set([...cut.clusters.values()].map(({ name }) => name));
+  const absent = [...typedNames].filter(([name]) => !present.has(name));
+  return absent.length > 0 && h("ul", { class: "notice" }, absent.map(([name, n]) =>
+    h("li", {}, `“${name}” is split or merged here. It keeps its name at ${count(n, "cluster")}.`)));
 }
 
-function wordList(traits) {
-  return h("ul", { class: "words" }, traits.map(({ name, in_cluster: here, overall }) =>
-    h("li", { title: `In ${percent(here)} of these texts, and in ${percent(overall)} of all` }, name)));
+function card(cluster, state) {
+  const { slot, attempt } = problemSlot();
+  const { label, size, confidence } = cluster;
+  const share = percent(size / state.cut.result.labels.length);
+  const onclick = (event) => event.target.closest("button, input, summary") || state.toggleCluster(label);
+  return h("article", { class: "panel card", "aria-label": label === OUTLIER ? cluster.name : `Cluster ${label}`, style: { "--cluster": cluster.colour }, onclick },
+    heading(cluster, state, attempt),
+    slot,
+    h("p", { class: "row apart muted facts" },
+      h("span", {}, state.kind === "image" ? `${share} of the image` : `${count(size, state.unit)} · ${share}`),
+      label !== OUTLIER && !state.isOld && h("span", {}, "confidence ", confidenceTag(confidence))),
+    body(cluster, state));
+}
+
+function heading(cluster, state, attempt) {
+  const name = h("button", { class: "name", onclick: () => state.toggleCluster(cluster.label) }, cluster.name);
+  const title = h("h3", {}, name);
+  const input = h("input", { hidden: true, maxlength: LONGEST_NAME, "aria-label": "Name of the cluster", placeholder: "Empty: the name it was given" });
+  const rename = h("button", { class: "quiet rename", "aria-label": `Rename cluster ${cluster.label}`, title: "Rename", onclick: edit },
+    svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: PENCIL })));
+
+  function setEditing(on) {
+    input.hidden = !on;
+    title.hidden = rename.hidden = on;
+  }
+
+  function edit() {
+    input.value = cluster.name;
+    setEditing(true);
+    input.focus();
+    input.select();
+  }
+
+  async function finish() {
+    const wanted = input.value.trim();
+    setEditing(false);
+    if (wanted === cluster.name) return;
+    await attempt(() => state.rename(cluster, wanted));
+    name.textContent = cluster.name;
+  }
+
+  input.addEventListener("blur", finish);
+  input.addEventListener("keydown", (event) => {
+    if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.key === "Escape") input.value = cluster.name;
+    input.blur();
+    rename.focus();
+  });
+  const isCluster = cluster.label !== OUTLIER;
+  return h("header", {}, h("span", { class: "badge" }, isCluster ? cluster.label : "–"), title, isCluster && !state.isOld && [input, rename]);
+}
+
+function body(cluster, state) {
+  const { label, exemplars, meanColour } = cluster;
+  if (label === OUTLIER) return h("p", { class: "muted" }, `These ${state.unit}s are far from every cluster, and were left out.`);
+  if (state.isOld && !exemplars.length) return h("p", { class: "muted" }, "Run the job again for a description.");
+  if (meanColour) {
+    return h("p", { class: "paint" }, h("span", { role: "img", "aria-label": "Mean colour", style: { background: meanColour } }), h("code", {}, meanColour));
+  }
+  const link = (row, text) => h("button", { class: "plain", onclick: () => state.select({ row, cluster: label }) }, text);
+  const typical = exemplars.some(({ preview }) => preview)
+    ? h("ul", { class: "previews" }, exemplars.slice(0, PREVIEWS).map(({ row, preview }) => h("li", {}, link(row, preview))))
+    : exemplars.length > 0 && state.kind !== "image" && h("p", { class: "exemplars" },
+      h("span", { class: "muted" }, state.kind === "graph" ? "Best connected: " : "Typical: "),
+      exemplars.map(({ row }, index) => [index > 0 && ", ", link(row, state.rowName(row))]));
+  const members = state.kind === "graph" && !state.isOld &&
+    h("p", {}, h("button", { class: "plain link", onclick: () => state.select({ cluster: label, row: null }) }, `List all ${count(cluster.size, "member")}`));
+  return [traitLists(cluster, state.kind), typical, members];
 }

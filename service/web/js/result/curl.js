@@ -1,15 +1,17 @@
 // The curl command that does the same as the job.
 
 import { withQuery } from "../api.js";
-import { h, panel } from "../dom.js";
+import { h } from "../dom.js";
 import { currentKey } from "../key.js";
+import { asText } from "../options.js";
 
 /** One word to a POSIX shell, whatever it holds. */
 const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
-export function curlPanel(dataset, readingOptions, jobOptions) {
+export function curlCommand(dataset, readingOptions, jobOptions) {
   const kind = ["graph", "text"].includes(dataset?.kind) ? dataset.kind : null;
-  const path = withQuery("v1/cluster", { kind, ...readingOptions, ...jobOptions });
+  const weights = jobOptions.column_weights && asText(jobOptions.column_weights);
+  const path = withQuery("v1/cluster", { kind, ...readingOptions, ...jobOptions, column_weights: weights });
   const address = new URL(path.replaceAll("%2C", ","), location.href).href;
   // A control character would act on the terminal that the command is pasted into.
   const file = (dataset?.name ?? "FILE").replace(/\p{Cc}/gu, "?");
@@ -31,5 +33,5 @@ export function curlPanel(dataset, readingOptions, jobOptions) {
       button.textContent = "Selected: press Ctrl+C";
     }
   }
-  return panel("The same with curl", h("pre", {}, code), h("p", {}, button));
+  return h("div", { class: "stack" }, h("h3", {}, "The same with curl"), h("pre", {}, code), h("p", {}, button));
 }

@@ -1,34 +1,54 @@
-// Files to take away. They are fetched, not linked, because a link cannot carry the key.
+// Files to take away, for the cut on show. They are fetched, not linked: a link cannot carry the key or show an error.
 
-import { getBlob } from "../api.js";
-import { h, panel } from "../dom.js";
-import { problemSlot } from "../notices.js";
+import { getBlob, withQuery } from "../api.js";
+import { h } from "../dom.js";
 
-const FORMATS = { csv: "CSV", parquet: "Parquet", npy: "NumPy" };
+const FORMATS = { csv: "CSV", xlsx: "Excel", parquet: "Parquet", npy: "NumPy", json: "JSON", png: "PNG" };
 
-/** `atCut(route, parameters)` is the address of a route for the cut on show. */
-export function downloadsPanel({ path, atCut, dataset, signal }) {
-  const { slot, attempt } = problemSlot();
-  const stem = (dataset?.name ?? "mbne").replace(/(\.\w+)?(\.gz)?$/, "");
+/** `hasRows` says whether the job can give the user's own rows back. */
+export function makeDownloads(state, hasRows, attempt) {
+  const stem = (state.dataset?.name ?? "mbne").replace(/(\.\w+)?(\.gz)?$/, "");
 
-  async function save(address, name) {
-    const href = URL.createObjectURL(await getBlob(address, signal));
-    h("a", { href, download: name }).click();
-    signal.addEventListener("abort", () => URL.revokeObjectURL(href));
+  async function save(button, address, name) {
+    if (button.ariaBusy === "true") return;
+    button.ariaBusy = "true";
+    try {
+      await state.saved;
+      const href = URL.createObjectURL(await getBlob(address, state.signal));
+      h("a", { href, download: name }).click();
+      state.signal.addEventListener("abort", () => URL.revokeObjectURL(href));
+    } finally {
+      button.ariaBusy = "false";
+    }
   }
 
-  function line(title, formats, addressOf) {
-    const buttons = Object.entries(formats).map(([format, label]) => h("button", {
-      "aria-label": `${title} as ${label}`,
-      onclick: () => attempt(() => save(addressOf(format), `${stem}-${title.toLowerCase()}.${format}`)),
-    }, label));
-    return h("div", { class: "row apart" }, title, h("div", { class: "row" }, buttons));
+  /** `describe(format)` gives the address and the end of the file's name. */
+  function group(title, formats, describe, hint) {
+    return h("div", { class: "downloads", role: "group", "aria-label": title, title: hint }, h("span", {}, title),
+      formats.map((format) => h("button", {
+        "aria-label": `${title} as ${FORMATS[format]}`,
+        onclick({ currentTarget }) {
+          const [address, ending] = describe(format);
+          attempt(() => save(currentTarget, address, `${stem}-${ending}.${format}`));
+        },
+      }, FORMATS[format])));
   }
 
-  return panel("Download",
-    line("Labels", FORMATS, (format) => atCut("labels", { format })),
-    dataset?.kind === "image" && line("Segments", { png: "PNG" }, () => atCut("segmentation")),
-    line("Embedding", FORMATS, (format) => `${path}/embedding?format=${format}`),
-    line("Result", { json: "JSON" }, () => `${path}/result`),
-    slot);
+  const labels = (format) => [state.address("labels", { format }), `${state.cut.n}-labels`];
+  function main() {
+    if (state.kind === "image") return group("Download", ["png"], () => [state.address("segmentation"), `${state.cut.n}-segments`]);
+    if (!hasRows) return group("Download", ["csv", "parquet"], labels, "The cluster of each row");
+    return group("Download", ["csv", "xlsx", "parquet"], (format) => [state.address("export", { format }), `${state.cut.n}-clusters`],
+      `Your ${state.unit}s, each with its cluster, the cluster’s name and its confidence`);
+  }
+
+  const arrays = ["csv", "parquet", "npy"];
+  return {
+    main: main(),
+    others: [
+      group("Labels", arrays, labels),
+      group("Embedding", arrays, (format) => [withQuery(`${state.path}/embedding`, { format }), "embedding"]),
+      group("Result", ["json"], () => [state.address("result"), `${state.cut.n}-result`]),
+    ],
+  };
 }

@@ -1,90 +1,186 @@
-// The map, and how a reader points at its rows.
+// The map, and how a reader points at its rows and selects them.
 
+import { get, ifAny, withQuery } from "../api.js";
 import { fill, h } from "../dom.js";
-import { Camera } from "./camera.js";
+import { count, percent, whole } from "../format.js";
+import { problemSlot } from "../notices.js";
+import { Camera, endsOf } from "./camera.js";
+import { byCluster, byColumn, byConfidence } from "./colouring.js";
 import { paintMap } from "./paint.js";
-import { nearest, scatterPlot } from "./plot.js";
 
 const HOVER_PIXELS = 18;
+const MOST_EDGES = 20_000;
+const MOST_COLUMNS = 2000;
 const KEY_STEPS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 
-/** `describeRow(row)` gives the content of the tip. */
-export function makeMap(points, describeRow, signal) {
+/** The map may be laid out on this first request, so the rest of the page does not wait for it. */
+export function mapPanel(state, columns) {
+  const { slot, attempt } = problemSlot();
+  const waiting = h("p", { class: "muted waiting", role: "status" }, "Drawing the map…");
+  const element = h("section", { class: "panel picture with-map", "aria-label": "Map" }, waiting, slot);
+  attempt(async () => {
+    const [{ points }, graph] = await Promise.all([
+      get(`${state.path}/map`, state.signal),
+      state.kind === "graph" ? ifAny(get(`${state.path}/edges?limit=${MOST_EDGES}`, state.signal)) : null,
+    ]).finally(() => waiting.remove());
+    const map = makeMap(state, lyingDown(points), graph?.edges);
+    const legend = h("ul", { class: "legend", "aria-label": "Legend" });
+    fill(element,
+      h("div", { class: "toolbar" }, colourChooser(state, columns, attempt, (colouring) => {
+        fill(legend, colouring.legend);
+        map.setColouring(colouring);
+      }), legend, map.zoom),
+      slot, map.element, h("small", {}, caption(state, graph)));
+  });
+  return element;
+}
+
+/** A map has no up or down, and a screen is wider than it is high. */
+function lyingDown(points) {
+  const [width, height] = endsOf(points).map(([low, high]) => high - low);
+  return height > width ? points.map(([x, y]) => [y, x]) : points;
+}
+
+function caption({ isOld, kind, unit }, graph) {
+  if (isOld) return "This older map was drawn from the clusters, so they always look apart. Run the job again for a true one.";
+  if (kind !== "graph") return `Alike ${unit}s lie close together, whatever their cluster. Long distances mean little.`;
+  const sample = graph && graph.edges.length < graph.total;
+  return `Linked nodes lie close together, whatever their cluster.${sample ? ` ${whole(graph.edges.length)} of ${count(graph.total, "edge")} are drawn.` : ""}`;
+}
+
+function colourChooser(state, columns, attempt, onChange) {
+  const select = h("select", { onchange: () => attempt(choose) },
+    h("option", { value: "cluster" }, "Cluster"),
+    !state.isOld && h("option", { value: "confidence" }, "Confidence"),
+    columns.length > 0 && h("optgroup", { label: "Columns" },
+      columns.slice(0, MOST_COLUMNS).map((name, index) => h("option", { value: index }, name))));
+  const ofCut = { cluster: byCluster, confidence: byConfidence };
+
+  async function choose() {
+    const { value } = select;
+    if (value in ofCut) return onChange(ofCut[value](state.cut));
+    const column = await get(withQuery(`${state.path}/column`, { name: columns[value] }), state.signal);
+    if (select.value === value) onChange(byColumn(column));
+  }
+
+  state.on(["cut"], () => select.value in ofCut && choose());
+  choose();
+  return h("label", { class: "inline" }, "Colour by", select);
+}
+
+function makeMap(state, points, edges) {
+  const canvas = h("canvas");
   const surface = h("div", {
-    class: "plot surface",
+    class: "surface",
     tabindex: 0,
     role: "application",
-    "aria-label": "Map of the clusters. Arrow keys step through the rows; plus and minus zoom.",
-  });
+    "aria-label": `Map of the clusters. Arrow keys step through the ${state.unit}s, Enter selects one, plus and minus zoom.`,
+  }, canvas);
   const marker = h("div", { class: "marker", hidden: true });
+  const pin = h("div", { class: "marker pin", hidden: true });
   const tip = h("div", { class: "tip", role: "status", hidden: true });
   const camera = new Camera(surface, points, repaint);
-  let cut, highlighted = null, current = -1, frame;
+  let colouring, pointed = null, frame;
 
-  const plot = scatterPlot(surface, {
-    scales: { x: { time: false }, y: {} },
-    axes: [{ show: false }, { show: false }],
-    draw: ({ ctx }) => cut && paintMap(ctx, { points, camera, cut, highlighted }),
-  }, signal);
+  function litRows() {
+    if (state.found) return (row) => state.found.has(row);
+    return state.cluster === null ? null : (row) => state.cut.result.labels[row] === state.cluster;
+  }
 
   function repaint() {
-    point(-1);
+    point(pointed);
+    place(pin, state.row);
     cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => plot.redraw(false));
+    frame = requestAnimationFrame(() => paintMap(canvas, { state, points, edges, camera, colouring, isLit: litRows() }));
+  }
+
+  function place(ring, row) {
+    const at = row === null ? null : camera.toScreen(points[row]);
+    ring.hidden = !at || !camera.sees(at);
+    if (at) ring.style.translate = `${at[0]}px ${at[1]}px`;
+    return at;
   }
 
   function point(row) {
-    current = row;
-    marker.hidden = tip.hidden = row < 0;
-    if (row < 0) return;
-    fill(tip, describeRow(row));
-    const [x, y] = camera.toScreen(points[row]);
+    pointed = row;
+    const at = place(marker, row);
+    tip.hidden = marker.hidden;
+    if (tip.hidden) return;
+    fill(tip, h("strong", {}, state.rowName(row)),
+      h("small", {}, state.clusterOf(row).name, !state.isOld && ` · confidence ${percent(state.cut.result.confidence[row])}`),
+      colouring.describe && h("small", {}, colouring.describe(row)));
+    const [x, y] = at;
     const left = Math.max(4, Math.min(x - tip.offsetWidth / 2, surface.clientWidth - tip.offsetWidth - 4));
-    const top = y > tip.offsetHeight + 20 ? y - tip.offsetHeight - 14 : y + 14;
-    marker.style.translate = `${x}px ${y}px`;
-    tip.style.translate = `${left}px ${top}px`;
+    tip.style.translate = `${left}px ${y > tip.offsetHeight + 20 ? y - tip.offsetHeight - 14 : y + 14}px`;
   }
 
-  function hover(event) {
-    const reach = HOVER_PIXELS / camera.projection.scale;
-    point(nearest(points, camera.toPlace(event), reach));
+  const rowAt = (event) => nearest(points, camera.toPlace(event), HOVER_PIXELS / camera.projection.scale);
+
+  function select(row) {
+    state.select({ row, cluster: row === null ? null : state.clusterOf(row).label });
+    point(row);
+  }
+
+  function bringIntoView(row) {
+    if (row !== null && !camera.sees(camera.toScreen(points[row]))) camera.lookAt(...points[row]);
+  }
+
+  function step(by) {
+    const isLit = litRows() ?? (() => true);
+    let row = pointed ?? state.row ?? (by > 0 ? -1 : 0);
+    for (let tries = 0; tries < points.length; tries++) {
+      row = (row + by + points.length) % points.length;
+      if (isLit(row)) break;
+    }
+    bringIntoView(row);
+    point(row);
   }
 
   function press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key in KEY_STEPS) {
-      const row = (current + KEY_STEPS[event.key] + points.length) % points.length;
-      if (camera.zoom > 1) camera.lookAt(...points[row]);
-      point(row);
-    } else if (event.key === "+" || event.key === "=") camera.zoomBy(2, points[current]);
+    if (event.key in KEY_STEPS) step(KEY_STEPS[event.key]);
+    else if (event.key === "Enter" || event.key === " ") select(pointed);
+    else if (event.key === "+" || event.key === "=") camera.zoomBy(2, points[pointed]);
+    else if (event.key === "Escape") point(null);
     else if (event.key === "-") camera.zoomBy(0.5);
-    else if (event.key === "Escape") point(-1);
     else return;
     event.preventDefault();
   }
 
   camera.followGestures();
-  surface.addEventListener("pointermove", hover);
-  surface.addEventListener("pointerdown", hover);
-  surface.addEventListener("pointerleave", (event) => event.pointerType === "touch" || point(-1));
-  surface.addEventListener("blur", () => point(-1));
+  surface.addEventListener("pointermove", (event) => point(rowAt(event)));
+  surface.addEventListener("click", (event) => camera.dragged || select(rowAt(event)));
+  surface.addEventListener("pointerleave", (event) => event.pointerType === "touch" || point(null));
+  surface.addEventListener("blur", () => point(null));
   surface.addEventListener("keydown", press);
 
-  const zoom = h("div", { class: "zoom" },
-    h("button", { "aria-label": "Zoom in", onclick: () => camera.zoomBy(2) }, "+"),
-    h("button", { "aria-label": "Zoom out", onclick: () => camera.zoomBy(0.5) }, "−"));
+  state.on(["cut", "names", "selection"], () => {
+    bringIntoView(state.row);
+    repaint();
+  });
+  const observer = new ResizeObserver(repaint);
+  observer.observe(surface);
+  state.signal.addEventListener("abort", () => observer.disconnect());
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint, { signal: state.signal });
+
   return {
-    element: h("div", { class: "map" }, surface, zoom, marker, tip,
-      h("small", {}, "Clusters are always drawn apart. A dot that leans toward another cluster is partly like it.")),
-    show(next) {
-      cut = next;
-      highlighted = null;
-      repaint();
-    },
-    highlight(label) {
-      if (label === highlighted) return;
-      highlighted = label;
+    element: h("div", { class: "map" }, surface, pin, marker, tip),
+    zoom: h("div", { class: "zoom" },
+      h("button", { "aria-label": "Zoom in", onclick: () => camera.zoomBy(2, points[state.row]) }, "+"),
+      h("button", { "aria-label": "Zoom out", onclick: () => camera.zoomBy(0.5) }, "−")),
+    setColouring(next) {
+      colouring = next;
       repaint();
     },
   };
+}
+
+/** The row nearest to a place, or null if none is within reach. */
+function nearest(points, [x, y], reach) {
+  let best = null, least = reach ** 2;
+  for (let row = 0; row < points.length; row++) {
+    const distance = (points[row][0] - x) ** 2 + (points[row][1] - y) ** 2;
+    if (distance < least) [best, least] = [row, distance];
+  }
+  return best;
 }

@@ -1,91 +1,143 @@
-// Paints the map: a dot for each row in view, in its cluster's colour.
+// Paints the map: edges, a dot for each row in view, and names.
 
-import { cssValue, dot, nearest } from "./plot.js";
+import { shorten } from "../format.js";
+import { channels, cssValue } from "./colours.js";
 
-const MOST_DOTS = 150_000;
-const MOST_ROUND_DOTS = 8000;
-const MOST_NUMBERED = 40;
+const MOST_DOTS = 200_000;
+const MOST_ROUND_DOTS = 10_000;
+const MOST_NAMED_DOTS = 60;
+const MOST_NAMED_CLUSTERS = 12;
+const MOST_NUMBERED_CLUSTERS = 40;
+const LONGEST_LINE = 20;
+const [LIT, DIMMED] = [0.85, 0.2];
 
-export function paintMap(context, { points, camera, cut, highlighted }) {
-  const { scale, left, top } = camera.projection;
+/** `isLit(row)` says which rows are selected, and is null if all are. */
+export function paintMap(canvas, { state, points, edges, camera, colouring, isLit }) {
   const { clientWidth: width, clientHeight: height } = camera.element;
-  const groups = cut.clusters.map(({ label, colour }) => {
-    const opacity = highlighted === null || highlighted === label ? 0.9 : 0.15;
-    return { colour, opacity, places: [] };
-  });
+  if (!width || !height) return;
+  [canvas.width, canvas.height] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+  const context = canvas.getContext("2d");
+  context.scale(devicePixelRatio, devicePixelRatio);
+
+  // Dots are painted in the rows' order, so that no cluster is always on top of its neighbours.
+  const { scale, left, top } = camera.projection;
   const stride = Math.ceil(points.length / MOST_DOTS / camera.zoom ** 2);
-  let nDots = 0;
-  for (let row = 0; row < points.length; row += stride) {
+  const [lit, dimmed] = [[], []];
+  const isFew = isLit && (state.found || state.cut.clusters.get(state.cluster).size < MOST_ROUND_DOTS);
+  for (let row = 0; row < points.length; row++) {
+    const on = !isLit || isLit(row);
+    if (row % stride && !(on && isFew)) continue;
     const x = left + points[row][0] * scale, y = top - points[row][1] * scale;
-    if (x < 0 || y < 0 || x > width || y > height) continue;
-    groups[cut.labels[row]].places.push(x, y);
-    nDots += 1;
+    if (x >= 0 && y >= 0 && x <= width && y <= height) (on ? lit : dimmed).push({ row, x, y });
   }
 
-  const radius = Math.max(0.7, Math.min(5.5, 0.33 * scale * Math.sqrt(stride / points.length)));
-  context.save();
-  context.scale(uPlot.pxRatio, uPlot.pxRatio);
-  (nDots <= MOST_ROUND_DOTS ? paintDiscs : paintPixels)(context, groups, radius);
-  Object.assign(context, numberStyle());
-  groups.forEach(({ places }, label) => {
-    if (groups.length <= MOST_NUMBERED || highlighted === label) paintNumber(context, label, places);
-  });
-  context.restore();
+  const nDots = lit.length + dimmed.length;
+  const radius = Math.max(0.6, Math.min(5, 0.2 * Math.sqrt((width * height) / nDots)));
+  const paintDots = (dots, ...style) => (dots.length > MOST_ROUND_DOTS ? paintPixels : paintDiscs)(context, dots, colouring, ...style);
+  paintDots(dimmed, radius, DIMMED);
+  if (edges) paintEdges(context, edges, points, camera.projection, isLit);
+  paintDots(lit, state.found ? Math.max(radius, 4) : radius, LIT);
+
+  const write = labeller(context, width, height);
+  if (!state.found) nameClusters(write, state, lit);
+  if (state.cut.result.row_ids && lit.length <= MOST_NAMED_DOTS) {
+    for (const { row, x, y } of lit) write(state.rowName(row), x, y - radius - 7, "400 11px");
+  }
 }
 
-function paintDiscs(context, groups, radius) {
-  for (const { colour, opacity, places } of groups) {
-    context.fillStyle = colour;
-    context.globalAlpha = opacity;
-    for (let i = 0; i < places.length; i += 2) dot(context, places[i], places[i + 1], radius);
+function paintEdges(context, edges, points, { scale, left, top }, isLit) {
+  const shown = isLit ? edges.filter(([from, to]) => isLit(from) || isLit(to)) : edges;
+  context.strokeStyle = cssValue("--muted");
+  context.globalAlpha = Math.max(0.05, Math.min(0.45, 7 / Math.sqrt(shown.length)));
+  context.lineWidth = 1 / devicePixelRatio;
+  for (const [from, to] of shown) {
+    context.beginPath();
+    context.moveTo(left + points[from][0] * scale, top - points[from][1] * scale);
+    context.lineTo(left + points[to][0] * scale, top - points[to][1] * scale);
+    context.stroke();
+  }
+}
+
+function paintDiscs(context, dots, { palette, indexOf }, radius, opacity) {
+  context.globalAlpha = opacity;
+  for (const { row, x, y } of dots) {
+    context.fillStyle = palette[indexOf(row)];
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fill();
   }
 }
 
 /** Several times faster than the canvas's own shapes, and dots this many are too small to look square. */
-function paintPixels(context, groups, radius) {
+function paintPixels(context, dots, { palette, indexOf }, radius, opacity) {
   const { width, height } = context.canvas;
-  const image = context.createImageData(width, height);
+  const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
-  const ratio = uPlot.pxRatio, side = Math.ceil(2 * radius * ratio);
-  for (const { colour, opacity, places } of groups) {
-    const pixel = asPixel(context, colour, opacity);
-    for (let i = 0; i < places.length; i += 2) {
-      const x = Math.max(0, Math.min(width - side, Math.round((places[i] - radius) * ratio)));
-      const y = Math.round((places[i + 1] - radius) * ratio);
-      for (let down = 0; down < side; down++) {
-        for (let across = 0; across < side; across++) pixels[(y + down) * width + x + across] = pixel;
-      }
+  const inks = new Uint32Array(Uint8Array.from(palette.flatMap((colour) => [...channels(colour), 255])).buffer);
+  const ratio = devicePixelRatio, side = Math.ceil(2 * radius * ratio);
+  for (const { row, x, y } of dots) {
+    const ink = inks[indexOf(row)];
+    const start = Math.round((y - radius) * ratio) * width + Math.max(0, Math.min(width - side, Math.round((x - radius) * ratio)));
+    for (let down = 0; down < side; down++) {
+      for (let across = 0; across < side; across++) pixels[start + down * width + across] = ink;
     }
   }
-  context.putImageData(image, 0, 0);
+  const layer = new OffscreenCanvas(width, height);
+  layer.getContext("2d").putImageData(image, 0, 0);
+  context.globalAlpha = opacity;
+  context.drawImage(layer, 0, 0, width / ratio, height / ratio);
 }
 
-function asPixel(context, colour, opacity) {
-  // A canvas gives any opaque colour back as #rrggbb.
-  context.fillStyle = colour;
-  const channels = context.fillStyle.match(/\w\w/g).map((hex) => parseInt(hex, 16));
-  return new Uint32Array(Uint8Array.of(...channels, 255 * opacity).buffer)[0];
+/** Returns `write(text, x, y, font)`, which answers false, and writes nothing, where it would cover earlier text. */
+function labeller(context, width, height) {
+  Object.assign(context, {
+    globalAlpha: 1,
+    textAlign: "center",
+    textBaseline: "middle",
+    fillStyle: cssValue("--text"),
+    strokeStyle: cssValue("--panel"),
+    lineWidth: 3.5,
+    lineJoin: "round",
+  });
+  const family = cssValue("font-family"), boxes = [], lineHeight = 13;
+  return (text, nearX, nearY, font) => {
+    context.font = `${font} ${family}`;
+    const lines = wrapped(text);
+    const across = Math.max(...lines.map((line) => context.measureText(line).width)) / 2 + 3, down = (lines.length * lineHeight) / 2 + 1;
+    const x = Math.max(across, Math.min(width - across, nearX)), y = Math.max(down, Math.min(height - down, nearY));
+    if (boxes.some((box) => Math.abs(box.x - x) < box.across + across && Math.abs(box.y - y) < box.down + down)) return false;
+    boxes.push({ x, y, across, down });
+    for (const paint of ["strokeText", "fillText"]) {
+      lines.forEach((line, i) => context[paint](line, x, y + (i - (lines.length - 1) / 2) * lineHeight));
+    }
+    return true;
+  };
 }
 
-const numberStyle = () => ({
-  globalAlpha: 1,
-  font: `700 14px ${cssValue("font-family")}`,
-  textAlign: "center",
-  textBaseline: "middle",
-  fillStyle: cssValue("--text"),
-  strokeStyle: cssValue("--panel"),
-  lineWidth: 5,
-  lineJoin: "round",
-});
+/** One line or two, broken after a comma if there is one, else at a space. */
+function wrapped(text) {
+  if (text.length <= LONGEST_LINE) return [text];
+  const at = text.lastIndexOf(", ", LONGEST_LINE) + 1 || text.lastIndexOf(" ", LONGEST_LINE);
+  const lines = at > 0 ? [text.slice(0, at), text.slice(at + 1)] : [text];
+  return lines.map((line) => shorten(line, LONGEST_LINE + 2));
+}
 
-/** Numbers tell clusters apart where colours do not. Each sits on a member near the middle. */
-function paintNumber(context, label, places) {
-  const step = 2 * Math.ceil(places.length / 1000);
-  const sample = [];
-  for (let i = 0; i < places.length; i += step) sample.push([places[i], places[i + 1]]);
-  if (!sample.length) return;
-  const middle = [0, 1].map((axis) => sample.reduce((sum, at) => sum + at[axis], 0) / sample.length);
-  const [x, y] = nearest(sample, middle, 30) < 0 ? sample[nearest(sample, middle, Infinity)] : middle;
-  context.strokeText(label, x, y);
-  context.fillText(label, x, y);
+/** Names tell clusters apart where colours do not. Where they would hide the dots, numbers stand for them. */
+function nameClusters(write, state, dots) {
+  const step = Math.ceil(dots.length / 5000);
+  const members = Map.groupBy(dots.filter((_, index) => index % step === 0), ({ row }) => state.clusterOf(row));
+  const largest = [...members].filter(([{ label }]) => label >= 0).sort(([a], [b]) => b.size - a.size);
+  const shifts = largest.length <= MOST_NAMED_CLUSTERS ? [0, -14, 14] : [];
+  for (const [{ label, name }, own] of largest.slice(0, MOST_NUMBERED_CLUSTERS)) {
+    const { x, y } = central(own), font = "600 11.5px";
+    if (!shifts.some((shift) => write(name, x, y + shift, font))) write(String(label), x, y, font);
+  }
+}
+
+/** The dot nearest to the median place: a mean may lie where the cluster is not. */
+function central(dots) {
+  const median = (axis) => Float64Array.from(dots, (dot) => dot[axis]).sort()[dots.length >> 1];
+  const [x, y] = [median("x"), median("y")];
+  const distance = (dot) => Math.hypot(dot.x - x, dot.y - y);
+  return dots.reduce((best, dot) => (distance(dot) < distance(best) ? dot : best));
 }

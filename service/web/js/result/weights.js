@@ -1,44 +1,25 @@
 // The base models' weights against their δ.
 
-import { h, panel } from "../dom.js";
-import { count } from "../format.js";
-import { cssValue, dot, scatterPlot } from "./plot.js";
+import { h, svg } from "../dom.js";
+import { count, number } from "../format.js";
 
-export function weightsPanel(models, signal) {
+const [LEFT, RIGHT, TOP, BOTTOM] = [56, 350, 10, 130];
+
+export function weightsChart(models) {
   const kept = models.filter((model) => model.selected);
   const summary = `${kept.length} of ${count(models.length, "model")} made the embedding`;
-  const deltas = kept.map(({ delta }) => delta.toFixed(2)).join(", ");
-  const chart = h("div", { class: "plot weights", role: "img", "aria-label": `${summary}, with δ ${deltas}` });
-
   const weights = models.map((model) => model.weight);
   const [low, high] = [Math.min(0, ...weights), Math.max(0, ...weights) || 1];
-  const font = `12px ${cssValue("font-family")}`;
-  const axis = (label, size) => ({
-    label,
-    size,
-    font,
-    labelFont: font,
-    labelSize: 20,
-    stroke: () => cssValue("--muted"),
-    grid: { stroke: () => cssValue("--line"), width: 1 },
-    ticks: { show: false },
-    values: (_, marks) => marks.map((mark) => mark.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 })),
-  });
+  const across = (delta) => LEFT + delta * (RIGHT - LEFT);
+  const up = (weight) => BOTTOM - ((weight - low) / (high - low)) * (BOTTOM - TOP);
 
-  function draw(plot) {
-    for (const { delta, weight, selected } of [...models.filter((model) => !model.selected), ...kept]) {
-      plot.ctx.fillStyle = cssValue(selected ? "--accent" : "--faint");
-      const [x, y] = [plot.valToPos(delta, "x", true), plot.valToPos(weight, "y", true)];
-      dot(plot.ctx, x, y, (selected ? 5.5 : 3.5) * uPlot.pxRatio);
-    }
-  }
-
-  scatterPlot(chart, {
-    scales: { x: { time: false, range: () => [0, 1] }, y: { range: () => [low, high + 0.08 * (high - low)] } },
-    axes: [axis("δ", 24), axis("weight", 44)],
-    padding: [8, 12, 0, 0],
-    draw,
-  }, signal);
-  const caption = `Each dot is a network; the higher its δ, the deeper it is. ${summary} (large dots).`;
-  return panel("Models", chart, h("small", {}, caption));
+  const label = `${summary}, with δ ${kept.map(({ delta }) => delta.toFixed(2)).join(", ")}`;
+  const chart = svg("svg", { class: "weights", viewBox: "0 0 360 155", role: "img", "aria-label": label },
+    svg("path", { d: `M${LEFT} ${TOP}V${BOTTOM}H${RIGHT}` }),
+    [0, 0.5, 1].map((delta) => svg("text", { x: across(delta), y: BOTTOM + 18, "text-anchor": "middle" }, delta === 0.5 ? "δ" : delta)),
+    [low, high].map((weight) => svg("text", { x: LEFT - 8, y: up(weight) + 4, "text-anchor": "end" }, number(weight))),
+    [...models.filter((model) => !model.selected), ...kept].map(({ delta, weight, selected }) =>
+      svg("circle", { class: selected && "kept", cx: across(delta), cy: up(weight), r: selected ? 5 : 3 })));
+  const caption = `Each dot is a network, with its weight; the higher its δ, the deeper it is. ${summary} (large dots).`;
+  return h("div", { class: "stack" }, h("h3", {}, "Models"), chart, h("small", {}, caption));
 }

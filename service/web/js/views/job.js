@@ -1,16 +1,24 @@
-// One job: its progress while it runs, then its result or why there is none.
+// One job: its progress while it runs, then its result or why there is none, and a way to run it again.
 
 import { get, post, remove } from "../api.js";
-import { fill, h } from "../dom.js";
+import { fill, h, panel } from "../dom.js";
+import { jobForm } from "../form.js";
 import { nameOf, percent, words } from "../format.js";
-import { datasetIfKept, startJob } from "../jobs.js";
-import { drafts } from "../memory.js";
+import { datasetIfKept } from "../jobs.js";
 import { problemNotice, problemSlot } from "../notices.js";
 import { chosenOptions, jobOptions } from "../options.js";
-import { resultView } from "../result/result.js";
+import { resultParts } from "../result/result.js";
+import { openResult } from "../result/state.js";
 
 const RETRY_MILLISECONDS = 2000;
 const OUTAGES = [0, 502, 503, 504];
+/** The stages whose own names would puzzle a reader who waits for them. */
+const STAGES = {
+  features: "Preparing the data",
+  "model download": "Fetching the language model, for this first time only",
+  meaning: "Reading the texts",
+  description: "Describing the clusters",
+};
 
 export async function jobView(signal, id) {
   const path = `v1/jobs/${id}`;
@@ -18,14 +26,9 @@ export async function jobView(signal, id) {
   const dataset = await datasetIfKept(job.dataset_id, signal);
   const options = chosenOptions(job.options, schemas);
   const { slot, attempt } = problemSlot();
-  const body = h("div", { class: "stack wide" });
-
-  function changeOptions() {
-    drafts.set(dataset.id, options);
-    location.hash = `#/datasets/${dataset.id}`;
-  }
-
-  const onRerun = dataset && ((n) => attempt(() => startJob(dataset, { ...options, n_clusters: n }, signal)));
+  const tools = h("div", { class: "row" });
+  const body = h("div", { class: "stack" });
+  const deleteButton = h("button", { class: "quiet", onclick: () => attempt(deleteJob) }, "Delete");
 
   async function deleteJob() {
     if (!confirm("Delete this job and its results?")) return;
@@ -37,25 +40,35 @@ export async function jobView(signal, id) {
     const progress = progressPanel(() => attempt(() => post(`${path}/cancel`)));
     fill(body, progress.element);
     try {
-      const { status, error } = await follow(job, progress.update, signal);
-      if (status === "failed") fill(body, problemNotice(error));
-      else if (status === "cancelled") fill(body, h("p", { class: "notice" }, "This job was cancelled."));
-      else fill(body, await resultView({ path, dataset, options, onRerun, signal }));
+      await showEnd(await follow(job, progress.update, signal));
     } finally {
       progress.element.remove();
     }
   }
 
+  async function showEnd({ status, error, kind }) {
+    const state = status === "succeeded" ? await openResult({ path, kind, dataset, signal }) : null;
+    const used = state?.cut.result.columns_used;
+    const form = dataset && (await jobForm({ dataset, draft: options, used, action: "Run again", signal }));
+    const title = dataset?.kind === "table" ? "Columns and options" : "Options";
+    const again = form && panel(title, form.element);
+    if (!state) {
+      const cancelled = h("p", { class: "notice" }, "This job was cancelled.");
+      return fill(body, error ? problemNotice(error, form?.remedies) : cancelled, again);
+    }
+
+    function goToForm() {
+      again.scrollIntoView();
+      again.querySelector("input").focus({ preventScroll: true });
+    }
+    const parts = await resultParts(state, { options, remedies: form?.remedies, attempt });
+    fill(tools, parts.downloads, again && h("button", { onclick: goToForm }, title), deleteButton);
+    fill(body, parts.explorer, parts.account, again, parts.technical);
+  }
+
+  fill(tools, deleteButton);
   attempt(showOutcome);
-  return [
-    h("div", { class: "row apart" },
-      h("h1", {}, nameOf(dataset)),
-      h("div", { class: "row" },
-        dataset && h("button", { onclick: changeOptions }, "Change options"),
-        h("button", { onclick: () => attempt(deleteJob) }, "Delete"))),
-    slot,
-    body,
-  ];
+  return [h("div", { class: "row apart" }, h("h1", {}, nameOf(dataset ?? job)), tools), slot, body];
 }
 
 /** Resolves to the job once it has ended. A job outlasts an outage, so this does too. */
@@ -82,7 +95,7 @@ function progressPanel(cancel) {
   function update({ status, progress }) {
     const texts = {
       queued: "Waiting for a worker…",
-      running: `${words(progress.stage ?? "starting")}… ${percent(progress.fraction)}`,
+      running: `${STAGES[progress.stage] ?? words(progress.stage ?? "starting")}… ${percent(progress.fraction)}`,
       unreachable: "No answer from the service. Trying again…",
     };
     label.textContent = texts[status] ?? "Loading the result…";

@@ -1,0 +1,76 @@
+// What a result comes to, and how the job got there.
+
+import { fill, h, panel } from "../dom.js";
+import { capital, count, duration, number, percent, whole, words } from "../format.js";
+import { inPageWords } from "../wording.js";
+import { confidenceTag, MEANING } from "./confidence.js";
+import { OUTLIER } from "./state.js";
+
+const SCORES = { ari: "ARI", nmi: "NMI" };
+/** The entries of a plan that are sentences for people. */
+const SENTENCES = { view: "What was compared", source: "How it was grouped", choice: "Why this grouping", n_clusters_reason: "Why this many" };
+const MOST_COLUMNS = 8;
+
+function definitions(className, pairs) {
+  return h("dl", { class: className }, pairs.filter(Boolean).map(([term, value]) =>
+    h("div", {}, h("dt", {}, term), h("dd", {}, value))));
+}
+
+export function headline(state) {
+  const element = h("div", { class: "headline", role: "status" });
+  function draw() {
+    const { n, result, clusters } = state.cut;
+    const outliers = clusters.get(OUTLIER)?.size ?? 0;
+    const sure = [...clusters.values()].reduce((sum, { label, size, confidence }) => sum + (label === OUTLIER ? 0 : size * confidence), 0);
+    const among = state.kind === "image" ? "" : ` in ${count(result.labels.length, state.unit)}`;
+    fill(element, h("h2", {}, h("strong", {}, count(n, "cluster")), among),
+      definitions("figures", [
+        !state.isOld && ["Mean confidence", confidenceTag(sure / (result.labels.length - outliers || 1))],
+        outliers > 0 && ["Outliers", whole(outliers)],
+        ...Object.entries(result.scores).filter(([, score]) => score != null)
+          .map(([name, score]) => [SCORES[name] ?? words(name), score.toFixed(2)]),
+      ]));
+  }
+  state.on(["cut"], draw);
+  draw();
+  return element;
+}
+
+export function accountPanel(state) {
+  const { plan, timings, columns_used: used } = state.own.result;
+  const moved = h("small", {}, `This is about the job’s own ${count(state.own.n, "cluster")}, not the number that the slider shows.`);
+  const follow = () => (moved.hidden = state.cut.n === state.own.n);
+  state.on(["cut"], follow);
+  follow();
+  return panel("How these clusters were found", moved, definitions("plan", [
+    state.kind === "table" && used?.length > 0 && ["Columns that counted", heaviest(used)],
+    ...Object.entries(SENTENCES).filter(([name]) => typeof plan[name] === "string")
+      .map(([name, term]) => [term, inPageWords(capital(plan[name]))]),
+    !state.isOld && ["How sure", MEANING],
+    ["Time", duration(timings.total)],
+  ]));
+}
+
+function heaviest(used) {
+  const counted = used.filter(({ weight }) => weight > 0).sort((a, b) => b.weight - a.weight);
+  const total = counted.reduce((sum, { weight }) => sum + weight, 0);
+  const isEven = counted[0]?.weight === counted.at(-1)?.weight;
+  const names = counted.slice(0, MOST_COLUMNS).map(({ name, weight }) => (isEven ? name : `${name} (${percent(weight / total)})`));
+  const rest = counted.length - names.length;
+  return `${names.join(", ")}${rest ? ` and ${whole(rest)} more` : ""}${isEven && counted.length > 1 ? ", all equally" : ""}.`;
+}
+
+/** The rest of the plan, under the API's own names. */
+export function planList({ plan, timings }) {
+  const decisions = Object.entries(plan).filter(([name, value]) => value != null && !(name in SENTENCES));
+  const times = Object.entries(timings).map(([stage, time]) => `${words(stage).toLowerCase()} ${duration(time)}`);
+  return definitions("plan", [...decisions.map(([name, value]) => [name, plain(value)]), ["timings", times.join(", ")]]);
+}
+
+function plain(value) {
+  if (Array.isArray(value)) return value.map(plain).join(", ") || "none";
+  if (value && typeof value === "object") {
+    return Object.entries(value).map(([name, inner]) => `${name}: ${plain(inner)}`).join("; ");
+  }
+  return typeof value === "number" && !Number.isInteger(value) ? number(value) : String(value);
+}
