@@ -121,4 +121,4 @@ def _skipped(fate: Fate, lines: list[int], example: str) -> str:
             break
     places = f"{'lines' if lines[1:] else 'line'} {', '.join(spans)}"
     places += f", {quoted(example)}" if example and fate != Fate.EMPTY else ""
-    return f"Skipped {counted(len(lines), _NOUNS[fate])} ({places}), which the export keeps."
+    return f"Skipped {counted(len(lines), _NOUNS[fate])} ({places})."

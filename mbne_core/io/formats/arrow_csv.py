@@ -71,6 +71,8 @@ def _types(body: Body, mark: Mark) -> list[pa.DataType]:
 def _read(
     body: Body, start: int, stop: int, line: int, types: list[pa.DataType], mark: Mark
 ) -> Run | None:
+    if body.spans_lines:
+        return None
     text = pa.py_buffer(body.text)[start:stop]
     # Python's csv module, left to itself on Windows, ends each line like this.
     if b"\r\r\n" in body.text[start : body.next_line(start)]:

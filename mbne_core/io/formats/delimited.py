@@ -25,7 +25,8 @@ from mbne_core.io.unpacking import Content, count_lines
 from mbne_core.options import DatasetOptions
 
 _BLOCK_BYTES = 2**22
-_CAREFUL_CELLS = 2**21
+_CAREFUL_BYTES = 2**16
+_MIN_CAREFUL_ROWS = 32
 _LIKELY_MARKS: dict[str, Mark] = {",": ".", ";": ",", ONE_COLUMN: ","}
 _HASH_BEFORE_NAME = re.compile(r"^#+\s*+(?!of\b)(?=\w)")
 
@@ -97,8 +98,8 @@ def _without_hash(names: list[str]) -> list[str]:
 def _read_blocks(body: Body, first: Record) -> Iterator[Run]:
     """Every row as text. An irregular block slows down only itself."""
     start, line = first.start, first.line
-    # Each line break may be a row, which takes room in every column.
-    n_careful = max(body.row_bytes, _CAREFUL_CELLS // body.width)
+    # Short runs keep few Python objects alive, and so the garbage collector idle.
+    n_careful = max(_MIN_CAREFUL_ROWS * body.row_bytes, _CAREFUL_BYTES)
     while start < body.tail:
         stop = min(body.next_line(start + _BLOCK_BYTES), body.tail)
         if run := read_regular(body, start, stop, line):

@@ -44,6 +44,10 @@ class Body:
         """Whether tabs may be doubled, or swapped for spaces, as in columns lined up by hand."""
         return not any(" " in cell for record in self.sample for cell in record.cells)
 
+    @cached_property
+    def spans_lines(self) -> bool:
+        return any("\n" in cell for record in self.sample for cell in record.cells)
+
     def fit(self, record: Record) -> list[str]:
         """The record's cells, if empty ones at the end are all that it has too many or too few."""
         cells = record.cells
@@ -99,27 +103,30 @@ class Body:
             start = len(self.text)
         width = len(self.sample[0].cells)
         fates = [Fate.DATA if any(record.cells) else Fate.EMPTY for record in records]
-        others = {i: Fate.COMMENT for i, record in enumerate(records) if record.is_comment(width)}
         # Files that were joined end to end repeat their header.
-        others |= {
-            i: Fate.HEADER for i, r in enumerate(records) if width > 1 and r.cells == self.names
+        header = self.names if width > 1 else None
+        others = {
+            index: Fate.HEADER if record.cells == header else Fate.COMMENT
+            for index, record in enumerate(records)
+            if record.cells == header or (record.remark and record.is_comment(width))
         }
         if start >= self.end:
             rows = [[] if i in others else record.cells for i, record in enumerate(records)]
             fates = find_fates(rows, self.n_used, has_edges=self.has_edges)
-        fates = [others.get(index, fate) for index, fate in enumerate(fates)]
+        for index, fate in others.items():
+            fates[index] = fate
         return self.run(records, fates), [*(record.start for record in records), start], line
 
     def run(self, records: list[Record], fates: list[Fate]) -> Run:
         rows = [
-            self.fit(record) if fate == Fate.DATA else self._force(record)
+            self._force(record) if fate else self.fit(record)
             for record, fate in zip(records, fates, strict=True)
         ]
         columns = list(zip(*rows, strict=True)) or [()] * self.width
         return Run(
             [pa.array(cells, pa.string()) for cells in columns],
             np.array([record.line for record in records], np.int64),
-            np.array(fates, np.int8),
+            np.frombuffer(bytes(fates), np.int8),
         )
 
     def _force(self, record: Record) -> list[str]:

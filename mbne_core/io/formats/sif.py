@@ -42,8 +42,10 @@ def is_sif(head: str) -> bool:
     """Whether the second field is one of a few words, and the others name the same things."""
     has_tabs = "\t" in head
     lines = head.split("\n", 4000)[:-1] if head.count("\n") > 20 else head.split("\n")
+    if all(len(_fields(line, has_tabs)) < 3 for line in lines[:100]):
+        return False
     rows = [fields for line in lines if len(fields := _fields(line, has_tabs)) > 1]
-    if not rows or any(len(row) == 2 or is_number(row[1]) for row in rows):
+    if any(len(row) == 2 or is_number(row[1]) for row in rows):
         return False
     types = [row[1] for row in rows]
     sources, targets = {row[0] for row in rows}, {node for row in rows for node in row[2:]}

@@ -56,15 +56,24 @@ def find_dialect(text: Content, options: DatasetOptions, limits: Limits) -> Dial
     whole_lines = attempt(ONE_COLUMN)
     if _has_one_column(whole_lines.rows, options):
         return whole_lines
-    attempts = [attempt(delimiter) for delimiter in _CANDIDATES]
-    if options.kind != "graph" and not _splits_at_spaces(attempts[-1], whole_lines):
-        attempts.pop()
-    splitting = [dialect for dialect in attempts if dialect.width > 1]
+    seen = "".join(cell for record in whole_lines.sample for cell in record.untrimmed)
+    is_spaced = " " in seen or "\t" in seen
+    attempts = [attempt(d) for d in _CANDIDATES if (is_spaced if d == WHITESPACE else d in seen)]
+    splitting = [
+        dialect
+        for dialect in attempts
+        if dialect.width > 1
+        and (
+            dialect.delimiter != WHITESPACE
+            or options.kind == "graph"
+            or _splits_at_spaces(dialect, whole_lines)
+        )
+    ]
     if splitting:
-        return max(splitting, key=_score)
+        return max(splitting, key=_score) if splitting[1:] else splitting[0]
     # Without one, a comma still makes a row ragged instead of vanishing into a number.
     is_words = options.kind != "graph" and are_documents([row[0] for row in whole_lines.rows])
-    return whole_lines if is_words else attempts[_CANDIDATES.index(",")]
+    return whole_lines if is_words else attempt(",")
 
 
 def _splits_at_spaces(spaced: Dialect, whole_lines: Dialect) -> bool:

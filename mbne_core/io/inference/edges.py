@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from mbne_core.data import Graph, WordColumn
 from mbne_core.data.phrases import counted, quoted
@@ -104,6 +103,8 @@ def _checked_weights(edges: Edges, warnings: list[str]) -> Floats:
 
 
 def _describe_parts(adjacency: Sparse) -> list[str]:
+    from scipy.sparse.csgraph import connected_components
+
     n_components = connected_components(adjacency, directed=False, return_labels=False)
     n_isolated = int(np.count_nonzero(np.diff(adjacency.indptr) == 0))
     warnings = []

@@ -13,6 +13,7 @@ from mbne_core.io.inference.numbers import is_number, is_word, spell
 from mbne_core.io.sheets import Fate
 
 _MAX_FOOTER_ROWS = 60
+_MAX_REPORT_ROWS = 20_000
 _MIN_ADDENDS = 4
 _MAX_SUMMED_COLUMNS = 12
 _ROUNDING = 0.002
@@ -67,6 +68,8 @@ def find_fates(rows: list[Row], n_used: int, *, has_edges: bool = False) -> list
 
 def warn_of_subtotals(words: Words) -> list[str]:
     """Among the rows, a total cannot be told from a category by that name."""
+    if len(words.distinct) > _MAX_REPORT_ROWS:
+        return []
     is_total = pc.match_substring_regex(words.distinct, _SUBTOTAL).to_numpy(zero_copy_only=False)
     if not is_total.any():
         return []
@@ -122,12 +125,22 @@ def _adds_up(row: Row, above: list[Row], may_exceed: bool) -> bool:
     positions = [position for position, cell in enumerate(row) if is_number(cell)]
     positions = positions[-_MAX_SUMMED_COLUMNS:]
     n_sums = 0
-    for position in positions:
-        cells = [other[position] for other in (*above, row) if position < len(other)]
-        if spelled := spell(pa.array(cells, pa.string())):
-            *values, last = spelled.values(spelled.shown_mark or ".").tolist()
-            addends = [value for value in values if value and math.isfinite(value)]
-            is_sum = math.isclose(sum(addends), last, rel_tol=_ROUNDING)
-            is_sum |= may_exceed and last > sum(map(abs, addends))
-            n_sums += is_sum and len(addends) >= _MIN_ADDENDS
-    return n_sums >= 2 - may_exceed and 3 * n_sums >= 2 * len(positions)
+    for n_tried, position in enumerate(positions, 1):
+        *values, last = _numbers([r[position] for r in (*above, row) if position < len(r)])
+        addends = [value for value in values if value and math.isfinite(value)]
+        is_sum = math.isclose(sum(addends), last, rel_tol=_ROUNDING)
+        is_sum |= may_exceed and last > sum(map(abs, addends))
+        n_sums += is_sum and len(addends) >= _MIN_ADDENDS
+        if 3 * (n_tried - n_sums) > len(positions):
+            return False
+    return n_sums >= 2 - may_exceed
+
+
+def _numbers(cells: list[str]) -> list[float]:
+    try:
+        return [float(cell or "nan") for cell in cells]
+    except ValueError:
+        pass
+    spelled = spell(pa.array(cells, pa.string()))
+    values: list[float] = spelled.values(spelled.shown_mark or ".").tolist() if spelled else []
+    return values or [math.nan]

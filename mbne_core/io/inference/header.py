@@ -123,10 +123,12 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
         n_cells, n_words = sum(map(bool, row)), sum(map(is_word, row))
         is_lone = n_cells == n_words == 1 and (n_used > 2 or (n_used == 2 and bool(row[0])))
         is_odd = len(row) != length or 2 * n_cells <= n_used
-        if not n_words or not (is_lone or is_odd or is_spaced or following > index + 1):
-            break
-        if is_edge_header(rows[following]) and not is_edge_header(row) and n_cells < n_used:
+        if n_cells < n_used and is_edge_header(rows[following]) and not is_edge_header(row):
             return following
+        # S1 over S2 is a row without values.
+        is_key = len(row) == length > 1 and _stem(row[0]) == _stem(rows[following][0]) != row[0]
+        if is_key or not n_words or not (is_lone or is_odd or is_spaced or following > index + 1):
+            break
         if len(row) == length and not is_lone and is_units_row(rows[following]):
             break
         below = [rows[i] for i in filled[position + 2 :]]
@@ -140,6 +142,10 @@ def _find_top(rows: list[Row], filled: list[int], options: DatasetOptions, is_sp
         if (is_above_names and len(rows[following]) == length) or not (is_lone or is_odd):
             break
     return top
+
+
+def _stem(cell: str) -> str:
+    return "".join(filterfalse(str.isdecimal, cell[:100]))
 
 
 def _is_full_header(row: Row, body: list[Row], n_used: int, options: DatasetOptions) -> bool:

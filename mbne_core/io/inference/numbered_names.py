@@ -12,6 +12,7 @@ _MIN_SERIES = 4
 _LONG_SERIES = 8
 _JUDGED_ROWS = 30
 _MAX_YEAR_STEP = 10
+_FAR = 4
 _VERY_FAR = 20
 
 Row = list[str]
@@ -63,7 +64,11 @@ def _are_unusual_years(cells: Row, below: list[Row], row: Row, body: list[Row]) 
     if len(cells) == 1:
         is_apart = len(below) >= _MIN_ROWS and min(_gaps(values, below), default=0) > 1
         return not alike and is_word(row[0]) and (is_apart or _has_corner(row, body, False))
-    if len(steps := _steps(values)) == 1 and 0 < abs(min(steps)) <= _MAX_YEAR_STEP:
+    steps = _steps(values)
+    is_even = len(steps) == 1 and 0 < abs(min(steps)) <= _MAX_YEAR_STEP
+    if len(cells) == 2:
+        return not alike and (is_even or min(_gaps(values, below), default=0) > 0)
+    if is_even:
         return 2 * sum(_steps(other) == steps for other in alike) <= len(below) - bool(alike)
     return not alike and (_is_monotonic(values) or len(cells) >= _MIN_SERIES)
 
@@ -84,7 +89,7 @@ def _has_corner(row: Row, body: list[Row], is_series: bool) -> bool:
 
 def _stands_out(values: list[float], below: list[Row], is_unlike: bool) -> bool:
     gaps, rows = _gaps(values, below), list(map(_floats, below))
-    is_outside, is_far = (2 * sum(gap > least for gap in gaps) > len(values) for least in (0, 1))
+    is_outside, is_far = (2 * sum(gap > least for gap in gaps) > len(values) for least in (0, _FAR))
     if not _is_monotonic(values):
         return is_unlike and min(gaps, default=0) > 1
     if len(_steps(values)) == 1:

@@ -38,6 +38,8 @@ FILES = {
     "upper with dashes": FRAME.where(~LOWER).to_csv(na_rep="-"),
     "lower with zeros": saved(np.save, np.tril(DISTANCES)),
     "bare lower": FRAME.where(LOWER).to_csv(index=False, header=False),
+    "columns in another order": FRAME[NAMES[::-1]].to_csv(),
+    "R's print": FRAME.where(~LOWER.T).iloc[1:, :-1].to_csv(),
     "growing lines": ragged(LOWER, ",", ",".join(["", *NAMES])),
     "shrinking lines": ragged(LOWER.T, "\t"),
     "phylip": ragged(LOWER | LOWER.T, "  ", "   14"),

@@ -6,8 +6,6 @@ import PIL.Image
 import pytest
 
 from mbne_core.data import summarize
-from mbne_core.encode import prepare
-from mbne_core.options import JobOptions
 from tests.mbne_core.io.writers import picture, read_data, saved
 
 DOCUMENTS = [
@@ -18,6 +16,10 @@ DOCUMENTS = [
 ]
 FRAME = pd.DataFrame({"text": DOCUMENTS, "topic": list("aabb")})
 SHADES = np.tile(np.arange(0, 240, 8, dtype=np.uint8), (20, 1))
+
+
+def documents_of(texts):
+    return next(column for column in texts.table.columns if column.role == "text").cells()
 
 
 @pytest.mark.parametrize("kind", [None, "text"])
@@ -35,7 +37,7 @@ SHADES = np.tile(np.arange(0, 240, 8, dtype=np.uint8), (20, 1))
     ids=range(7),
 )
 def test_documents_are_the_same_in_every_format(content, kind):
-    assert prepare(read_data(content, kind=kind), JobOptions()).texts == DOCUMENTS
+    assert documents_of(read_data(content, kind=kind)) == DOCUMENTS
 
 
 def test_a_blank_line_is_an_empty_document():
@@ -44,7 +46,7 @@ def test_a_blank_line_is_an_empty_document():
 
 def test_sentences_that_all_hold_a_comma_are_not_split():
     lines = ["Hello, world of cats", "Goodbye, world of dogs", "Well, cats and dogs"]
-    assert prepare(read_data("\n".join(lines), kind="text"), JobOptions()).texts == lines
+    assert documents_of(read_data("\n".join(lines), kind="text")) == lines
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,7 @@ LISTS = {
 @pytest.mark.parametrize("name", LISTS)
 def test_one_column_of_text_is_never_split_and_loses_no_line(name, header, kind):
     data = read_data("\n".join([*header, *LISTS[name]]), kind=kind)
-    assert data.table.columns[0].cells() == LISTS[name]
+    assert documents_of(data) == LISTS[name]
 
 
 def test_a_lone_word_over_many_phrases_is_their_name_with_a_warning():
@@ -122,3 +124,23 @@ def test_a_lone_word_over_many_phrases_is_their_name_with_a_warning():
 )
 def test_words_between_spaces_are_cells_beside_numbers_or_as_a_few_codes(content):
     assert len(summarize(read_data(content)).columns) == 3
+
+
+@pytest.mark.parametrize(
+    ("above", "line"),
+    [
+        ("", "Error {} on page one"),
+        ("keyword\n", "iphone {}"),
+        ("keyword\n", "hotel {}, rome"),
+        ("问题\n", "今天天气很好我们去公园{}"),
+        ("# Exported today\nquery\n", "dog bed size {}"),
+    ],
+)
+def test_lines_of_one_shape_are_still_text(above, line):
+    lines = [line.format(i) for i in range(24)]
+    assert documents_of(read_data(above + "\n".join(lines))) == lines
+
+
+def test_one_column_of_short_texts_in_a_typed_format_is_documents():
+    frame = pd.DataFrame({"q": LISTS["words"]})
+    assert documents_of(read_data(saved(frame.to_parquet))) == LISTS["words"]

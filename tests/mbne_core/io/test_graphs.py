@@ -176,3 +176,15 @@ def test_a_graphml_node_gets_the_default_of_a_key():
         <graph><node id="a"><data key="c">y</data></node><node id="b"/>
         <edge source="a" target="b"/></graph></graphml>"""
     assert read_data(content).attributes[0].cells() == ["y", "x"]
+
+
+@pytest.mark.parametrize("kind", [None, "graph"])
+def test_an_edge_list_may_have_a_grouped_header_units_and_a_total(kind):
+    content = "Ends,,Size\nsource,target,weight\n,,-\na,b,1\nb,c,2\nTotal,,3\n"
+    assert edges_of(read_data(content, kind=kind)) == {("a", "b"): 1, ("b", "c"): 2}
+
+
+def test_numbers_that_meet_themselves_by_chance_are_two_sets_of_nodes():
+    rows = "".join(f"{i % 9},{i % 11}\n" for i in range(60))
+    assert len(read_data("pupil,quiz\n" + rows, kind="graph").nodes) == 20
+    assert "two sets of nodes" in read_data(rows, kind="graph").warnings[0]

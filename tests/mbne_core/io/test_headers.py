@@ -40,9 +40,10 @@ def check(content, names, warning=""):
         ["Nation", 2020, 2015, 2010, 1990],
         ["probe", 400, 402.5, 405, 407.5],
         ["probe", 0, 1, 6, 24],
+        ["Shop", 202311, 202312, 202401, 202402],
         ["gene", 1071, 998, 1400, 23],
     ],
-    ids=["years", "falling years", "wavelengths", "hours", "sample numbers"],
+    ids=["years", "falling years", "wavelengths", "hours", "months", "sample numbers"],
 )
 def test_numbers_may_name_the_columns(header, write):
     check(write(header, *ROWS), list(map(str, header)))
@@ -52,11 +53,12 @@ def test_numbers_may_name_the_columns(header, write):
     "rows",
     [
         [[1990 + i, 2000 + i, 2005 + 2 * i] for i in range(9)],
+        [[1996, 1998], *np.random.default_rng(0).integers(1990, 2024, (9, 2)).tolist()],
         [[1 + i, 2 + i, 3 + i, 4 + i] for i in range(9)],
         [[2, 3, 4, 5], *np.random.default_rng(0).integers(1, 6, (9, 4)).tolist()],
         [[5, 3, 1, 0], *np.random.default_rng(0).uniform(0, 6, (9, 4)).round(2).tolist()],
     ],
-    ids=["years", "steps", "answers", "whole by chance"],
+    ids=["years", "two years", "steps", "answers", "whole by chance"],
 )
 def test_a_first_row_of_numbers_like_the_others_is_data(rows):
     np.testing.assert_array_equal(read_data(csv_of(*rows)).numbers, rows)
@@ -64,7 +66,14 @@ def test_a_first_row_of_numbers_like_the_others_is_data(rows):
 
 @in_each_format
 @pytest.mark.parametrize(
-    "units", [["", "kg", "cm", "°C", "m/s"], ["-", "[mg/L]", "", "", "(%)"], ["", "", "kg", "", ""]]
+    "units",
+    [
+        ["", "kg", "cm", "°C", "m/s"],
+        ["-", "[mg/L]", "", "", "(%)"],
+        ["", "", "kg", "", ""],
+        ["", "-", "-", "-", "-"],
+        ["", *["tonnes"] * 4],
+    ],
 )
 def test_a_row_of_units_is_skipped(units, write):
     check(write(HEADER, units, *ROWS), HEADER, "units row (line 2")
@@ -198,3 +207,19 @@ def test_transposed_rows_may_hold_words_or_come_as_a_matrix():
     assert roles_of(content, transpose=True) == roles
     for bare in (saved(np.save, VALUES), saved(np.savetxt, VALUES)):
         np.testing.assert_array_equal(read_data(bare, transpose=True).numbers, VALUES.T)
+
+
+def test_a_long_table_loses_its_total_even_without_a_label():
+    rows = [[f"r{i}", i % 97, i % 13] for i in range(6000)]
+    total = ["", *np.sum([row[1:] for row in rows], axis=0)]
+    assert read_data(csv_of(HEADER[:3], *rows, total)).n_rows == 6000
+
+
+def test_a_subtotal_among_the_rows_gets_a_warning():
+    table = read_data(csv_of(HEADER, *ROWS[:4], ["North Total", 1, 2, 3, 4], *ROWS[4:]))
+    assert table.n_rows == 9 and 'row 5, "North Total"' in table.warnings[0]
+
+
+def test_questions_may_stand_over_answers_in_words():
+    answers = [[["Yes", "No"][i % 2], ["Often", "Never"][i % 3 > 0]] for i in range(9)]
+    assert read_data(csv_of(["Q1", "Q2"], ["Like it?", "How often?"], *answers)).n_rows == 9

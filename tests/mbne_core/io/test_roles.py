@@ -41,6 +41,7 @@ def with_column(name, values):
         ("empty", [np.nan] * N_ROWS, "ignored"),
         ("colour", ["red", "none", "blue"] * 10, "category"),
         ("member", [True, False] * 15, "category"),
+        ("signup", 44_000 + VARIED, "ignored"),
         ("ticked", ["Cat", None] * 15, "category"),
         ("box", [1, np.nan] * 15, "category"),
         ("age group", ["10-14", "15-19", "$0 - $24,999"] * 10, "category"),
