@@ -64,7 +64,7 @@ def _refuse_binary(head: bytes) -> None:
     if len(_CONTROL.findall(head)) > len(head) / 100:
         raise UnreadableFormatError(
             "The upload is neither text nor a known binary format. Send CSV, xlsx, Parquet, JSON, "
-            ".npy, .npz, a graph file, PNG or JPEG; for text in an unusual encoding, set encoding."
+            ".npy, .h5ad, a graph file, PNG or JPEG; for text in an unusual encoding, set encoding."
         )
 
 

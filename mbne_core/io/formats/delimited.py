@@ -52,8 +52,8 @@ def read_delimited(
         # Some edges may have a weight and others none.
         width = max(width, min(3, max(len(record.cells) for record in rows)))
     body = Body(text, dialect.delimiter, rows, layout.names, width, is_graph)
-    # A cell takes a byte at least, so a short text is within the limits uncounted.
-    if len(text) > min(limits.rows * width, limits.unpacked_bytes // 8):
+    # Even a blank line takes a byte, so a short text is within the limits uncounted.
+    if len(text) > min(limits.rows, limits.unpacked_bytes // (8 * width)):
         limits.check_cells(count_lines(text) - rows[0].line + 1, width)
 
     between = records[layout.first - len(layout.between) : layout.first]

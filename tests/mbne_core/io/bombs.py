@@ -103,6 +103,10 @@ def bombs():
         "json of many keys": json.dumps([{f"k{i}": 1} for i in range(50_000)]).encode(),
         "gml nesting": b"graph [ " * 10**5,
         "graphml nesting": b"<graphml>" + b"<graph>" * 10**5,
+        "csv of many blank lines": (b"1," * 4999 + b"1\n") * 9
+        + b"\n" * 10**6
+        + b"1," * 4999
+        + b"1",
         "csv of many columns": b"1," * 10**6 + b"1\n",
     }
 
