@@ -147,7 +147,9 @@ def test_a_similarity_matrix_has_traits_but_is_not_named_by_them():
 
 
 def test_embeddings_are_named_by_the_column_beside_them():
-    frame = pd.DataFrame({"v": list(blobs(60, n_columns=32)), "topic": ["art", "law", "sport"] * 20})
+    frame = pd.DataFrame(
+        {"v": list(blobs(60, n_columns=32)), "topic": ["art", "law", "sport"] * 20}
+    )
     profiles = run(frame, n_clusters=3, exclude=["topic"]).profiles
     assert {p.name for p in profiles} == {"Topic: art", "Topic: law", "Topic: sport"}
     assert all(profile.features for profile in profiles)
