@@ -40,9 +40,9 @@ class Predictor:
     nearest_only: bool = False
     """Whether the job's own rows took the label of their nearest point, as new rows then do."""
 
-    def around(self, rows: Matrix) -> Neighbours:
+    def around(self, rows: Matrix, count: int = N_VOTERS) -> Neighbours:
         """The points nearest to each of some projected rows."""
-        return nearest(self.points, self.lists, rows, N_VOTERS, self.projection.unit_length)
+        return nearest(self.points, self.lists, rows, count, self.projection.unit_length)
 
 
 def predict(predictor: Predictor, data: Data, n_threads: int | None = None) -> Prediction:
@@ -50,11 +50,14 @@ def predict(predictor: Predictor, data: Data, n_threads: int | None = None) -> P
 
     A sparse row that shares no feature with any point goes to the first cluster with confidence 0.
     """
-    with threads.using(n_threads or cpu_count()):
-        found = predictor.around(project(predictor.projection, encode(predictor.encoder, data)))
     known, n_voters = predictor.known, 1 if predictor.nearest_only else N_VOTERS
-    voters = found.rows[:, :n_voters]
-    weights = np.square(1 / (found.distances[:, :n_voters].astype(float) + 1e-100))
+    with threads.using(n_threads or cpu_count()):
+        rows = project(predictor.projection, encode(predictor.encoder, data))
+        # The search is approximate, so only the job's own count finds the point that the job did.
+        voters, distances = found = predictor.around(rows, n_voters)
+        if predictor.outliers and n_voters < N_VOTERS:
+            found = predictor.around(rows)
+    weights = np.square(1 / (distances.astype(float) + 1e-100))
     weights /= weights.sum(axis=1, keepdims=True).clip(1e-300)
     votes = np.where(voters < 0, known.labels[known.labels >= 0].min(), known.labels[voters])
     support = sum((votes == votes[:, [voter]]) * weights[:, [voter]] for voter in range(n_voters))
