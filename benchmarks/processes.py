@@ -145,9 +145,10 @@ class RedisServer(Program):
 
     def start(self):
         super().start()
-        self.wait_for(self._listens, "the server to listen")
+        self.wait_for(self._has_loaded, "the server to load its data")
 
-    def _listens(self):
-        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
-            return True
+    def _has_loaded(self):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)) as connection:
+            connection.sendall(b"PING\r\n")
+            return not connection.recv(64).startswith(b"-LOADING")
         return False
