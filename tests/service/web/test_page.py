@@ -120,6 +120,19 @@ def test_a_bad_file_is_explained_without_curl_and_the_next_file_works(visit, ser
     expect(page.get_by_role("heading", name="flowers.csv")).to_be_visible()
 
 
+def test_a_refused_job_offers_its_fix_as_a_button(visit, service):
+    page = visit(service, refusals=[422])
+    lines = [f"{'tbd' if n == 14 else n % 7},{n % 5 + n % 2 * 30},{n % 3}" for n in range(200)]
+    upload(page, "prices.csv", "\n".join(["unit price,b,c", *lines]).encode())
+    page.get_by_label("Number of clusters").fill("2")
+    button(page, "Find clusters").click()
+
+    button(page.get_by_role("alert"), "Switch off: unit price").click()
+
+    expect(cards(page)).to_have_count(2)
+    assert service.client.get(api_path(page)).json()["options"]["exclude"] == ["unit price"]
+
+
 def test_messages_name_the_pages_fields_and_leave_the_users_text_alone(page):
     assert {message: page.evaluate(IN_PAGE_WORDS, message) for message in WORDINGS} == WORDINGS
 

@@ -246,6 +246,19 @@ def test_a_map_of_70_000_rows_is_drawn_and_can_be_pointed_at(visit, service, flo
     expect(page.locator(".tip")).to_contain_text("row 70,000")
 
 
+def test_a_job_outlives_its_dataset_and_says_what_went_with_it(visit, service, run):
+    address = run(FLOWERS.read_bytes(), n_clusters=3, name="gone.csv")
+    job = service.client.get(f"/v1{address.removeprefix('/#')}").json()
+    service.client.delete(job["links"]["dataset"]).raise_for_status()
+
+    page = visit(service, address, refusals=[404])
+
+    expect(page.get_by_text("The uploaded file was deleted")).to_be_visible()
+    expect(cards(page)).to_have_count(3)
+    assert shows(page, BLUE)
+    assert download(page, "Download as CSV")[0] == "gone-3-labels.csv"
+
+
 def test_jobs_that_the_first_release_stored_open_and_say_what_they_lack(visit, redis, start_api):
     archive.restore(RELEASED_STORE, Redis.from_url(redis.url))
     api = start_api(readers=1)

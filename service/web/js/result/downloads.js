@@ -7,7 +7,7 @@ const FORMATS = { csv: "CSV", xlsx: "Excel", parquet: "Parquet", npy: "NumPy", j
 
 /** `hasRows` says whether the job can give the user's own rows back. */
 export function makeDownloads(state, hasRows, attempt) {
-  const stem = (state.dataset?.name ?? "mbne").replace(/(\.\w+)?(\.gz)?$/, "");
+  const stem = (state.fileName ?? "mbne").replace(/(\.\w+)?(\.gz)?$/, "");
 
   async function save(button, address, name) {
     if (button.ariaBusy === "true") return;

@@ -10,7 +10,7 @@ const [GOOD_SHARE, GOOD_PEAK_SHARE] = [0.95, 0.75];
 export function cutSlider(state, attempt) {
   const own = state.own.n;
   const heights = heightsOf(state.levels ?? []);
-  const good = goodLevels(heights);
+  const good = goodLevels(heights, own);
   const max = Math.min(state.mostClusters, Math.max(20, 2 * own, state.cut.n, ...good));
   const slider = h("input", { type: "range", min: 1, max, value: state.cut.n, "aria-label": "Clusters", oninput: recut });
   const output = h("output", {});
@@ -67,10 +67,10 @@ function heightsOf(levels) {
   return new Map(best > worst ? levels.map(({ n_clusters: n, score }) => [n, (score - floor) / (best - floor)]) : []);
 }
 
-function goodLevels(heights) {
+function goodLevels(heights, own) {
   const all = [...heights];
   const isPeak = (height, i) => height > (all[i - 1]?.[1] ?? 0) && height >= (all[i + 1]?.[1] ?? 0);
   return all
     .filter(([, height], i) => height >= (isPeak(height, i) ? GOOD_PEAK_SHARE : GOOD_SHARE))
-    .sort((a, b) => b[1] - a[1]).slice(0, MOST_GOOD).map(([n]) => n).sort((a, b) => a - b);
+    .sort((a, b) => (b[0] === own) - (a[0] === own) || b[1] - a[1]).slice(0, MOST_GOOD).map(([n]) => n).sort((a, b) => a - b);
 }

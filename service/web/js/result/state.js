@@ -33,9 +33,9 @@ class ResultState extends EventTarget {
   typedNames = new Map();
   #saving;
 
-  constructor({ path, dataset, kind, signal }) {
+  constructor({ path, dataset, fileName, kind, signal }) {
     super();
-    Object.assign(this, { path, dataset, kind, signal, unit: unitOf(kind) });
+    Object.assign(this, { path, dataset, fileName, kind, signal, unit: unitOf(kind) });
   }
 
   on(events, listener) {

@@ -46,8 +46,8 @@ export async function jobView(signal, id) {
     }
   }
 
-  async function showEnd({ status, error, kind }) {
-    const state = status === "succeeded" ? await openResult({ path, kind, dataset, signal }) : null;
+  async function showEnd({ status, error, kind, dataset_name: fileName }) {
+    const state = status === "succeeded" ? await openResult({ path, kind, fileName, dataset, signal }) : null;
     const used = state?.cut.result.columns_used;
     const form = dataset && (await jobForm({ dataset, draft: options, used, action: "Run again", signal }));
     const title = dataset?.kind === "table" ? "Columns and options" : "Options";
