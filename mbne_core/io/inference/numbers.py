@@ -37,6 +37,7 @@ _PATTERNS: dict[Mark, str] = {".": _pattern("."), ",": _pattern(",")}
 _ANY_NUMBER = re.compile("|".join(_PATTERNS.values()))
 _MISSING = sorted(MISSING_NUMBERS)
 _N_PROBED = 100
+_MAX_SHORT_BYTES = 2000
 _MIN_FLAGGED_SHARE = 0.8
 
 # Eurostat's letters, which come in this order, or the mark of a footnote.
@@ -130,6 +131,10 @@ def _spell(words: Cells) -> Spellings:
 
 
 def _matches(words: Cells, pattern: str) -> Array:
+    # Arrow compiles the pattern at each call, which would be most of the work on a wide table.
+    if words.nbytes <= _MAX_SHORT_BYTES:
+        search = re.compile(pattern).search
+        return np.array([search(word) is not None for word in words.to_pylist()], bool)
     matched: Array = pc.match_substring_regex(words, pattern).to_numpy(zero_copy_only=False)
     return matched
 
