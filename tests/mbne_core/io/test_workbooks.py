@@ -29,7 +29,7 @@ def test_a_merged_cell_fills_its_range_unless_it_is_a_title(format):
     rows += [[5, 1, 2], [None, 3, 4], [None, 5, 7], [8, 9, None]]
     merged = [(0, 0, 0, 2), (1, 0, 2, 0), (1, 1, 1, 2), (3, 0, 5, 0), (6, 1, 6, 2)]
     table = read_data(WRITERS[format]({"data": rows}, merged))
-    assert [column.name for column in table.columns] == ["dose", "size: low", "size: high"]
+    assert [column.name for column in table.columns] == ["dose", "low", "high"]
     assert table.numbers.tolist() == [[5, 1, 2], [5, 3, 4], [5, 5, 7], [8, 9, 9]]
 
 
