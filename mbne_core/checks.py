@@ -6,10 +6,15 @@ from mbne_core.data.summary import Summary
 from mbne_core.encode import check_columns
 from mbne_core.errors import InvalidDataError, InvalidOptionsError, NotEnoughMemoryError
 from mbne_core.mbn.plan import Plan, make_plan
-from mbne_core.options import EXACT_ROWS, PCA_COMPONENTS, JobOptions
+from mbne_core.options import EXACT_ROWS, MOST_POINTS, PCA_COMPONENTS, JobOptions
 
-MAX_ROWS = 4_000_000
-"""A centroid's turn has 21 bits, and half of the rows are centroids."""
+MOST_LAYER_ROWS = 4_000_000
+"""A centroid's turn has 21 bits, and half of a bottom layer's rows are centroids."""
+AUTO_VIEWS = 6
+SMALL_TEXTS = 300
+CATEGORY_FEATURES = 33
+TEXT_FEATURES = 512
+MODEL_BYTES = 600 * 2**20
 PROCESS_BYTES = 400 * 2**20
 
 
@@ -21,10 +26,10 @@ def check_job(summary: Summary, options: JobOptions, memory_bytes: int | None) -
             f"n_clusters is {options.n_clusters:,}, but the data has only {summary.n_rows:,} rows. "
             "Ask for fewer clusters, or send more rows."
         )
-    if summary.n_rows > MAX_ROWS:
+    if summary.n_rows > MOST_LAYER_ROWS and not _is_sampled(options):
         raise InvalidDataError(
-            f"The data has {summary.n_rows:,} rows, and a job takes at most {MAX_ROWS:,}. "
-            "Cluster a sample, and predict the rest."
+            f"The data has {summary.n_rows:,} rows. The paper's methods and exact=true take at "
+            f"most {MOST_LAYER_ROWS:,}. Use method=auto without exact, or send a sample."
         )
     if memory_bytes is not None and estimate_memory(summary, options) > memory_bytes:
         raise NotEnoughMemoryError(_what_would_fit(summary, options, memory_bytes))
@@ -33,20 +38,29 @@ def check_job(summary: Summary, options: JobOptions, memory_bytes: int | None) -
 def estimate_memory(summary: Summary, options: JobOptions) -> int:
     """Peak bytes of the computing process, erring on the high side."""
     plan, n_rows = _plan_for(summary, options), summary.n_rows
-    n_clusters = options.n_clusters or 50
-    layer = 4 * plan.n_clusterings  # Bytes a row, for one array of codes.
+    n_clusters, n_points = options.n_clusters or 50, n_rows
+    layer = 4 * plan.n_clusterings  # Bytes a point, for one array of codes.
     if summary.n_nonzero is None:
+        n_points = min(n_rows, MOST_POINTS) if _is_sampled(options) else n_rows
         width = min(summary.n_features, options.pca or PCA_COMPONENTS)
         width = summary.n_features if options.pca == 0 else width
-        data = n_rows * (8 * summary.n_features + 12 * width)
+        data = n_rows * (8 * summary.n_features + 40) + 12 * n_points * width
         if options.metric == "precomputed":
             data = 40 * n_rows**2
     else:
         data = 60 * summary.n_nonzero + 3 * layer * summary.n_features + 1200 * n_rows
-    is_exact = options.exact or n_rows <= EXACT_ROWS
+    if options.method == "auto":
+        n_categories = sum(column.role == "category" for column in summary.columns)
+        n_texts = _n_embedded(summary, options)
+        encoded = 2 * CATEGORY_FEATURES * n_categories + 12 * TEXT_FEATURES * n_texts
+        data += n_rows * encoded + MODEL_BYTES * bool(n_texts)
+        # Each view holds several dense copies of the landmarks, and each candidate its labels.
+        n_dense = summary.n_features if summary.n_nonzero is None else 0
+        data += (n_rows if options.exact else min(n_rows, EXACT_ROWS)) * (48 * n_dense + 60_000)
+    is_exact = (options.exact and options.method != "auto") or n_rows <= EXACT_ROWS
     n_landmarks = n_rows if is_exact else min(n_rows, max(EXACT_ROWS, 24 * n_clusters))
-    layers = n_rows * (5 * layer + 600) + plan.n_models * n_landmarks * (layer + 4 * n_clusters)
-    results = 24 * n_rows * (n_clusters + 16)
+    layers = n_points * (5 * layer + 600) + plan.n_models * n_landmarks * (layer + 4 * n_clusters)
+    results = 24 * n_points * (n_clusters + 16)
     linkage = 8 * (n_rows if is_exact else EXACT_ROWS) ** 2
     return PROCESS_BYTES + data + max(layers, results) + linkage
 
@@ -54,16 +68,31 @@ def estimate_memory(summary: Summary, options: JobOptions) -> int:
 def is_small(summary: Summary, options: JobOptions) -> bool:
     """Whether the job takes a few seconds at most."""
     plan = _plan_for(summary, options)
-    work = summary.n_rows * plan.n_models * plan.n_clusterings * (1 if plan.shares_bottom else 8)
+    passes = AUTO_VIEWS if options.method == "auto" else 1 if plan.shares_bottom else 8
+    work = summary.n_rows * plan.n_models * plan.n_clusterings * passes
     n_values = summary.n_nonzero or summary.n_rows * summary.n_features
-    deep = plan.delta_max > 0.95
+    is_slow = plan.delta_max > 0.95 or summary.n_rows * _n_embedded(summary, options) > SMALL_TEXTS
     return (
-        summary.n_rows <= EXACT_ROWS and work <= 16_000_000 and n_values <= 4_000_000 and not deep
+        summary.n_rows <= EXACT_ROWS
+        and work <= 16_000_000
+        and n_values <= 4_000_000
+        and not is_slow
     )
 
 
+def _is_sampled(options: JobOptions) -> bool:
+    return options.method == "auto" and not options.exact
+
+
+def _n_embedded(summary: Summary, options: JobOptions) -> int:
+    """Texts in each row that may go through a model."""
+    if options.method != "auto" and options.text_by != "meaning":
+        return 0
+    return 0 if options.text_by == "words" else summary.n_texts
+
+
 def _plan_for(summary: Summary, options: JobOptions) -> Plan:
-    return make_plan(options, summary.kind, summary.n_rows, summary.n_features)
+    return make_plan(options, summary.kind)
 
 
 def _what_would_fit(summary: Summary, options: JobOptions, memory_bytes: int) -> str:

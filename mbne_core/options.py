@@ -20,6 +20,10 @@ Scale = Literal["auto", "none", "standard"]
 MAX_CLUSTERS = 1000
 EXACT_ROWS = 4000
 """Up to this many distinct rows, nothing is approximated."""
+MOST_POINTS = 100_000
+"""Of more dense rows than this, `auto` keeps a sample, and each other row follows its nearest."""
+MOST_SPARSE_POINTS = 1_000_000
+"""The same for sparse rows, whose one nearest is a far weaker guide than all their neighbours."""
 IMAGE_SEGMENTS = 8
 PCA_COMPONENTS = 100
 

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from mbne_core.data import Data, Graph
 from mbne_core.describe.prediction import predict
 from mbne_core.encode.meaning import bert
 from mbne_core.io import from_python
-from mbne_core.options import EXACT_ROWS, JobOptions
+from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
+from mbne_core.search.auto import DEEP_FROM, N_LANDMARKS
 
 
 def warm_up() -> None:
@@ -18,15 +20,21 @@ def warm_up() -> None:
     random = np.random.default_rng(0)
     # Any fuller, and the readers would make it dense.
     wide = sparse.random_array((40, 200), density=0.08, format="csr", rng=random)
-    runs: list[tuple[Any, dict[str, Any]]] = [
-        (random.random((EXACT_ROWS + 1, 4)), {"pca": 2}),
-        (random.random((60, 4)), {"n_clusters": None}),
-        (random.random((40, 4)), {"method": "mbn"}),
-        (wide, {}),
-        (wide @ wide.T, {"metric": "precomputed"}),
+    many = from_python(random.random((DEEP_FROM * N_LANDMARKS + 1, 4)))
+    edges = sparse.triu(wide @ wide.T, 1, format="csr")
+    runs: list[tuple[Data, dict[str, Any]]] = [
+        (many, {"scale": "none", "pca": 2}),
+        (from_python(random.random((60, 20))), {"n_clusters": None}),
+        (from_python(random.random((40, 4))), {"method": "mbn"}),
+        (from_python(wide), {}),
+        (from_python(wide), {"method": "mbn-so"}),
+        (from_python(wide @ wide.T), {"metric": "precomputed", "method": "fmbn-e"}),
+        (Graph([str(node) for node in range(40)], edges + edges.T), {}),
     ]
-    for matrix, options in runs:
+    for data, options in runs:
         small = {"n_clusters": 2, "n_models": 1, "n_clusterings": 16, "delta_max": 0.3}
-        result = cluster(from_python(matrix), JobOptions.model_validate(small | options))
+        result = cluster(data, JobOptions.model_validate(small | options))
+        if data is not many:
+            _ = result.points  # The map is drawn when it is first asked for.
         if result.predictor:
-            predict(result.predictor, from_python(matrix[:4]))
+            predict(result.predictor, data)

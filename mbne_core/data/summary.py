@@ -33,6 +33,11 @@ class Summary:
     n_unlisted: int = 0
     """The width of a bare matrix that is too wide to list in `columns`."""
 
+    @property
+    def n_texts(self) -> int:
+        """In each row."""
+        return max(sum(column.role == "text" for column in self.columns), self.kind == "text")
+
 
 def unnamed_column(position: int) -> str:
     """The name of a column that has none, from its position counted from 0."""

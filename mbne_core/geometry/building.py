@@ -1,49 +1,116 @@
 """From features in the user's units to the space of their distinct points."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from mbne_core.encode import Features
 from mbne_core.geometry.duplicates import distinct_rows
+from mbne_core.geometry.landmarks import sample_rows
 from mbne_core.geometry.neighbours import dense
-from mbne_core.geometry.projection import NARROW, Scaling, fit_projection, project
-from mbne_core.geometry.space import DenseSpace, GraphSpace, SimilaritySpace, Space, SparseSpace
-from mbne_core.numerics.arrays import Floats, Matrix
+from mbne_core.geometry.projection import Projection, Scaling, fit_projection, project
+from mbne_core.geometry.space import (
+    DenseSpace,
+    GraphSpace,
+    SimilaritySpace,
+    Space,
+    SparseSpace,
+    nearest,
+)
+from mbne_core.numerics.arrays import Floats, Ints, Matrix
 from mbne_core.numerics.randomness import derive
-from mbne_core.options import EXACT_ROWS, PCA_COMPONENTS, JobOptions
+from mbne_core.options import (
+    EXACT_ROWS,
+    MOST_POINTS,
+    MOST_SPARSE_POINTS,
+    PCA_COMPONENTS,
+    JobOptions,
+)
 
-SAME_UNITS = 4
-"""Columns share a unit if the widest range is at most this many times the lower quartile."""
+PASS_VALUES = 8_000_000
+"""The rows outside a space's sample are projected this many values at a time."""
 
 
 def make_space(features: Features, options: JobOptions) -> Space:
-    projection, scaling = None, choose_scaling(features, options)
+    """As the paper has it: every distinct row, scaled only if asked, and reduced if wide."""
     if features.metric == "precomputed":
-        points = _similarities(features.matrix)
-    else:
-        is_cosine, key = features.metric == "cosine", derive(options.seed, "pca")
-        n_components = 0 if sparse.issparse(features.matrix) else PCA_COMPONENTS
-        n_components = n_components if options.pca is None else options.pca
-        projection = fit_projection(features.matrix, scaling, is_cosine, n_components, key)
-        points = project(projection, features.matrix)
+        space = _distinct(_similarities(features.matrix), features, None, "none", options)
+        return _for_users_rows(space, features)
+    scaling: Scaling = "standard" if options.scale == "standard" else "none"
+    is_cosine, key = features.metric == "cosine", derive(options.seed, "pca")
+    n_components = 0 if sparse.issparse(features.matrix) else PCA_COMPONENTS
+    n_components = n_components if options.pca is None else options.pca
+    weights = asked_weights(features)
+    projection = fit_projection(features.matrix, scaling, is_cosine, n_components, key, weights)
+    points = project(projection, features.matrix)
+    return _for_users_rows(_distinct(points, features, projection, scaling, options), features)
+
+
+def space_of(
+    features: Features, projection: Projection, scaling: Scaling, options: JobOptions, rows: Ints
+) -> tuple[Space, Ints]:
+    """The space of a view, and the points of `rows` in it.
+
+    Of many rows it holds those and a sample. Each other row costs one look for its nearest.
+    """
+    matrix, n_rows = features.matrix, features.matrix.shape[0]
+    stays_sparse = projection.offsets is None and projection.components is None
+    most = MOST_SPARSE_POINTS if stays_sparse else MOST_POINTS
+    if n_rows <= most or options.exact:
+        space = _distinct(project(projection, matrix), features, projection, scaling, options)
+        return _for_users_rows(space, features), space.point_of_row[rows]
+    sample = np.union1d(rows, sample_rows(n_rows, most, derive(options.seed, "points")))
+    space = _distinct(project(projection, matrix[sample]), features, projection, scaling, options)
+    point_of_row, size = np.empty(n_rows, np.int32), PASS_VALUES // min(space.points.shape[1], 100)
+    for start in range(0, n_rows, size):
+        queries = project(projection, matrix[start : start + size])
+        found = nearest(space.points, space.lists, queries, 1, projection.unit_length)
+        point_of_row[start : start + size] = found.rows[:, 0].clip(0)
+    space = replace(space, point_of_row=point_of_row, nearest_only=True)
+    return _for_users_rows(space, features), point_of_row[rows]
+
+
+def asked_weights(features: Features) -> Floats:
+    """(n_features,): from `column_weights`, and 1 where it is silent."""
+    weights = np.ones(features.matrix.shape[1])
+    for block in features.blocks:
+        weights[block.start : block.stop] = 1 if block.weight is None else block.weight
+    return weights
+
+
+def _distinct(
+    points: Matrix,
+    features: Features,
+    projection: Projection | None,
+    scaling: Scaling,
+    options: JobOptions,
+) -> Space:
     if features.kind == "graph":  # Nodes with the same neighbours are still different nodes.
         rows = point_of_row = np.arange(points.shape[0])
     else:
         rows, point_of_row = distinct_rows(points)
     if len(rows) < points.shape[0]:
         points = points[rows][:, rows] if projection is None else points[rows]
-    if features.positions is not None:
-        point_of_row = point_of_row[features.positions]
     is_exact = options.exact or len(rows) <= EXACT_ROWS
-    rest = features.metric, scaling, projection, is_exact
+    metric = "cosine" if projection and projection.unit_length else features.metric
+    rest = metric, scaling, projection, is_exact
     if sparse.issparse(points):
         similarities = GraphSpace if features.kind == "graph" else SimilaritySpace
         return (SparseSpace if projection else similarities)(points, point_of_row, *rest)
+    if is_exact and options.method == "auto":  # Only the paper's bottom layer gains by the order.
+        return DenseSpace(points, point_of_row, *rest, dense.one_list(points))
     lists = dense.make_lists(points, derive(options.seed, "cells"))
     order = np.argsort(lists.homes, kind="stable")
     points, point_of_row = points[order], np.argsort(order)[point_of_row]
     lists = dense.InvertedLists(lists.centres, lists.homes[order])
     return DenseSpace(points, point_of_row, *rest, dense.one_list(points) if is_exact else lists)
+
+
+def _for_users_rows(space: Space, features: Features) -> Space:
+    if features.positions is None:
+        return space
+    return replace(space, point_of_row=space.point_of_row[features.positions])
 
 
 def _similarities(matrix: Matrix) -> Matrix:
@@ -52,39 +119,3 @@ def _similarities(matrix: Matrix) -> Matrix:
     similarities = similarities.astype(np.float32)
     similarities.eliminate_zeros()
     return similarities
-
-
-def choose_scaling(features: Features, options: JobOptions) -> Scaling:
-    """Scaling helps columns in mixed units, and harms pixels, coordinates and components.
-
-    Standardising alone throws a column's rare values far out, where they pass for clusters. asinh
-    draws them in, and leaves those within a standard deviation of the median nearly as they are.
-    """
-    if features.metric == "precomputed":
-        return "none"
-    if options.scale != "auto":
-        return options.scale
-    if options.method != "auto" or features.kind != "table":
-        return "none"
-    matrix = features.matrix
-    if sparse.issparse(matrix) and matrix.shape[1] > NARROW:
-        are_counts = (matrix.data >= 0).all() and (matrix.data == np.round(matrix.data)).all()
-        return "tf-idf" if are_counts and features.metric == "cosine" else "none"
-    sample = matrix[:: -(-matrix.shape[0] // 4000)]
-    sample = (sample.toarray() if sparse.issparse(sample) else sample).astype(float)
-    ranges = np.ptp(sample / 2, axis=0)
-    sample, ranges = sample[:, ranges > 0], ranges[ranges > 0]
-    if not len(ranges) or ranges.max() / SAME_UNITS <= np.quantile(ranges, 0.25, method="lower"):
-        return "none"
-    return "none" if _are_components((sample - sample[0]) / ranges.max()) else "asinh"
-
-
-def _are_components(sample: Floats) -> bool:
-    """Principal components are uncorrelated and come largest first, and their sizes matter."""
-    if sample.shape[1] < 8:
-        return False
-    spreads = sample.std(axis=0)
-    if spreads.min() < 1e-100:
-        return False
-    falling = np.corrcoef(np.argsort(-spreads), np.arange(len(spreads)))[0, 1] > 0.95
-    return bool(falling and np.abs(np.triu(np.corrcoef(sample[:, :8].T), 1)).max() < 0.2)

@@ -15,11 +15,17 @@ def distinct_rows(points: Matrix) -> tuple[Ints, Ints]:
     Rows are compared by a 64-bit digest: among a million, a false match has odds of 1 in 10⁷.
     """
     if sparse.issparse(points):
-        starts, columns, values = rows_of(points)
+        with np.errstate(over="ignore", under="ignore"):
+            starts, columns, values = rows_of(points)
+        if points.dtype == float:  # Both halves of each value count.
+            halves = np.ascontiguousarray(points.data).view(np.uint32).reshape(-1, 2)
+            values = halves[:, 0] * np.uint32(2654435761) ^ halves[:, 1]
     else:
-        starts = np.arange(len(points) + 1) * points.shape[1]
-        columns, values = np.empty(0, np.int32), points.ravel()
-    digests = _digest(starts, columns, values.view(np.uint32))
+        # Any type of number is taken by its bits, in words of 32.
+        values = np.require(points, float if points.itemsize == 8 else np.float32, ["C", "W"])
+        starts = np.arange(len(points) + 1) * (points.shape[1] * values.itemsize // 4)
+        columns = np.empty(0, np.int32)
+    digests = _digest(starts, columns, values.ravel().view(np.uint32))
     _, firsts, kinds = np.unique(digests, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
     return firsts[order], np.argsort(order)[kinds]

@@ -9,10 +9,11 @@ from scipy import sparse
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints, Matrix, Sparse
 from mbne_core.numerics.eigen import leading_eigenvectors
+from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.products import multiply_rows
 from mbne_core.numerics.randomness import Key, generator
 
-Scaling = Literal["none", "standard", "asinh", "tf-idf"]
+Scaling = Literal["none", "standard", "asinh", "rank", "log", "tf-idf"]
 
 NARROW = 100
 """Sparse data with no more columns than this is treated as dense."""
@@ -25,6 +26,7 @@ class Projection:
     """The steps from a row of features to a point, in order."""
 
     log_counts: bool
+    """Whether sparse values go through 1 + log. Like `damps_tails`, for stored jobs only."""
     offsets: Floats | None
     """(n_features,) float64, subtracted before rounding to float32. None keeps sparse data so."""
     factors: Floats
@@ -37,11 +39,24 @@ class Projection:
     """Whether rows get length 1, both before and after `components`."""
     components: Floats | None
     """(n_features, n_components) float32."""
+    row_total: float | None = None
+    """Before all else, each row is brought to this sum and goes through log(1 + x)."""
+    bends: Floats | None = None
+    """(2, n_knots, n_features) float32: knots and heights of a broken line for each scaled dense
+    value, flat beyond its ends. It clips, damps tails, ranks and weighs."""
+    centre: Floats | None = None
+    """(n_components,) float32, subtracted after `components`."""
 
 
 def fit_projection(
-    matrix: Matrix, scaling: Scaling, is_cosine: bool, n_components: int, key: Key
+    matrix: Matrix,
+    scaling: Scaling,
+    is_cosine: bool,
+    n_components: int,
+    key: Key,
+    weights: Floats | float = 1.0,
 ) -> Projection:
+    """The paper's preparation. scaling: `none` or `standard`."""
     n_rows, n_features = matrix.shape
     stays_sparse = sparse.issparse(matrix) and n_features > NARROW
     if sparse.issparse(matrix) and not stays_sparse:
@@ -55,17 +70,14 @@ def fit_projection(
     reach = np.maximum(
         *(np.abs(end / 2 - (0 if offsets is None else offsets / 2)) for end in (low, high))
     )
-    factors = _factors(matrix, scaling, low, high, offsets, reach)
-    if scaling in ("none", "standard"):
-        # A power of two changes no digit, and brings any range of float64 within that of float32.
-        factors = np.ldexp(factors, -np.frexp((reach * factors).max())[1].clip(-1000) + 16)
+    factors = _factors(matrix, scaling, low, high, offsets, reach) * weights
+    # A power of two changes no digit, and brings any range of float64 within that of float32.
+    factors = np.ldexp(factors, -np.frexp((reach * factors).max())[1].clip(-1000) + 16)
     columns = None
     if offsets is not None and 0 < np.count_nonzero(reach * factors) < n_features:
         columns = np.flatnonzero(reach * factors)
         n_features = len(columns)
-    projection = Projection(
-        scaling == "tf-idf", offsets, factors, scaling == "asinh", columns, is_cosine, None
-    )
+    projection = Projection(False, offsets, factors, False, columns, is_cosine, None)
     if not 0 < n_components < n_features:
         return projection
     rows = np.sort(generator(key).permutation(n_rows)[:PCA_ROWS])
@@ -77,7 +89,7 @@ def project(projection: Projection, matrix: Matrix) -> Matrix:
     """float32 points: sparse if the data stays so, else dense."""
     components = projection.components
     if projection.offsets is None:
-        points = _scale_sparse(projection, sparse.csr_array(matrix))
+        points = scale_sparse(projection, sparse.csr_array(matrix))
         if components is None:
             return points
     width = matrix.shape[1] if projection.columns is None else len(projection.columns)
@@ -88,10 +100,12 @@ def project(projection: Projection, matrix: Matrix) -> Matrix:
         if projection.offsets is None:
             block = points[start:stop] @ components
         else:
-            block = _scale_dense(projection, matrix[start:stop])
+            block = scale_dense(projection, matrix[start:stop])
             block = block if components is None else multiply_rows(block, components)
+        if projection.centre is not None:
+            block = block - projection.centre
         if projection.unit_length and components is not None:
-            block = _unit_length(block)
+            block = unit_length(block)
         projected[start:stop] = block + np.float32(0)  # The sum turns -0 into 0.
 
     threads.in_blocks(fill, len(projected), 8 * max(32, 16_000 // matrix.shape[1]))
@@ -113,8 +127,6 @@ def _factors(
     n_rows = matrix.shape[0]
     if scaling == "none":
         return np.ones(len(low))
-    if scaling == "tf-idf":
-        return np.asarray(1 + np.log((1 + n_rows) / (1 + _flat((matrix != 0).sum(axis=0)))))
     unit = np.where(reach > 0, reach, 1)
 
     def moments(start: int, stop: int) -> Floats:
@@ -128,24 +140,60 @@ def _factors(
     return np.where(usable, 1 / np.where(usable, spread, 1), 0)
 
 
-def _scale_dense(projection: Projection, rows: Matrix) -> Floats:
+def scale_dense(projection: Projection, rows: Matrix) -> Floats:
+    """The steps before `components`, for dense data."""
     block = (rows.toarray() if sparse.issparse(rows) else rows).astype(float, order="C")
-    # A new row may lie any distance out, and its squared distances must stay finite.
-    with np.errstate(over="ignore"):
-        block -= projection.offsets
-        block *= projection.factors
-    scaled = block.clip(-1e15, 1e15, out=block).astype(np.float32, order="C")
+    if projection.row_total:
+        shares = projection.row_total / block.clip(0, out=block).sum(axis=1).clip(1e-300)
+        block[:] = np.log(1 + (block * shares[:, None]).astype(np.float32))
+    scaled = np.empty(block.shape, np.float32)
+    _shift(block, *(np.array(part) for part in (projection.offsets, projection.factors)), scaled)
+    if projection.bends is not None:
+        scaled = bend(scaled, projection.bends)
     if projection.damps_tails:
         np.arcsinh(scaled, out=scaled)
     if projection.columns is not None:
         scaled = scaled.take(projection.columns, axis=1)
-    return _unit_length(scaled) if projection.unit_length else scaled
+    return unit_length(scaled) if projection.unit_length else scaled
 
 
-def _scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
+def bend(values: Floats, bends: Floats) -> Floats:
+    """Each column through its broken line."""
+    runs, rises = np.diff(bends, axis=1)
+    slopes = np.divide(rises, runs, out=np.zeros_like(rises), where=runs > 0)
+    return _bend(values, np.array(bends[0]), np.array(bends[1, 0]), slopes)
+
+
+@kernel
+def _shift(block: Floats, offsets: Floats, factors: Floats, scaled: Floats) -> None:
+    """A new row may lie any distance out, and its squared distances must stay finite."""
+    for row in range(len(block)):
+        for column in range(len(offsets)):
+            value = (block[row, column] - offsets[column]) * factors[column]
+            scaled[row, column] = min(max(value, -1e15), 1e15)
+
+
+@kernel
+def _bend(values: Floats, knots: Floats, first: Floats, slopes: Floats) -> Floats:
+    bent = np.empty_like(values)
+    for row in range(len(values)):
+        for column in range(len(first)):
+            bent[row, column] = first[column]
+        for piece in range(len(slopes)):
+            for column in range(len(first)):
+                low, high = knots[piece, column], knots[piece + 1, column]
+                run = min(max(values[row, column], low), high) - low
+                bent[row, column] += slopes[piece, column] * run
+    return bent
+
+
+def scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
     points = matrix.astype(float)
     points.sum_duplicates()
     points.eliminate_zeros()
+    if projection.row_total:
+        totals = points.sum(axis=1).clip(1e-300) / projection.row_total
+        points.data = np.log1p((points.data / np.repeat(totals, np.diff(points.indptr))).clip(0))
     if projection.log_counts:
         points.data = 1 + np.log(points.data.clip(1))
     with np.errstate(over="ignore"):
@@ -156,7 +204,7 @@ def _scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
     return points.astype(np.float32)
 
 
-def _unit_length(rows: Floats) -> Floats:
+def unit_length(rows: Floats) -> Floats:
     lengths = np.sqrt(np.square(rows, dtype=float).sum(axis=1, keepdims=True))
     return np.asarray(rows / lengths.clip(1e-300), np.float32)
 

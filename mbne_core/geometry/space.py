@@ -11,6 +11,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import sparse
 
+from mbne_core.geometry.components import find_components
 from mbne_core.geometry.neighbours import dense
 from mbne_core.geometry.neighbours import sparse as sparse_neighbours
 from mbne_core.geometry.neighbours.graphs import neighbour_graph, strongest
@@ -19,14 +20,16 @@ from mbne_core.geometry.partition.cutting import fill_up
 from mbne_core.geometry.partition.labels import by_vocabulary
 from mbne_core.geometry.partition.propagation import (
     LONG_WALK,
+    N_STEPS,
     propagate,
     propagate_in_rounds,
     propagate_labels,
 )
 from mbne_core.geometry.partition.quality import cut_cost, modularity
-from mbne_core.geometry.projection import Projection, Scaling
+from mbne_core.geometry.projection import Projection, Scaling, unit_length
 from mbne_core.numerics.arrays import Floats, Ints, Matrix, Sparse
-from mbne_core.options import Metric
+from mbne_core.numerics.randomness import Key
+from mbne_core.options import PCA_COMPONENTS, Metric
 
 PENALTY = math.log(1.5)
 """Labels propagated in rounds are fitted to the graph that scores them, so must win by this."""
@@ -45,9 +48,11 @@ class Space:
     lists: dense.InvertedLists | None = None
     """For dense points, which are then sorted by list so that neighbours share cache lines."""
     nearest_only: bool = False
-    """Whether the points are a sample, and each other row stands by its nearest point."""
+    """Whether the points are a sample, which each row follows by its nearest one alone."""
 
     is_graph: ClassVar[bool] = False
+    resolution: ClassVar[float] = 0
+    """How much a point shuns a large cluster when it follows its edges."""
 
     def __len__(self) -> int:
         return int(self.points.shape[0])
@@ -83,6 +88,34 @@ class Space:
             return labels, embedding
         embedding = propagate(embedding, landmarks, self.graph)
         return fill_up(self._labels(labels, landmarks), embedding, int(labels.max()) + 1), embedding
+
+    def nearest_of(self, landmarks: Ints) -> Ints:
+        """(n_points,): each point's nearest among these points, by its place there."""
+        found = np.full(len(self), -1, np.int32)
+        found[landmarks] = np.arange(len(landmarks))
+        if len(others := np.flatnonzero(found < 0)):
+            points = self.points[landmarks]
+            lists = None if self.lists is None else dense.one_list(points)
+            near = nearest(points, lists, self.points[others], 1, self.metric == "cosine")
+            found[others] = near.rows[:, 0].clip(0)
+        return found
+
+    def fill_in(self, nearest: Ints) -> Ints:
+        """A point that no landmark stands for (-1) takes that of a neighbour."""
+        rows = self.neighbours.rows
+        for _ in range(N_STEPS):
+            lost = np.flatnonzero(nearest < 0)
+            around = np.where(rows[lost] < 0, -1, nearest[rows[lost]])
+            nearest[lost] = around[np.arange(len(lost)), (around >= 0).argmax(axis=1)]
+        return nearest.clip(0)
+
+    def dense_points(self, points: Ints, key: Key) -> Floats:
+        """Those points, or their leading components if they are sparse."""
+        return np.asarray(self.points[points])
+
+    def follow(self, labels: Ints, nearest: Ints) -> Ints:
+        """A label for each point, from those of the landmarks, at the cost of a long walk."""
+        return self.polish(self._labels(labels, nearest))
 
     def polish(self, labels: Ints) -> Ints:
         """The labels, after a last look at what the neighbour graph does not hold."""
@@ -122,6 +155,10 @@ class DenseSpace(Space):
 
 
 class SparseSpace(Space):
+    def dense_points(self, points: Ints, key: Key) -> Floats:
+        scores = find_components(self.points[points], PCA_COMPONENTS // 2, key).scores
+        return unit_length(scores) if self.metric == "cosine" else scores
+
     def polish(self, labels: Ints) -> Ints:
         is_wordlike = self.metric == "cosine" and self.points.nnz < 0.05 * math.prod(
             self.points.shape
@@ -139,6 +176,7 @@ class GraphSpace(SimilaritySpace):
     """The similarities are the edges of a graph that the user sent."""
 
     is_graph = True
+    resolution = 1
 
     def scores(self, labels: Ints) -> dict[str, float]:
         return {"modularity": modularity(self.graph, labels)}
@@ -152,7 +190,10 @@ class GraphSpace(SimilaritySpace):
 def nearest(
     points: Matrix, lists: dense.InvertedLists | None, queries: Matrix, count: int, is_cosine: bool
 ) -> Neighbours:
-    """The `count` points nearest to each query. Dense points come with their lists."""
+    """The `count` points nearest to each query. Dense points come with their lists.
+
+    The one nearest is looked for in few lists, which serves millions of rows.
+    """
     if lists is None:
         return sparse_neighbours.search(points, queries, count, is_cosine)
-    return dense.search(points, lists, queries, count)
+    return dense.search(points, lists, queries, count, dense.N_PROBES if count > 1 else 3)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mbne_core.mbn.layers.layer import Layer
 from mbne_core.mbn.layers.upper import most_alike, upper_layer
-from mbne_core.numerics.arrays import Ints
+from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.randomness import Key, derive, generator
 
 ROWS_PER_CENTROID = 16
@@ -54,6 +54,7 @@ def fit_layers(
     min_landmarks: int | None,
     key: Key,
     on_layer: Callable[[Network], None],
+    priorities: Floats | None = None,
 ) -> Network:
     """Add a layer for each size. With `min_landmarks` None, every row is kept to the top."""
     for n_centroids in sizes:
@@ -66,16 +67,19 @@ def fit_layers(
             )
             # Thinning costs about a layer, so it waits until it saves a good share of the rows.
             if n_kept < 0.8 * len(network.landmarks):
-                network = _thin(network, n_kept, layer_key)
+                network = thin(network, n_kept, layer_key, priorities)
         top = upper_layer(network.top, n_centroids, fraction, layer_key, max_members)
         network = replace(network, top=top, n_layers=network.n_layers + 1)
         on_layer(network)
     return network
 
 
-def _thin(network: Network, n_kept: int, key: Key) -> Network:
-    """Keep a random part of the landmarks. Each other hands over to the one most like it."""
-    is_kept = generator(key).permutation(len(network.landmarks)) < n_kept
+def thin(network: Network, n_kept: int, key: Key, priorities: Floats | None = None) -> Network:
+    """Keep some landmarks, at random or by least priority. The others follow the most alike."""
+    if priorities is None:
+        is_kept = generator(key).permutation(len(network.landmarks)) < n_kept
+    else:
+        is_kept = np.argsort(np.argsort(priorities[network.landmarks], kind="stable")) < n_kept
     kept, dropped = (network.top.of_rows(np.flatnonzero(part)) for part in (is_kept, ~is_kept))
     places = np.append(np.cumsum(is_kept) - 1, -1).astype(np.int32)  # The last is what -1 picks.
     places[np.flatnonzero(~is_kept)] = most_alike(dropped, kept, MAX_MEMBERS)

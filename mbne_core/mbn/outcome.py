@@ -11,7 +11,6 @@ from mbne_core.mbn.ensemble import Solution
 from mbne_core.mbn.plan import ModelReport, Plan
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.randomness import derive
-from mbne_core.options import JobOptions
 
 N_SCORED = 12
 """A single hierarchy is scored up to this many clusters past the job's own number."""
@@ -35,7 +34,7 @@ class Outcome:
     """By number of clusters: (n_rivals, n_points) other good partitions, best first."""
 
 
-def outcome_of(solution: Solution, space: Space, plan: Plan, options: JobOptions) -> Outcome:
+def outcome_of(solution: Solution, space: Space, plan: Plan) -> Outcome:
     """One hierarchy through the solution. A level scores the share of neighbours that it keeps."""
     tree = link(solution.embedding, solution.labels, plan.final, derive(plan.seed, "hierarchy"))
     n_clusters = int(solution.labels.max()) + 1
@@ -50,7 +49,7 @@ def outcome_of(solution: Solution, space: Space, plan: Plan, options: JobOptions
         n_clusters=n_clusters,
         embedding=solution.embedding,
         models=_model_reports(solution),
-        plan=_what_was_done(solution, space, plan, options),
+        plan=_what_was_done(solution, space, plan),
         warnings=solution.warnings,
     )
 
@@ -65,12 +64,18 @@ def _model_reports(solution: Solution) -> list[ModelReport]:
     ]
 
 
-def _what_was_done(
-    solution: Solution, space: Space, plan: Plan, options: JobOptions
-) -> dict[str, Any]:
-    components = space.projection.components if space.projection else None
+def _what_was_done(solution: Solution, space: Space, plan: Plan) -> dict[str, Any]:
     n_landmarks = min(len(model.landmarks) for model in solution.ensemble.models)
-    is_given = options.n_clusters is not None
+    own = {
+        "landmarks": n_landmarks if n_landmarks < len(space) else None,
+        "n_shared_layers": solution.ensemble.shared.n_layers,
+    }
+    return settings_used(space, plan, solution.embedding.shape[1]) | own | solution.decisions
+
+
+def settings_used(space: Space, plan: Plan, n_clusters: int) -> dict[str, Any]:
+    """The part of a result's `plan` that all methods have."""
+    components = space.projection.components if space.projection else None
     return {
         "method": plan.method,
         "metric": space.metric,
@@ -78,15 +83,11 @@ def _what_was_done(
         "pca": 0 if components is None else components.shape[1],
         "n_distinct_rows": len(space),
         "exact": space.is_exact,
-        "landmarks": n_landmarks if n_landmarks < len(space) else None,
-        "n_shared_layers": solution.ensemble.shared.n_layers,
         "n_models": plan.n_models,
         "n_clusterings": plan.n_clusterings,
         "n_selected": plan.n_selected,
-        "feature_fraction": plan.bottom_fraction,
-        "top_centroids": plan.top_for(solution.embedding.shape[1]),
+        "feature_fraction": plan.fraction_of(space.points.shape[1]),
+        "top_centroids": plan.top_for(n_clusters),
         "selection": plan.selection,
         "final": plan.final,
-        "n_clusters_reason": "As asked." if is_given else "The paper's number for an image.",
-        "n_clusters_close": [],
-    } | solution.decisions
+    }

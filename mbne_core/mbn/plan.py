@@ -6,6 +6,10 @@ from typing import Literal
 from mbne_core.options import Criterion, Final, JobOptions, Kind, Method
 
 Selection = Criterion | Literal["mmd", "cut", "modularity", "none"]
+AUTO_MODELS = 2
+AUTO_DELTAS = (0.55, 0.87)
+AUTO_CLUSTERINGS = 64
+"""In each view. The search has many small networks where the paper has one large ensemble."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,11 @@ class Plan:
     """Whether the embedding's rows get length 1 before the cut, as the data's did under cosine."""
     top_centroids: int | None
     seed: int
+    whole_up_to: int = 0
+    """Points with no more dimensions than this are seen whole by every clustering."""
+
+    def fraction_of(self, n_dimensions: int) -> float:
+        return 1 if n_dimensions <= self.whole_up_to else self.bottom_fraction
 
     def top_for(self, n_clusters: int) -> int:
         """Centroids of the top layer: the paper's k_o."""
@@ -52,6 +61,7 @@ def unused_options(options: JobOptions) -> list[str]:
     users = {
         "criterion": ("mbn-so",),
         "n_selected": ("auto", "mbn-so", "mbn-sd"),
+        "final": (*ensembles[1:], "mbn"),
         "delta": ("mbn",),
         "n_models": ensembles,
         "delta_min": ensembles,
@@ -66,16 +76,12 @@ def unused_options(options: JobOptions) -> list[str]:
     ]
 
 
-def make_plan(
-    options: JobOptions, kind: Kind, n_rows: int, n_dimensions: int, is_cosine: bool = False
-) -> Plan:
+def make_plan(options: JobOptions, kind: Kind, is_cosine: bool = False) -> Plan:
     """The settings of `fmbn-e`, and then what sets the chosen method apart from it."""
-    is_auto = options.method == "auto"
-    n_models = options.n_models or (max(12, options.n_selected or 0) if is_auto else 40)
-    fraction = options.feature_fraction
+    n_models, fraction = options.n_models or 40, options.feature_fraction
     # Half of a few coordinates is a shadow of the shape, not a view of it. The default yields.
-    is_shape = kind == "image" or (is_auto and n_dimensions <= 3)
-    sees_all = is_shape and fraction == JobOptions.model_fields["feature_fraction"].default
+    is_default = fraction == JobOptions.model_fields["feature_fraction"].default
+    sees_all = kind == "image" and is_default
     plan = Plan(
         method=options.method,
         n_models=n_models,
@@ -103,14 +109,18 @@ def make_plan(
             single = replace(plan, n_models=1, n_selected=1, upper_fraction=fraction)
             return replace(single, delta_min=options.delta, delta_max=options.delta)
         case "auto":
-            # Many rows average out the noise of few clusterings, and pay for each one.
-            n_clusterings = 256 if n_rows <= 1000 else 192 if n_rows <= 30_000 else 96
+            low, high = options.delta_min, options.delta_max
+            changed = options.model_dump(exclude_defaults=True)
+            n_models = options.n_models or max(AUTO_MODELS, options.n_selected or 0)
             return replace(
                 plan,
-                n_clusterings=options.n_clusterings or n_clusterings,
+                n_models=n_models,
+                delta_min=low if "delta_min" in changed else min(AUTO_DELTAS[0], high),
+                delta_max=high if "delta_max" in changed else max(AUTO_DELTAS[1], low),
+                n_clusterings=options.n_clusterings or AUTO_CLUSTERINGS,
                 n_selected=min(options.n_selected or 3, n_models),
                 selection="modularity" if kind == "graph" else "cut",
-                final=options.final or "kmeans",
+                whole_up_to=3 * is_default,
             )
         case "mbn-so":
             n_selected = min(options.n_selected or 3, n_models)

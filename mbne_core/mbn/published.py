@@ -23,21 +23,22 @@ def solve(builder: EnsembleBuilder, n_clusters: int) -> Solution:
     return conclude(ensemble, builder, n_clusters, [n_clusters])
 
 
-def search_by_modularity(builder: EnsembleBuilder) -> Solution:
+def search_by_modularity(builder: EnsembleBuilder, fewest: int, most: int) -> Solution:
     """For a graph: try each of the paper's scales and 2 to 50 communities, and keep the best."""
     plan, space = builder.plan, builder.space
-    counts = list(range(min(2, len(space)), min(MOST_COMMUNITIES, len(space)) + 1))
-    ensemble, best, most = None, None, -np.inf
+    most = min(most, max(MOST_COMMUNITIES, fewest), len(space))
+    counts = list(range(min(fewest, most), most + 1))
+    ensemble, best, highest = None, None, -np.inf
     for scale in GRAPH_SCALES:
         top = plan.top_for(min(scale, max(len(space) // 4, 1)))
         ensemble = (
             builder.deepen(ensemble, top) if ensemble else builder.grow(draw_deltas(plan), top)
         )
         solution = conclude(ensemble, builder, min(scale, len(space)), counts)
-        if (score := modularity(space.graph, solution.labels)) > most:
+        if (score := modularity(space.graph, solution.labels)) > highest:
             reason = f"The best modularity of {counts[0]} to {counts[-1]} communities."
-            decisions = {"top_centroids": top, "n_clusters_reason": reason}
-            best, most = replace(solution, decisions=decisions), score
+            decisions = {"top_centroids": top, "n_clusters_reason": reason, "n_clusters_close": []}
+            best, highest = replace(solution, decisions=decisions), score
     assert best is not None
     return best
 

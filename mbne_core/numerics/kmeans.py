@@ -22,6 +22,69 @@ def kmeans(points: Floats, n_clusters: int, key: Key, n_starts: int = 1) -> Ints
     return min(threads.each(run, range(n_starts)), key=lambda result: result[1])[0]
 
 
+def spread_seeds(points: Floats, count: int) -> Ints:
+    """Each point's nearest of `count` seeds: the first points, and then those far from them."""
+
+    def nearest(seeds: Floats) -> tuple[Ints, Floats]:
+        distances = np.square(seeds).sum(axis=1) - 2 * points @ seeds.T
+        labels = distances.argmin(axis=1)
+        return labels, distances[np.arange(len(points)), labels] + np.square(points).sum(axis=1)
+
+    firsts = points[: count - count // 8]
+    far = np.argsort(-nearest(firsts)[1], kind="stable")[: count // 8]
+    return nearest(np.vstack([firsts, points[far]]))[0]
+
+
+def refine_together(points: Floats, partitions: Ints, n_steps: int) -> Ints:
+    """Lloyd's steps from each row of `partitions`, all in one matrix product a step."""
+    labels = np.array(partitions, np.int16, order="C")
+    firsts = np.append(0, np.cumsum(labels.max(axis=1) + 1))
+    rows = np.ones((len(points), points.shape[1] + 1 + -(points.shape[1] + 1) % 8), np.float32)
+    rows[:, : points.shape[1]], rows[:, points.shape[1] : -1] = points, 0
+    columns = np.ascontiguousarray(rows.T)
+    for _ in range(n_steps):
+        planes = _planes(rows, labels, firsts)
+        for start in range(0, len(points), 256):
+            pick_highest(planes @ columns[:, start : start + 256], firsts, labels, start)
+    return labels
+
+
+@kernel
+def pick_highest(scores: Floats, firsts: Ints, labels: Ints, start: int) -> None:
+    """In each group of rows of `scores`, the highest of each column, into `labels[:, start:]`."""
+    n_points = scores.shape[1]
+    best, found = np.empty(n_points, np.float32), np.empty(n_points, np.int32)
+    for group in range(len(labels)):
+        best[:], found[:] = -np.inf, 0
+        for label in range(firsts[group + 1] - firsts[group]):
+            line = scores[firsts[group] + label]
+            for point in range(n_points):
+                found[point] = np.int32(label) if line[point] > best[point] else found[point]
+                best[point] = line[point] if line[point] > best[point] else best[point]
+        out = labels[group, start:]
+        for point in range(n_points):
+            out[point] = found[point]
+
+
+@summing_kernel
+def _planes(rows: Floats, labels: Ints, firsts: Ints) -> Floats:
+    """rows end in a 1. Each centre, ending in minus half its squared length."""
+    planes = np.zeros((firsts[-1], rows.shape[1]), np.float32)
+    for group in range(len(labels)):
+        for row in range(len(rows)):
+            at = np.uint64(firsts[group] + labels[group, row])
+            for feature in range(rows.shape[1]):
+                planes[at, feature] += rows[row, feature]
+    for centre in range(len(planes)):
+        plane = planes[centre]
+        size, length = plane[-1], np.float32(0)
+        for feature in range(len(plane) - 1):
+            plane[feature] /= max(size, np.float32(1))
+            length += plane[feature] * plane[feature]
+        plane[-1] = -length / 2 if size else -1e30
+    return planes
+
+
 @summing_kernel
 def squared_distance(first: Floats, second: Floats) -> np.float32:
     total = np.float32(0)

@@ -16,11 +16,16 @@ class Progress:
         self._began = time.perf_counter()
         self._seconds: dict[str, float] = {}
         self._stage, self._done, self._end, self._step = "", 0.0, 0.0, 0.0
+        self._base = 0.0
+
+    def share_the_rest(self) -> None:
+        """Later stages name their ends as shares of what is left now."""
+        self._base = self._done
 
     @contextmanager
     def stage(self, name: str, until: float, n_steps: int = 1) -> Iterator[None]:
         """Time a stage that brings the job to the share `until`, in `n_steps` calls of `step`."""
-        self._stage, self._end = name, max(self._done, until)
+        self._stage, self._end = name, max(self._done, 1 - (1 - self._base) * (1 - until))
         self._step = (self._end - self._done) / max(n_steps, 1)
         self.tell()
         began = time.perf_counter()

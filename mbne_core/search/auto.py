@@ -1,90 +1,165 @@
-"""`auto`: every base model proposes partitions, and the neighbour graph weighs their votes."""
+"""`auto`: one search over views, sources and counts, and one chooser."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mbne_core.geometry.partition.cutting import fill_up
-from mbne_core.geometry.partition.labels import rand_index, renumber_like
-from mbne_core.mbn.embedding import embed
-from mbne_core.mbn.ensemble import EnsembleBuilder, Solution
-from mbne_core.mbn.network import Network
+from mbne_core.encode import Features
+from mbne_core.errors import InvalidOptionsError
+from mbne_core.geometry.indexed import IndexedView
+from mbne_core.geometry.surveying import Anchored, Survey, survey
+from mbne_core.geometry.views import View
 from mbne_core.mbn.plan import Plan
-from mbne_core.mbn.weighing import heaviest, rescale
-from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats
+from mbne_core.numerics.progress import Progress
 from mbne_core.numerics.randomness import derive
-from mbne_core.search.proposals import Proposal, Proposer, Scorer
+from mbne_core.options import IMAGE_SEGMENTS, MAX_CLUSTERS, JobOptions, Kind
+from mbne_core.search import chooser
+from mbne_core.search.choice import Choice, choose
+from mbne_core.search.deep import survey_deeply
+from mbne_core.search.pool import COUNTS, Pool
 
-WIDE = 4
-"""A model's wide layer has this many times the centroids of its top."""
-COST_NOISE = 0.3
-"""A proposal that costs this much more than the cheapest has 1/e of its say."""
-
-
-def solve(builder: EnsembleBuilder, n_clusters: int) -> Solution:
-    plan, space, key = builder.plan, builder.space, derive(builder.plan.seed, "proposals")
-    top = plan.top_for(n_clusters)
-    start = builder.branch(spread_deltas(plan), top)
-    with builder.progress.stage("neighbour_graph", 0.55):
-        proposer = Proposer(Scorer.of(space, start.shared), n_clusters, plan, key)
-    wide = list(start.models)
-
-    def keep_if_wide(model: int, network: Network) -> None:
-        if network.top.n_centroids >= WIDE * top:
-            wide[model] = network
-
-    ensemble = builder.deepen(start, top, keep_if_wide)
-    sources = [
-        partial(proposer.from_points, space, start.shared.landmarks),
-        *(partial(proposer.from_model, *two) for two in zip(ensemble.models, wide, strict=True)),
-    ]
-
-    def ask(source: Callable[[], list[Proposal]]) -> list[Proposal]:
-        builder.progress.step()
-        return source()
-
-    with builder.progress.stage("proposals", 0.9, len(sources)):
-        of_points, *of_models = threads.each(ask, sources)
-    with builder.progress.stage("partition", 0.95):
-        weights = rescale(-np.array([own[0].cost for own in of_models]))
-        selected = heaviest(weights, plan.n_selected)
-        embedding = embed([ensemble.models[model] for model in selected], n_clusters, key)
-        proposals = [proposal for own in (*of_models, of_points) for proposal in own]
-        best = choose(proposals, proposer.scorer)
-        labels, embedding = space.extend(best.labels, embedding, ensemble.shared.nearest_landmarks)
-        labels = fill_up(space.polish(labels), embedding, n_clusters)
-    decisions = {"n_proposals": len(proposals), "chosen_proposal": best.source}
-    return Solution(labels, embedding, ensemble, weights, selected, decisions)
+N_LANDMARKS = 3000
+LANDMARKS_PER_CLUSTER = 8
+DEEP_FROM = 2
+"""With this many points for each landmark, the others know enough to be worth a second search."""
+NEARLY = 0.08
+"""Higher counts are tried if one of the two highest so far scores within this of the best."""
+CLEAR = 0.55
+"""Only where a count scores this well are the counts between it and its neighbours tried too."""
+TELLS_APART = 0.9
+"""The space that results live in must tell this share of the different landmarks apart."""
 
 
-def choose(proposals: list[Proposal], scorer: Scorer) -> Proposal:
-    """Costs are noisy, so the cheapest two of each source vote on every row, the cheaper louder.
+@dataclass(frozen=True)
+class Bounds:
+    """On the number of clusters. They are equal where it is given."""
 
-    The result bears the source of the proposal that is most like the rest, and its numbering.
-    """
-    ranked = sorted(proposals, key=lambda proposal: proposal.cost)
-    if scorer.by_modularity:
-        return ranked[0]
-    voters: list[Proposal] = []
-    for proposal in ranked:
-        if sum(voter.source == proposal.source for voter in voters) < 2:
-            voters.append(proposal)
-    says = np.exp([(ranked[0].cost - voter.cost) / COST_NOISE for voter in voters])
-    # A source's say is the mean of its voters', so one lucky model among many counts for half.
-    says /= [sum(other.source == voter.source for other in voters) for voter in voters]
-    central = max(voters, key=lambda own: says @ [rand_index(own.labels, v.labels) for v in voters])
-    rows, n_clusters = np.arange(len(central.labels)), central.labels.max() + 1
-    votes = np.zeros((len(rows), n_clusters))
-    for voter, say in zip(voters, says, strict=True):
-        votes[rows, renumber_like(voter.labels, central.labels)] += say
-    labels = votes.argmax(axis=1)
-    return replace(central, labels=labels) if len(np.unique(labels)) == n_clusters else central
+    fewest: int = 2
+    most: int = MAX_CLUSTERS
+    option: str | None = None
+    """The one that set `fewest`."""
+    reason: str = "As asked."
+
+    @classmethod
+    def of(cls, options: JobOptions, kind: Kind) -> "Bounds":
+        if options.n_clusters:
+            return cls(options.n_clusters, options.n_clusters, "n_clusters")
+        most = options.max_clusters or MAX_CLUSTERS
+        if kind == "image" and not (options.min_clusters or options.max_clusters):
+            return cls(IMAGE_SEGMENTS, IMAGE_SEGMENTS, None, "The paper's number for an image.")
+        fewest = min(max(options.min_clusters or 2, 2), most)
+        return cls(fewest, most, "min_clusters" if (options.min_clusters or 0) > 1 else None)
+
+    def check(self, n_points: int) -> None:
+        if self.option and self.fewest > n_points:
+            raise InvalidOptionsError(
+                f"{self.option} is {self.fewest:,}, but the data has only {n_points:,} different "
+                "rows, and equal rows share a cluster. Ask for fewer clusters."
+            )
+
+    @property
+    def wanted(self) -> list[int]:
+        return [self.fewest, *[self.most] * (self.most < COUNTS[-1])]
 
 
-def spread_deltas(plan: Plan) -> Floats:
-    """Evenly spread in the log of the depth, which is what tells networks apart."""
-    steps = np.geomspace(-np.log(plan.delta_min), -np.log(plan.delta_max), 2 * plan.n_models + 1)
-    return np.asarray(np.exp(-steps[1::2]))
+@dataclass(frozen=True)
+class Judged:
+    """A pool, and what the chooser makes of it."""
+
+    pool: Pool
+    scores: Floats
+    choices: dict[int, Choice]
+    ranking: list[int]
+    """The counts within bounds, best first. Empty if the data has too few different rows."""
+    is_noise: bool
+
+    @property
+    def views(self) -> list[IndexedView]:
+        """Best first, as judged at the best count."""
+        pool, views = self.pool, self.pool.survey.views
+        scores = self.scores + (pool.counts == self.ranking[0] if self.ranking else 0)
+        best = [scores[pool.views == place].max(initial=-np.inf) for place in range(len(views))]
+        return [views[place] for place in np.argsort(np.negative(best), kind="stable")]
+
+    @property
+    def best_view(self) -> IndexedView:
+        return self.views[0]
+
+
+def search(
+    features: Features, options: JobOptions, plan: Plan, bounds: Bounds, progress: Progress
+) -> tuple[Judged, Anchored, View]:
+    """The final pool, where its landmarks lie, and the view that won."""
+    n_landmarks = max(N_LANDMARKS, LANDMARKS_PER_CLUSTER * bounds.fewest)
+    n_landmarks = max(n_landmarks, features.matrix.shape[0]) if options.exact else n_landmarks
+    judged = search_landmarks(features, options, plan, bounds, progress, n_landmarks)
+    surveyed, view = judged.pool.survey, judged.best_view.view
+    with progress.stage("points", 0.45):
+        anchored = _anchor(surveyed, [indexed.view for indexed in judged.views])
+    is_done = surveyed.known or surveyed.is_lattice
+    if is_done or len(anchored.space) <= DEEP_FROM * n_landmarks:
+        return judged, anchored, view
+    deeper, start = survey_deeply(anchored.space, view, plan, n_landmarks, progress)
+    with progress.stage("proposals", 0.9, 5):
+        deeper = replace(deeper, warnings=surveyed.warnings)
+        judged = _judge(Pool(deeper, plan, bounds.wanted, progress, start), bounds)
+    return judged, deeper.anchor(view), view
+
+
+def search_landmarks(
+    features: Features,
+    options: JobOptions,
+    plan: Plan,
+    bounds: Bounds,
+    progress: Progress,
+    n_landmarks: int = N_LANDMARKS,
+) -> Judged:
+    with progress.stage("views", 0.15):
+        surveyed = survey(features, options, n_landmarks, derive(plan.seed, "survey"))
+    with progress.stage("proposals", 0.4, 2 * len(surveyed.views) + 1):
+        return _judge(Pool(surveyed, plan, bounds.wanted, progress), bounds)
+
+
+def _judge(pool: Pool, bounds: Bounds) -> Judged:
+    judged = _score(pool, bounds)
+    if judged.ranking and bounds.most > COUNTS[-1] and _points_higher(judged):
+        pool.add(pool.high)
+        judged = _score(pool, bounds)
+    for _ in range(2):
+        if not judged.ranking or judged.choices[best := judged.ranking[0]].score < CLEAR:
+            break
+        below = max((count for count in pool.asked if count < best), default=best)
+        above = min((count for count in pool.asked if count > best), default=best)
+        gaps = [range(below + 1, best), range(best + 1, above)]
+        between = [count for gap in gaps for count in gap[len(gap) // 4 :: 1 + len(gap) // 3]]
+        if not (between := [count for count in between if bounds.fewest <= count <= bounds.most]):
+            break
+        pool.add(between)
+        judged = _score(pool, bounds)
+    return judged
+
+
+def _points_higher(judged: Judged) -> bool:
+    scores = [choice.score for choice in judged.choices.values()]
+    return max(scores[-2:]) > max(scores) - NEARLY
+
+
+def _score(pool: Pool, bounds: Bounds) -> Judged:
+    if not len(pool.counts):
+        return Judged(pool, np.empty(0), {}, [], False)
+    scores, noise = chooser.fitted().judge(pool.describe())
+    choices = choose(scores, pool.counts, pool.shared)
+    allowed = [count for count in choices if bounds.fewest <= count <= bounds.most]
+    ranking = sorted(allowed, key=lambda count: -choices[count].score)
+    return Judged(pool, scores, choices, ranking, chooser.is_noise(scores, noise))
+
+
+def _anchor(surveyed: Survey, views: list[View]) -> Anchored:
+    """In the best view that tells the rows apart: a few categories could not hold a re-cut."""
+    tried, enough = [], TELLS_APART * (surveyed.originals.max() + 1)
+    for view in views:
+        tried.append(surveyed.anchor(view))
+        if len(np.unique(tried[-1].landmarks)) >= enough:
+            return tried[-1]
+    return max(tried, key=lambda anchored: len(anchored.space))

@@ -15,7 +15,10 @@ MANY = EXACT_ROWS + 500
 
 def run(data, n_threads=1, report=None, **options):
     """With a small ensemble, unless the options say otherwise."""
-    small = {"n_clusterings": 48} | ({} if options.get("method") == "mbn" else {"n_models": 4})
+    method = options.get("method", "auto")
+    small = {"auto": {}, "mbn": {"n_clusterings": 48}}.get(
+        method, {"n_clusterings": 48, "n_models": 4}
+    )
     data = data if isinstance(data, Data) else from_python(data)
     return cluster(data, JobOptions(**small | options), report, n_threads)
 

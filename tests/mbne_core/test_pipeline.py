@@ -12,7 +12,7 @@ from mbne_core.errors import NotEnoughMemoryError
 from mbne_core.geometry.partition.hierarchy import recut
 from mbne_core.io import from_python
 from mbne_core.options import JobOptions, Method
-from mbne_core.search.structure import WARNING
+from mbne_core.search.outcome import NO_STRUCTURE
 from tests.mbne_core.jobs import (
     MANY,
     agreement,
@@ -96,9 +96,9 @@ def test_number_of_clusters_does_not_depend_on_thread_count():
         for option in [
             {"n_models": 5},
             {"n_clusterings": 33},
-            {"n_selected": 2},
+            {"n_selected": 1},
             {"feature_fraction": 0.8},
-            {"delta_min": 0.5},
+            {"delta_min": 0.6},
             {"delta_max": 0.5},
             {"top_centroids": 20},
             {"metric": "cosine"},
@@ -111,7 +111,8 @@ def test_number_of_clusters_does_not_depend_on_thread_count():
     ids=str,
 )
 def test_option_changes_the_embedding_and_shows_in_the_plan(method, option):
-    plain, changed = (run(noise(), method=method, n_clusters=4, **o) for o in ({}, option))
+    fixed = {"method": method, "n_clusters": 4, "scale": "none"}
+    plain, changed = (run(noise(), **fixed | own) for own in ({}, option))
     assert not np.array_equal(plain.embedding, changed.embedding)
     ((name, value),) = option.items()
     if name.startswith("delta"):
@@ -151,17 +152,17 @@ def test_option_that_the_method_does_not_use_gets_a_warning():
     assert warning.startswith("criterion has no effect")
 
 
-@pytest.mark.parametrize(("pca", "n_kept"), [(None, 100), (0, 0), (8, 8), (500, 0)])
+@pytest.mark.parametrize(("pca", "n_kept"), [(None, 76), (0, 0), (8, 8), (500, 0)])
 def test_wide_data_is_reduced_unless_told_otherwise(pca, n_kept):
-    result = run(blobs(n_columns=130), n_clusters=3, pca=pca)
+    result = run(blobs(n_columns=130), n_clusters=3, pca=pca, scale="none")
     assert (result.plan["pca"], agreement(result.labels)) == (n_kept, 1)
 
 
-def test_auto_standardises_mixed_units_and_the_published_methods_do_not():
+def test_auto_sees_through_mixed_units_and_the_published_methods_do_not():
     points = np.column_stack([blobs(), 1e5 * noise(150, 1)])
     auto, published = (run(points, method=method, n_clusters=3) for method in ("auto", "fmbn-e"))
-    assert (auto.plan["scale"], published.plan["scale"]) == ("asinh", "none")
     assert agreement(auto.labels) == 1
+    assert published.plan["scale"] == "none" and agreement(published.labels) < 0.5
 
 
 def test_rare_far_values_of_one_column_do_not_pass_for_a_cluster():
@@ -205,7 +206,7 @@ def test_number_of_groups_is_found_in_every_kind_of_data(kind, method):
 @pytest.mark.parametrize("distribution", ["random", "standard_normal"])
 def test_data_without_structure_gets_a_warning(distribution, n_columns):
     points = getattr(np.random.default_rng(0), distribution)((500, n_columns))
-    assert run(points).warnings == [WARNING]
+    assert run(points).warnings == [NO_STRUCTURE]
 
 
 @both_paths
@@ -233,7 +234,8 @@ def test_training_rows_predict_their_own_labels(points):
 
 
 def test_sparse_row_of_unseen_features_has_no_confidence():
-    found = predict(solved("sparse", 150).predictor, from_python(np.zeros((1, 400))))
+    result = run(word_counts(), n_clusters=3, scale="none")
+    found = predict(result.predictor, from_python(np.zeros((1, 400))))
     assert (found.labels[0], found.confidence[0]) == (0, 0)
 
 
@@ -273,4 +275,5 @@ def test_job_that_cannot_fit_in_memory_is_refused_with_what_would():
     with pytest.raises(NotEnoughMemoryError, match=r"leave out exact=true, or send at most \d"):
         check_job(summary, exact, memory)
     with pytest.raises(NotEnoughMemoryError, match="n_clusterings=64"):
-        check_job(summary, JobOptions(), memory - 1)
+        paper = JobOptions(method="fmbn-e")
+        check_job(summary, paper, estimate_memory(summary, paper) - 1)

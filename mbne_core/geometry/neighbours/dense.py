@@ -79,6 +79,34 @@ def search(
     return found
 
 
+def among_themselves(points: Floats, count: int) -> Neighbours:
+    """Each of a few thousand centred points' nearest, itself first, by a matrix product."""
+    found, n_points = no_neighbours(len(points), count), len(points)
+    if points.shape[1] < LANES:  # A product of few columns saves nothing, and loses digits.
+        return search(points, one_list(points), points, count)
+    lengths = np.einsum("ij,ij->i", points, points)
+    others = np.zeros((n_points + -n_points % LANES, points.shape[1] + 1), np.float32)
+    others[:n_points], others[n_points:, -1] = np.column_stack([-2 * points, lengths]), 1e30
+    queries = np.column_stack([points, np.ones_like(lengths)])
+    for start in range(0, n_points, 96):
+        _keep_least(queries[start : start + 96] @ others.T, start, *found)
+    return Neighbours(found.rows, (found.distances + lengths[:, None]).clip(0))
+
+
+@kernel
+def _keep_least(values: Floats, start: int, rows: Ints, distances: Floats) -> None:
+    for line in range(len(values)):
+        query = start + line
+        values[line, query] -= 1e-5
+        for first in range(0, values.shape[1], LANES):
+            vector = load(values, line * values.shape[1] + first)
+            bits = bits_less(vector, splat(min(distances[query, -1], np.float32(1e29))))
+            while bits:
+                row = np.uint64(first) + lowest_bit(bits)
+                bits &= bits - np.uint64(1)
+                offer(rows, distances, query, np.int32(row), values[line, row])
+
+
 def _nearest_centres(centres: Floats, queries: Floats, count: int) -> Ints:
     few = len(centres) <= FEW_CENTRES
     lists = one_list(centres) if few else make_lists(centres, derive("centres"), 64)

@@ -38,11 +38,6 @@ def propagate_labels(
     return propagate(np.eye(labels.max() + 1, dtype=np.float32)[labels], landmarks, graph, n_steps)
 
 
-def smooth(labels: Ints, graph: Sparse) -> Ints:
-    """Each node takes the label that is most common around it."""
-    return np.asarray(propagate_labels(labels, np.arange(len(labels)), graph, 2).argmax(axis=1))
-
-
 def propagate_in_rounds(
     votes: Floats,
     labels: Ints,

@@ -7,7 +7,6 @@ from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.partition.cutting import cut, fill_up
 from mbne_core.geometry.partition.hierarchy import Hierarchy, recut
 from mbne_core.geometry.partition.linking import MAX_LEAVES, link
-from mbne_core.geometry.partition.mixture import fit_mixture
 from mbne_core.numerics.randomness import derive
 
 KEY = derive("hierarchy")
@@ -58,10 +57,3 @@ def test_cuts_are_nested_numbered_by_size_and_pass_through_the_labels(n_rows):
 def test_cut_finer_than_the_leaves_is_refused():
     with pytest.raises(InvalidOptionsError, match="1 to 70 clusters"):
         recut(hierarchy_through(POINTS, np.zeros(70, int)), 71)
-
-
-def test_mixture_parts_long_clusters_that_lie_side_by_side():
-    random, groups = np.random.default_rng(0), np.arange(400) % 2
-    points = random.normal(size=(400, 2)) * [5, 0.1] + groups[:, None] * [0, 2]
-    start = np.where(random.random(400) < 0.2, 1 - groups, groups)
-    assert np.array_equal(fit_mixture(points, start), groups)

@@ -11,7 +11,8 @@ RECORDS = [
     Record(
         "Projection",
         Projection,
-        "log_counts offsets factors damps_tails columns unit_length components",
+        "log_counts offsets factors damps_tails columns unit_length components "
+        "row_total bends centre",
     ),
     Record("InvertedLists", InvertedLists, "centres homes"),
     Record("DenseSpace", DenseSpace, _SPACE),

@@ -1,0 +1,195 @@
+"""Generated data with known clusters, or with none, for fitting the chooser."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from mbne_core.encode import Block, Features
+from mbne_core.numerics.arrays import Floats, Ints, Matrix
+
+Made = tuple[Features, Ints]
+
+
+def features_of(matrix: Matrix, blocks: list[Block] | None = None) -> Features:
+    names = [str(column) for column in range(matrix.shape[1])]
+    return Features(
+        "table", matrix, "euclidean", names, None, None, None, None, [], blocks=blocks or []
+    )
+
+
+def graph_of(edges: Matrix) -> Features:
+    return Features("graph", sparse.csr_array(edges), "precomputed", [], None, None, None, None, [])
+
+
+def _between(random: Generator, low: float, high: float) -> float:
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+
+def _classes(random: Generator, most: int, is_noise: bool, rows: float = 1400) -> Ints:
+    """Equal sizes, unequal ones, or one large cluster with a few small."""
+    n_rows = int(_between(random, 120, rows))
+    count = 1 if is_noise else int(min(_between(random, 2, most + 1), n_rows / 14))
+    shares = np.exp(random.normal(size=count) * random.choice([0, 0.4, 1]))
+    if random.random() < 0.3:
+        shares[0], n_rows = shares.sum() * _between(random, 3, 40), int(_between(random, 600, 1800))
+    return np.repeat(np.arange(count), (shares / shares.sum() * n_rows).astype(int).clip(12))
+
+
+def _as_measured(random: Generator, points: Floats) -> Floats:
+    """Skewed, in different units, rounded, or beside idle columns, as a table may be."""
+    points = points / points.std()
+    if random.random() < 0.4:
+        skews = random.uniform(0.2, 1, points.shape[1]) * (random.random(points.shape[1]) < 0.7)
+        points = np.where(skews > 0, np.exp(points / points.std(axis=0) * skews), points)
+    if random.random() < 0.25:
+        column = points[:, 0]
+        column[:] = np.round(column / column.std() * random.uniform(1.5, 8))
+    if random.random() < 0.2:
+        points = np.hstack([points, random.normal(size=(len(points), random.integers(1, 6)))])
+    if random.random() < 0.4:
+        points = points * np.exp(random.normal(size=points.shape[1]) * 2)
+    return points
+
+
+def blobs(random: Generator, is_noise: bool) -> Made:
+    classes, n_axes = (
+        _classes(random, random.choice([5, 24]), is_noise),
+        int(_between(random, 1.5, 40)),
+    )
+    if is_noise and random.random() < 0.06:
+        n_axes = 150
+    count, stretch = classes.max() + 1, random.choice([0, 0, 0.3, 0.7])
+    centres = random.normal(size=(count, n_axes))
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2) + np.diag(np.full(count, np.inf))
+    if not is_noise:
+        centres *= _between(random, 3.5, 14) / np.quantile(gaps.min(axis=1), 0.3)
+    points = random.normal(size=(len(classes), n_axes))
+    tails = random.random()
+    if tails < 0.2:
+        points /= np.sqrt(random.chisquare(5, (len(points), 1)) / 5)
+    elif tails < 0.35:
+        points = random.uniform(-1.7, 1.7, points.shape)
+    for own in range(count):
+        turn = np.linalg.qr(random.normal(size=(n_axes, n_axes)))[0]
+        spreads = np.exp((random.normal(size=n_axes) + random.normal() / 2) * stretch)
+        spreads /= np.sqrt(np.mean(spreads**2)) ** 0.6
+        points[classes == own] = points[classes == own] * spreads @ turn + centres[own]
+    return features_of(_as_measured(random, points)), classes
+
+
+def shapes(random: Generator, is_noise: bool) -> Made:
+    """Rings, arcs, bars, boxes and blobs in the plane, each placed clear of those before."""
+    classes = _classes(random, 9, is_noise, 2400)
+    classes = np.repeat(classes, 1 + (len(classes) < 80 * (classes.max() + 1)))
+    parts: list[Floats] = []
+    gap, room = _between(random, 0.15, 0.6), 0.0
+    for size in np.bincount(classes):
+        form = random.integers(2 if is_noise or size < 90 else 5)
+        along = random.random(size)
+        part = random.normal(size=(size, 2)) * _between(random, 0.03, 0.1)
+        if form == 0:
+            part = random.normal(size=(size, 2)).clip(-3, 3) * random.uniform(0.12, 0.4, 2)
+        elif form == 1:
+            part = random.random((size, 2)) * random.uniform(0.4, 1.8, 2)
+        elif form == 2:
+            part[:, 0] += along * random.uniform(1.5, 4)
+        else:
+            angles = along * (2 * np.pi if form == 3 else random.uniform(2.5, 8))
+            radii = random.uniform(0.8, 2) + (form == 4) * 0.2 * angles
+            part += (radii * np.array([np.cos(angles), np.sin(angles)])).T
+        part = part @ np.linalg.qr(random.normal(size=(2, 2)))[0]
+        while True:
+            placed = part + random.normal(size=2) * room
+            others = np.vstack(parts)[::3] if parts else np.full((1, 2), np.inf)
+            if np.linalg.norm(placed[::3, None] - others, axis=2).min() > gap:
+                break
+            room += 0.05
+        parts.append(placed)
+    return features_of(np.vstack(parts)), classes
+
+
+def answers(random: Generator, is_noise: bool) -> Made:
+    """Latent classes that answer questions, as flags or categories, with a few numbers."""
+    classes = _classes(random, 7, is_noise)
+    count, firmness = classes.max() + 1, _between(random, 0.15, 0.9)
+    n_numbers, as_flags = random.choice([0, 0, 1, 3, 6]), random.random() < 0.3
+    means = random.normal(size=(count, n_numbers)) * random.choice([0, 1, 2.5])
+    columns = [(means[classes] + random.normal(size=(len(classes), n_numbers)))]
+    blocks = [Block((str(at),), "number", at, at + 1) for at in range(n_numbers)]
+    for column in range(int(_between(random, 4, 25))):
+        n_values = 2 if as_flags else random.integers(2, 6)
+        chances = random.dirichlet(np.full(n_values, 2 if is_noise else firmness), count)
+        chances = chances[classes * (random.random() > 0.2)]
+        codes = (random.random((len(classes), 1)) > (0.9 * chances + 0.1 / n_values).cumsum(1)).sum(
+            1
+        )
+        columns.append(codes[:, None] if as_flags else np.eye(n_values + 1)[codes][:, :-1])
+        start = blocks[-1].stop if blocks else 0
+        blocks.append(Block((f"q{column}",), "category", start, start + columns[-1].shape[1]))
+    return features_of(np.hstack(columns, dtype=float), [] if as_flags else blocks), classes
+
+
+def counts(random: Generator, is_noise: bool) -> Made:
+    """Words or genes: each row draws a total of its own from its class's frequencies."""
+    classes, n_columns = _classes(random, 20, is_noise, 900), int(_between(random, 40, 700))
+    base = random.normal(size=n_columns) * 1.3
+    marks = random.normal(size=(classes.max() + 1, n_columns)) * _between(random, 1, 2.5)
+    logs = base + (marks * (random.random(marks.shape) < 0.15))[classes]
+    chances = np.exp(logs + random.normal(size=logs.shape) * 0.4)
+    totals = _between(random, 40, 2000) * np.exp(random.normal(size=(len(classes), 1)) * 0.6)
+    matrix = random.poisson(chances / chances.sum(axis=1, keepdims=True) * totals).astype(float)
+    is_sparse = n_columns > 100 and np.mean(matrix > 0) < 0.2
+    return features_of(sparse.csr_array(matrix) if is_sparse else matrix), classes
+
+
+def communities(random: Generator, is_noise: bool) -> Made:
+    """A block model with uneven degrees. Half also have local groups inside their communities."""
+    classes = _classes(random, 16, is_noise, 2500)
+    n_nodes, mixing = len(classes), random.uniform(0.08, 0.4)
+    activity = (1 + random.pareto(random.uniform(1.8, 5), n_nodes)).clip(max=30)
+    circles = classes * n_nodes + np.arange(n_nodes) // int(_between(random, 10, 80))
+    local = random.uniform(0.2, 0.6) * (not is_noise and random.random() < 0.5)
+    sources = random.choice(
+        n_nodes, int(n_nodes * _between(random, 2.5, 10)), p=activity / activity.sum()
+    )
+    sources, ladder = np.append(sources, np.arange(n_nodes)), np.append(0, np.cumsum(activity))
+    scopes, targets = random.random(len(sources)), np.empty(len(sources), int)
+    for groups, is_own in (
+        (classes, scopes >= 0),
+        (circles, scopes > 1 - local),
+        (0 * classes, scopes < mixing * (1 - local)),
+    ):
+        low, high = (
+            ladder[np.searchsorted(groups, groups[sources[is_own]], side)]
+            for side in ("left", "right")
+        )
+        targets[is_own] = np.searchsorted(ladder, random.uniform(low, high), "right") - 1
+    is_edge = sources != targets
+    edges = sparse.csr_array(
+        (np.ones(is_edge.sum()), (sources[is_edge], targets[is_edge])), (n_nodes,) * 2
+    )
+    return graph_of((edges + edges.T > 0).astype(float)), classes
+
+
+def large(random: Generator, is_noise: bool) -> Made:
+    """Enough rows for the second search, in clusters of very unequal size."""
+    count, n_axes = 1 if is_noise else int(_between(random, 2, 25)), int(_between(random, 2, 64))
+    shares = np.exp(random.normal(size=count) * random.choice([0.3, 1.5]))
+    classes = np.repeat(np.arange(count), (shares / shares.sum() * 5000).astype(int).clip(25))
+    centres = random.normal(size=(count, n_axes)) * _between(random, 4, 14) / np.sqrt(n_axes)
+    spreads = np.exp(random.normal(size=(count, n_axes)) * 0.2)
+    centres *= count ** (1 / n_axes)
+    points = centres[classes] + random.normal(size=(len(classes), n_axes)) * spreads[classes]
+    return features_of(points), classes
+
+
+MAKERS: dict[str, tuple[Callable[[Generator, bool], Made], int, int]] = {
+    "blobs": (blobs, 300, 130),
+    "shapes": (shapes, 110, 12),
+    "answers": (answers, 40, 12),
+    "counts": (counts, 15, 8),
+    "communities": (communities, 45, 10),
+}
+"""Each with how many sets it makes with clusters, and how many without."""

@@ -1,0 +1,64 @@
+"""From scored candidates to one partition for each count, and a score for each count.
+
+A score is a guess, so no single candidate is trusted. The best are weighed by their scores, and the
+one that agrees most with that mix is taken: a choice of least expected loss.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.search.descriptors.agreement import rand_indices
+
+N_VOTERS = 10
+"""At one count."""
+N_LEADERS = 60
+"""Over all counts."""
+TEMPERATURE = 0.04
+"""A candidate that scores this much below the best has 1/e of its weight."""
+CONSENSUS = 0.15
+"""What full disagreement with the leaders costs a count."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    voters: Ints
+    """The best candidates at one count, the most central first."""
+    weights: Floats
+    score: float
+
+
+def choose(scores: Floats, counts: Ints, shared: Floats) -> dict[int, Choice]:
+    """By count, rising. shared: as `Pool` has it."""
+    ranked = np.argsort(-scores, kind="stable")
+    leaders = ranked[:N_LEADERS]
+    consensus = _weights(scores[leaders]) @ rand_indices(shared, leaders)
+    choices = {}
+    for count in np.unique(counts).tolist():
+        voters = ranked[counts[ranked] == count][:N_VOTERS]
+        weights = _weights(scores[voters])
+        indices = rand_indices(shared[np.ix_(voters, voters)], np.arange(len(voters)))
+        order = np.argsort(-(weights @ indices), kind="stable")
+        score = weights @ (scores[voters] - CONSENSUS * (consensus.max() - consensus[voters]))
+        choices[count] = Choice(voters[order], weights[order], float(score))
+    return choices
+
+
+def vote(choice: Choice, labels: Ints) -> Ints:
+    """Each landmark takes the label that the voters give it, in the numbering of the first."""
+    central, *others = labels[choice.voters].astype(int)
+    count, rows = central.max() + 1, np.arange(len(central))
+    votes = np.zeros((len(central), count), np.float32)
+    votes[rows, central] = choice.weights[0]
+    for own, weight in zip(others, choice.weights[1:], strict=True):
+        overlaps = np.bincount(own * count + central, minlength=count * count).reshape(count, -1)
+        votes[rows, linear_sum_assignment(overlaps, maximize=True)[1][own]] += weight
+    voted = votes.argmax(axis=1)
+    return np.asarray(voted if np.bincount(voted, minlength=count).all() else central, np.int32)
+
+
+def _weights(scores: Floats) -> Floats:
+    weights = np.exp((scores - scores.max()) / TEMPERATURE)
+    return np.asarray(weights / weights.sum())

@@ -1,0 +1,81 @@
+"""Each count's partition of the landmarks, carried to every point and kept."""
+
+import numpy as np
+
+from mbne_core.geometry.partition.communities import tidy
+from mbne_core.geometry.partition.cutting import fill_up
+from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
+from mbne_core.geometry.partition.labels import centroids, compact
+from mbne_core.geometry.partition.linking import link
+from mbne_core.geometry.partition.merging import ward_merges
+from mbne_core.geometry.surveying import Anchored
+from mbne_core.mbn.plan import Plan
+from mbne_core.numerics import threads
+from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.randomness import derive
+from mbne_core.search.auto import Judged
+from mbne_core.search.choice import vote
+
+N_WALKED = 3
+"""The best counts are carried by a long walk over the graph, and the others by a short one."""
+N_RIVALS = 7
+N_AXES = 24
+"""Numbers of clusters that were not searched are reached by Ward's rule along this many axes."""
+
+
+def keep_levels(judged: Judged, anchored: Anchored, plan: Plan) -> Hierarchy:
+    pool, space = judged.pool, anchored.space
+    voted = {count: vote(choice, pool.labels) for count, choice in judged.choices.items()}
+    carried = threads.each(
+        lambda count: _carry(voted[count], judged, anchored, count in judged.ranking[:N_WALKED]),
+        voted,
+    )
+    sketch = judged.best_view.leading[:, :N_AXES][anchored.nearest]
+    partitions = {
+        count: labels
+        if np.bincount(labels, minlength=count).all()
+        else fill_up(labels, sketch, count)
+        for count, labels in zip(voted, carried, strict=True)
+        if count <= len(space)
+    }
+    scores = {count: round(judged.choices[count].score, 4) for count in partitions}
+    if pool.communities and pool.communities.count > 1:
+        count = pool.communities.count
+        partitions[count] = pool.communities.labels
+        scores.setdefault(count, min(scores.values(), default=0))
+    ordered = [partitions[count] for count in sorted(partitions)] or [
+        np.zeros(len(space), np.int32)
+    ]
+    levels = [_level(labels, sketch) for labels in ordered]
+    finest = link(sketch, ordered[-1], "ward", derive(plan.seed, "hierarchy"))
+    levels += [finest] * (finest.n_clusters > levels[-1].n_clusters)
+    return Hierarchy(space.point_of_row, levels, dict(sorted(scores.items())))
+
+
+def rivals_of(judged: Judged, anchored: Anchored) -> dict[int, Ints]:
+    """By count: the other good partitions, each point as its landmark."""
+    return {
+        count: judged.pool.labels[choice.voters[1 : N_RIVALS + 1]][:, anchored.nearest]
+        for count, choice in judged.choices.items()
+    }
+
+
+def _carry(labels: Ints, judged: Judged, anchored: Anchored, is_walked: bool) -> Ints:
+    space, carried = anchored.space, labels[anchored.nearest]
+    is_landmark = np.bincount(anchored.landmarks, minlength=len(space)) > 0
+    if is_landmark.all():
+        return carried
+    is_pooled = judged.pool.survey.known is not None
+    if is_pooled and is_walked:
+        walked = space.follow(labels, anchored.nearest)
+        if np.bincount(walked, minlength=labels.max() + 1).all():
+            return walked.astype(np.int32)
+    tidied = tidy(space.graph, carried[None], space.resolution)[0]
+    # A landmark that stood for itself alone has been judged already.
+    return np.asarray(tidied if is_pooled else np.where(is_landmark, carried, tidied))
+
+
+def _level(labels: Ints, sketch: Floats) -> Level:
+    labels = compact(labels)
+    merges = ward_merges(centroids(sketch, labels), np.bincount(labels).astype(float))
+    return Level(labels.astype(np.int16), merges)
