@@ -43,6 +43,9 @@ def main() -> None:
                 if folds[own.kin] == fold:
                     kept.put((own.family, own.name), _measure(service, own))
     pages.fill("auto.md", {"suite": _suite(kept), "groups": _groups(kept)})
+    headline = [[row[0], row[2], row[4]] for row in _suite_rows(kept) if row[1] == "found"]
+    header = ["Family (sets)", "mbne", "Strongest peer"]
+    pages.fill("../README.md", {"figures": pages.table(header, headline)})
 
 
 @contextmanager
@@ -90,7 +93,7 @@ def _ours(kept: cache.Cache, family: str, field: str) -> list[float | None]:
     return [(kept.get(family, name) or {}).get(field) for name in names]
 
 
-def _suite(kept: cache.Cache) -> str:
+def _suite_rows(kept: cache.Cache) -> list[list[str]]:
     rows = []
     for family in FAMILIES:
         for task in ("found", "given"):
@@ -104,8 +107,12 @@ def _suite(kept: cache.Cache) -> str:
             peer = f"{pages.score(means[best])} ({best})"
             cells = [pages.score(pages.mean(ours)), recut, peer, pages.score(float(each))]
             rows.append([f"{family} ({len(ours)})", task, *cells])
+    return rows
+
+
+def _suite(kept: cache.Cache) -> str:
     header = ["Family (sets)", "Number", "mbne", "Re-cut", "Best peer", "Best peer for each set"]
-    return pages.table(header, rows)
+    return pages.table(header, _suite_rows(kept))
 
 
 def _groups(kept: cache.Cache) -> str:
