@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 from redis import Redis
+from redis.exceptions import NoScriptError
 
 from worker.settings import Settings
 from worker.store.formats import FORMAT
@@ -48,6 +49,9 @@ class Script:
         pipeline: Any = self._redis.pipeline(transaction=False)
         self._when_room(args=[command, self._pack(arguments)], client=pipeline)
         answer, _ = pipeline.wait(n_replicas, _REPLICA_WAIT_MS).execute(raise_on_error=False)
+        if isinstance(answer, NoScriptError):
+            # The pipeline loaded the script, and then a failover took it to another server.
+            return self.run_replicated(command, **arguments)
         if isinstance(answer, Exception):
             raise answer
         return answer
