@@ -75,7 +75,7 @@ def shared_runs(name: str, variants: list[str], seed: int) -> Iterator[tuple[str
 
     def builder(variant: str) -> EnsembleBuilder:
         own = _options(name, seed, **SHARED[variant])
-        plan = make_plan(own, "table", *space.points.shape, space.metric == "cosine")
+        plan = make_plan(own, "table", space.metric == "cosine")
         return EnsembleBuilder(space, plan, Progress())
 
     def labels_of(ensemble: Ensemble, variant: str) -> Ints:

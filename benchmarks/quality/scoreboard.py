@@ -23,6 +23,7 @@ from benchmarks.serving import running_service
 from mbne_core.search import chooser
 
 RELEASE = "a414500"
+WITH_IDLE = ("numeric", "mixed")
 GROUPS = ("paper", "tables")
 
 
@@ -42,7 +43,7 @@ def main() -> None:
             for own in due:
                 if folds[own.kin] == fold:
                     kept.put((own.family, own.name), _measure(service, own))
-    pages.fill("auto.md", {"suite": _suite(kept), "groups": _groups(kept)})
+    pages.fill("auto.md", {"suite": _suite(kept), "groups": _groups(kept), "idle": _idle(kept)})
     headline = [[row[0], row[2], row[4]] for row in _suite_rows(kept) if row[1] == "found"]
     header = ["Family (sets)", "mbne", "Strongest peer"]
     pages.fill("../README.md", {"figures": pages.table(header, headline)})
@@ -71,15 +72,20 @@ def _measure(service: Service, own: Labelled) -> cache.Record:
             pass
         return path, get(f"{path}/result")
 
-    query = own.options.model_dump(exclude_defaults=True)
-    answer = service.client.post("/v1/datasets", params=query, content=own.upload())
-    dataset = answer.raise_for_status().json()
+    def upload(content: bytes) -> Any:
+        query = own.options.model_dump(exclude_defaults=True)
+        answer = service.client.post("/v1/datasets", params=query, content=content)
+        return answer.raise_for_status().json()
+
+    dataset = upload(own.upload())
     path, found = run()
     classes = own.classes(found.get("row_ids"))
     count = datasets.count(classes)
     results = {"found": found, "recut": get(f"{path}/result", n_clusters=count)}
     results["given"] = run(n_clusters=count)[1]
-    service.client.delete(f"/v1/datasets/{dataset['id']}")
+    if own.family in WITH_IDLE:
+        dataset = upload(own.with_idle_columns())
+        results["idle"] = run()[1]
     labels = {task: np.array(result["labels"]) for task, result in results.items()}
     record: cache.Record = {
         task: float(corpus.against(classes, x)[0]) for task, x in labels.items()
@@ -113,6 +119,14 @@ def _suite_rows(kept: cache.Cache) -> list[list[str]]:
 def _suite(kept: cache.Cache) -> str:
     header = ["Family (sets)", "Number", "mbne", "Re-cut", "Best peer", "Best peer for each set"]
     return pages.table(header, _suite_rows(kept))
+
+
+def _idle(kept: cache.Cache) -> str:
+    rows = [
+        [family, *(pages.score(pages.mean(_ours(kept, family, x))) for x in ("found", "idle"))]
+        for family in WITH_IDLE
+    ]
+    return pages.table(["Family", "As it is", "With idle columns"], rows)
 
 
 def _groups(kept: cache.Cache) -> str:

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import parquet
 from scipy import sparse
 
 from benchmarks import datasets
 from mbne_core.data import Data
 from mbne_core.io import read
 from mbne_core.numerics.arrays import Ints, Matrix
+from mbne_core.numerics.randomness import generator
 from mbne_core.options import DatasetOptions
 
 FAMILIES = ("numeric", "shapes", "graphs", "mixed", "texts", "cells")
@@ -49,6 +52,21 @@ class Labelled:
             csv.writer(out).writerows([names, *([row[name] for name in names] for row in rows)])
             return out.getvalue().encode()
         return packed(self.table()[0])
+
+    def with_idle_columns(self) -> bytes:
+        """Numbers get three random categories and a random flag; mixed columns two numbers."""
+        random, out = generator(self.name, "idle"), io.BytesIO()
+        if self.family == "mixed":
+            header, *lines = csv.reader(io.StringIO(self.upload().decode(), newline=""))
+            rows = [[*line, f"{random.normal():.4f}", f"{random.random():.4f}"] for line in lines]
+            csv.writer(text := io.StringIO()).writerows([[*header, "extra_a", "extra_b"], *rows])
+            return text.getvalue().encode()
+        matrix = self.table()[0]
+        columns = {f"x{place}": column for place, column in enumerate(matrix.T.astype(float))}
+        words = np.array(["north", "south", "east", "west", "centre", "coast"])
+        columns |= {f"kind{n}": words[random.integers(0, n, len(matrix))] for n in (3, 4, 6)}
+        parquet.write_table(pa.table(columns | {"flag": random.random(len(matrix)) < 0.5}), out)
+        return out.getvalue()
 
     def table(self) -> tuple[Matrix, Ints]:
         return datasets.table(self.name, self._folder)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from mbne_core.encode.features import Block
+from mbne_core.encode import Block
 from mbne_core.geometry.landmarks import COARSE_VALUES
 from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.numerics.jit import kernel
@@ -67,7 +67,7 @@ def study_columns(rows: Floats, blocks: list[Block], key: Key) -> Columns:
     has_rich = not is_plain[len(numbers) :].all()
     if len(numbers) == np.count_nonzero(is_tested):
         for place in np.flatnonzero(~is_dependent[: len(numbers)]):
-            is_plain[place] = _is_plain(values[place], is_dependent.any() or has_rich, key)
+            is_plain[place] = _is_plain(values[place], bool(is_dependent.any()) or has_rich, key)
     is_idle = np.zeros(len(widths), bool)
     is_idle[coded] = is_plain & ~is_dependent & np.isnan(asked[coded])
     n_idle = np.count_nonzero(is_idle)

@@ -42,7 +42,7 @@ def find_components(sample: Matrix, count: int, key: Key, centres: bool = True) 
         square = tall.T @ tall if tall.shape[1] <= SQUARE_WORK else None
 
         def scatter(vectors: Floats) -> Floats:
-            return tall.T @ (tall @ vectors) if square is None else square @ vectors
+            return np.asarray(tall.T @ (tall @ vectors) if square is None else square @ vectors)
 
         gram = scatter
     if n_rows >= n_features:

@@ -147,7 +147,7 @@ def scale_dense(projection: Projection, rows: Matrix) -> Floats:
         shares = projection.row_total / block.clip(0, out=block).sum(axis=1).clip(1e-300)
         block[:] = np.log(1 + (block * shares[:, None]).astype(np.float32))
     scaled = np.empty(block.shape, np.float32)
-    _shift(block, *(np.array(part) for part in (projection.offsets, projection.factors)), scaled)
+    _shift(block, np.array(projection.offsets), np.array(projection.factors), scaled)
     if projection.bends is not None:
         scaled = bend(scaled, projection.bends)
     if projection.damps_tails:

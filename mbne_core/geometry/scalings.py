@@ -10,7 +10,7 @@ WILD = 15
 """A cell is wild if it lies this many spans beyond its column's bulk, nearly alone."""
 TAIL = 4
 """Other values are clipped this many spans out, which leaves a far cluster far."""
-DAMPED_AT = np.float32([-12, -4, -1.2, 1.2, 4, 12])[:, None]
+DAMPED_AT = np.array([-12, -4, -1.2, 1.2, 4, 12], np.float32)[:, None]
 N_RANKS = 8
 SORTED_VALUES = 400_000
 """The columns of a wide table are judged by fewer rows."""

@@ -48,7 +48,7 @@ def spectral_points(graph: Sparse, count: int, key: Key) -> Floats:
 
 @kernel
 def _step(
-    edges: Rows, shift: float, current: Floats, before: Floats, start: int, stop: int
+    edges: Rows, shift: np.float32, current: Floats, before: Floats, start: int, stop: int
 ) -> None:
     """before = (edges + shift) @ current − before."""
     width = current.shape[1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from mbne_core.geometry.space import Space
 from mbne_core.geometry.spectral import spectral_points
 from mbne_core.geometry.views import View, list_views
 from mbne_core.numerics import threads
-from mbne_core.numerics.arrays import Ints
+from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.randomness import Key
 from mbne_core.options import JobOptions
 
@@ -32,8 +33,13 @@ class Anchored:
     space: Space
     landmarks: Ints
     """(n_landmarks,): the point of each."""
-    nearest: Ints
-    """(n_points,): the landmark that stands for each point."""
+    followed: Ints | None = None
+    """`nearest`, where more than distance decides it."""
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """(n_points,): the landmark that stands for each point."""
+        return self.space.nearest_of(self.landmarks) if self.followed is None else self.followed
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,7 @@ def survey(features: Features, options: JobOptions, n_landmarks: int, key: Key) 
     def anchor(view: View) -> Anchored:
         assert view.projection is not None
         space, points = space_of(features, view.projection, view.scaling, options, landmarks.rows)
-        return Anchored(space, points, space.nearest_of(points))
+        return Anchored(space, points)
 
     return Survey(views, listed.originals, anchor, listed.codes, listed.is_lattice, listed.warnings)
 
@@ -84,7 +90,8 @@ def _of_similarities(space: Space, n_landmarks: int, key: Key) -> Survey:
 
 
 def _different(views: list[View]) -> list[View]:
-    kept, profiles = [], []
+    kept: list[View] = []
+    profiles: list[Floats] = []
     for view in views:
         sample = view.points[:256]
         profile = probe_distances(sample - sample.mean(axis=0)).ravel().astype(float)

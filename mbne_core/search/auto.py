@@ -93,7 +93,11 @@ def search(
     """The final pool, where its landmarks lie, and the view that won."""
     n_landmarks = max(N_LANDMARKS, LANDMARKS_PER_CLUSTER * bounds.fewest)
     n_landmarks = max(n_landmarks, features.matrix.shape[0]) if options.exact else n_landmarks
-    judged = search_landmarks(features, options, plan, bounds, progress, n_landmarks)
+    # Of many rows, the first search has little more to do than pick the view.
+    is_large = features.matrix.shape[0] > DEEP_FROM * n_landmarks
+    judged = search_landmarks(
+        features, options, plan, bounds, progress, n_landmarks // (1 + is_large)
+    )
     surveyed, view = judged.pool.survey, judged.best_view.view
     with progress.stage("points", 0.45):
         anchored = _anchor(surveyed, [indexed.view for indexed in judged.views])

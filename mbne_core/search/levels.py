@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mbne_core.geometry.partition.communities import tidy
 from mbne_core.geometry.partition.cutting import fill_up
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.partition.labels import centroids, compact
 from mbne_core.geometry.partition.linking import link
 from mbne_core.geometry.partition.merging import ward_merges
+from mbne_core.geometry.partition.tidying import tidy
 from mbne_core.geometry.surveying import Anchored
 from mbne_core.mbn.plan import Plan
 from mbne_core.numerics import threads

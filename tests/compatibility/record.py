@@ -31,6 +31,7 @@ BRIEF = {"n_clusters": 2, "n_models": 3, "n_clusterings": 32}
 PARTS = (
     *("", "/result", "/labels", "/labels?n_clusters=3", "/embedding"),
     *("/weights", "/clusters", "/map", "/segmentation"),
+    *("/levels", "/rows", "/export", "/clusters?n_clusters=3"),
 )
 
 
@@ -53,6 +54,8 @@ def uploads():
     matrix = io.BytesIO()
     sparse.save_npz(matrix, sparse.random_array((30, 200), density=0.2, format="csr", rng=0))
     yield samples.table(30), {}
+    yield samples.table(60), {"outliers": True}
+    yield f"id,size,colour,class\n{mixed}".encode(), {"exclude": ["id"]}
     yield samples.noise(40, 8), {"pca": 3, "method": "mbn-so"}
     yield samples.noise(40, 8), {"metric": "cosine", "final": "kmeans"}
     yield (
@@ -61,7 +64,7 @@ def uploads():
     )
     yield matrix.getvalue(), {}
     yield samples.graph(), {}
-    yield samples.texts(), {}
+    yield samples.texts(), {"text_by": "words"}
     yield samples.image(), {}
     # Enough values to be packed and to fill two chunks. Few distinct rows keep the answers small.
     yield samples.npy(np.arange(8.0).repeat(150_000).reshape(400, 3000) / 10), {"pca": 2}

@@ -69,13 +69,16 @@ def search(
     else:
         probes = _nearest_centres(lists.centres, queries, min(n_probes, len(lists.centres)))
     strips, found = _lay_out(points, lists), no_neighbours(len(queries), count)
-    threads.in_blocks(
-        lambda a, b: _search(
-            strips, queries[a:b], probes[a:b], found.rows[a:b], found.distances[a:b]
-        ),
-        len(queries),
-        512,
-    )
+    # Queries with one home probe the same lists, so together they fill the tiles.
+    order = np.argsort(probes[:, 0].astype(np.uint16), kind="stable")
+
+    def search_block(start: int, stop: int) -> None:
+        block = order[start:stop]
+        own = no_neighbours(len(block), count)
+        _search(strips, queries[block], probes[block], *own)
+        found.rows[block], found.distances[block] = own
+
+    threads.in_blocks(search_block, len(queries), 512 if count > 1 else 2048)
     return found
 
 

@@ -10,33 +10,22 @@ from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.randomness import Key, generator
 
-MOST_RESOLUTION = 2.0
 MOST_VISITS = 4
-"""Tidying stops once the nodes have been looked at this often, on average."""
-
-
-def tidy(graph: Sparse, partitions: Ints, resolution: float) -> Ints:
-    """Each row of `partitions`, once nodes have moved to the cluster they are most tied to.
-
-    Resolution 0 takes that of the planted partition which fits the labels (Newman, 2016): near 0
-    where the cut is clean, and high enough where it is not that no cluster swallows the rest.
-    No cluster is emptied.
-    """
-    labels = np.array(partitions, np.int32, order="C")
-    _tidy(rows_of(graph), np.asarray(graph.sum(axis=1), float), labels, float(resolution))
-    return labels.astype(partitions.dtype)
+"""Fine pieces are done once the nodes have been looked at this often, on average."""
 
 
 def leiden(graph: Sparse, key: Key, n_rounds: int = 3, resolution: float = 1.0) -> Ints:
     """Communities of high modularity (Traag, Waltman and van Eck, 2019)."""
     edges, degrees = rows_of(graph), np.asarray(graph.sum(axis=1), float)
-    labels, random = np.arange(len(degrees), dtype=np.int32), generator(key)
+    labels: Ints = np.arange(len(degrees), dtype=np.int32)
+    places: Ints
+    random = generator(key)
     penalty = resolution / max(degrees.sum(), 1e-300)
     for _ in range(n_rounds):
         coarse, weights, places = edges, degrees, np.arange(len(degrees))
         while True:
             order = random.permutation(len(weights)).astype(np.int32)
-            _move(coarse, weights, labels, order, penalty, 0, 20 * len(order))
+            _move(coarse, weights, labels, order, penalty, 20 * len(order))
             pieces = compact(_refine(coarse, weights, labels, order, penalty))
             if pieces.max() + 1 == len(weights):
                 break
@@ -55,46 +44,19 @@ def fine_communities(graph: Sparse, resolution: float) -> Ints:
     """One round of moves from single nodes: many small pieces, each tightly knit."""
     degrees, nodes = np.asarray(graph.sum(axis=1), float), np.arange(graph.shape[0], dtype=np.int32)
     labels, penalty = nodes.copy(), resolution / max(degrees.sum(), 1e-300)
-    _move(rows_of(graph), degrees, labels, nodes, penalty, 0, MOST_VISITS * len(nodes))
+    _move(rows_of(graph), degrees, labels, nodes, penalty, MOST_VISITS * len(nodes))
     return compact(labels)
 
 
 @kernel
-def _tidy(edges: Rows, degrees: Floats, partitions: Ints, resolution: float) -> None:
-    total, n_nodes = max(degrees.sum(), 1e-300), len(degrees)
-    near = np.empty(n_nodes, np.int32)
-    for place in range(len(partitions)):
-        labels = partitions[place]
-        n_near, cut, volumes = 0, 0.0, np.zeros(labels.max() + 1)
-        for node in range(n_nodes):
-            apart, label = np.float32(0), labels[node]
-            for edge in range(np.uint64(edges.starts[node]), np.uint64(edges.starts[node + 1])):
-                is_apart = labels[np.uint32(edges.columns[edge])] != label
-                apart += edges.values[edge] * np.float32(is_apart)
-            near[n_near] = node
-            n_near, cut = n_near + (apart > 0), cut + apart / total
-            volumes[np.uint32(label)] += degrees[node] / total
-        chance = min(max(np.dot(volumes, volumes), 1e-6), 1 - 1e-6)
-        outer = min(max(cut / (1 - chance), 1e-6), 0.999)
-        inner = (1 - outer * (1 - chance)) / chance
-        fitted = min((inner - outer) / np.log(inner / outer), MOST_RESOLUTION)
-        penalty = (resolution if resolution else fitted) / total
-        _move(edges, degrees, labels, near[:n_near], penalty, np.int64(1), MOST_VISITS * n_nodes)
-
-
-@kernel
 def _move(
-    edges: Rows, degrees: Floats, labels: Ints, order: Ints, penalty: float, fewest: int, most: int
+    edges: Rows, degrees: Floats, labels: Ints, order: Ints, penalty: float, most: int
 ) -> None:
-    """Visit the nodes in `order`, and again where a neighbour has moved, `most` times in all.
-
-    A cluster keeps `fewest` nodes.
-    """
+    """Visit the nodes in `order`, and again where a neighbour has moved, `most` times in all."""
     n_nodes, n_labels = len(labels), labels.max() + 1
-    sizes, volumes, ties = np.zeros(n_labels, np.int32), np.zeros(n_labels), np.zeros(n_labels)
-    for node in range(n_nodes):
-        sizes[labels[node]] += 1
-        volumes[labels[node]] += degrees[node]
+    volumes, ties = np.zeros(n_labels), np.zeros(n_labels)
+    for member, label in enumerate(labels):
+        volumes[label] += degrees[member]
     queue, is_queued = np.empty(n_nodes, np.int32), np.zeros(n_nodes, np.bool_)
     met, head, n_queued = np.empty(n_nodes + 1, np.uint32), 0, len(order)
     for place, first in enumerate(order):
@@ -112,10 +74,9 @@ def _move(
             if other != home and ties[other] - pull * volumes[other] > gain:
                 best, gain = other, ties[other] - pull * volumes[other]
             ties[other] = 0
-        if best == home or sizes[home] <= fewest:
+        if best == home:
             continue
         labels[node] = best
-        sizes[home], sizes[best] = sizes[home] - 1, sizes[best] + 1
         volumes[home], volumes[best] = volumes[home] - degrees[node], volumes[best] + degrees[node]
         for other in edges.columns[edges.starts[node] : edges.starts[node + 1]]:
             if not is_queued[other] and labels[other] != best:

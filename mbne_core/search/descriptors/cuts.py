@@ -119,10 +119,10 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
             9.0,
         )
         chance = max(1 - (sizes * sizes).sum() / n_rows**2, 1e-9)
-        for label in range(count):
-            cut, volume = 0.0, max(volumes[label], 1e-9)
-            for other in range(count):
-                tie = between[label, other] + between[other, label]
+        for own in range(count):
+            cut, volume = 0.0, max(volumes[own], 1e-9)
+            for rival in range(count):
+                tie = between[own, rival] + between[rival, own]
                 cut += tie
                 if tie > worst_tie * volume:
                     worst_tie = tie / volume
@@ -130,8 +130,8 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
             leak = cut / volume / max(1 - volume / total, 1e-9)
             leaks, worst_leak = leaks + leak / count, max(worst_leak, leak)
             # A cluster without a border is as good as one in a deep valley.
-            valley = (border[label] - n_border[label] * inner[label] / sizes[label] + 6) / (
-                n_border[label] + 3
+            valley = (border[own] - n_border[own] * inner[own] / sizes[own] + 6) / (
+                n_border[own] + 3
             )
             valleys, worst_valley = valleys + valley / count, min(worst_valley, valley)
         found[place, 0], found[place, 1] = modularity, np.log(leaks + 2e-3)

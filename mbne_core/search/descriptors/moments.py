@@ -100,7 +100,7 @@ def _overlap(sums: Floats) -> float:
                 apart += (sums[first, axis] - sums[second, axis]) ** 2
             if second != first:
                 worst = max(worst, (sums[first, -1] + sums[second, -1]) ** 2 / apart)
-        total, n_taken = total + np.log(min(worst, 400)) / 2, n_taken + 1
+        total, n_taken = total + np.log(min(float(worst), 400.0)) / 2, n_taken + 1
     return total / n_taken
 
 

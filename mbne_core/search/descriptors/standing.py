@@ -21,7 +21,7 @@ def describe_standing(values: Floats, counts: Ints, in_pool: Array, high: list[i
     The fixed counts are the yardstick. Only counts above them are also held to the `high` ones, so
     that making those changes nothing below.
     """
-    values = values * np.float32(list(COMPARED.values()))
+    values = values * np.array(list(COMPARED.values()), np.float32)
     levels, firsts, level_of = np.unique(counts, return_index=True, return_inverse=True)
     best = np.full((len(levels), values.shape[1]), -np.inf, np.float32)
     np.maximum.at(best, level_of, values)

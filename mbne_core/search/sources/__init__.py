@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbne_core.geometry.indexed import IndexedView
-from mbne_core.geometry.partition.communities import tidy
 from mbne_core.geometry.partition.labels import compact
 from mbne_core.geometry.partition.merging import MODULARITY, RATIO, SHARE, cut_at, ward_merges
+from mbne_core.geometry.partition.tidying import tidy
 from mbne_core.mbn.network import Network
 from mbne_core.mbn.plan import Plan
 from mbne_core.numerics.arrays import Ints

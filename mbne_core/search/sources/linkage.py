@@ -58,7 +58,7 @@ def _bridges(points: Floats) -> tuple[Ints, Floats]:
             span = products[last, last] + products[other, other] - 2 * products[last, other]
             if span < least[other] < np.inf:
                 least[other], sources[other] = span, last
-        last = least.argmin()
+        last = int(least.argmin())
         ends[step, 0], ends[step, 1], spans[step] = sources[last], last, max(least[last], 0)
     return ends, spans
 

@@ -72,7 +72,7 @@ def _fit(
     n_steps: int = N_STEPS,
 ) -> Ints:
     most = min(MOST_COMPONENTS, most_parameters // statistics.shape[1])
-    labels = starts[starts.max(axis=1) < most].astype(np.int16, order="C")
+    labels: Ints = starts[starts.max(axis=1) < most].astype(np.int16, order="C")
     if not len(labels):
         return labels
     firsts = np.append(0, np.cumsum(labels.max(axis=1) + 1))

@@ -16,7 +16,7 @@ def model(*repeats):
 
 
 def test_scatter_counts_against_a_model_even_when_it_is_spread_over_many_directions():
-    plan = make_plan(JobOptions(method="mbn-so"), "table", len(ROWS), 10)
+    plan = make_plan(JobOptions(method="mbn-so"), "table")
     torn_one_way, torn_many_ways, clean = model(24, 16), model(16, 6, 6, 6, 6), model(36, 4)
     weights = weigh([torn_one_way, torn_many_ways, clean], 2, plan, is_exact=True)
     assert weights[2] > weights[0] > weights[1]

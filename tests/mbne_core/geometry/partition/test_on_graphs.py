@@ -6,7 +6,7 @@ import pytest
 from scipy.cluster.hierarchy import linkage
 
 from mbne_core.geometry.neighbours.sparse import rows_of
-from mbne_core.geometry.partition.communities import leiden, tidy
+from mbne_core.geometry.partition.communities import leiden
 from mbne_core.geometry.partition.hierarchy import cut_merges
 from mbne_core.geometry.partition.merging import (
     MODULARITY,
@@ -18,6 +18,7 @@ from mbne_core.geometry.partition.merging import (
 )
 from mbne_core.geometry.partition.propagation import propagate
 from mbne_core.geometry.partition.quality import cut_share, modularity
+from mbne_core.geometry.partition.tidying import tidy
 from mbne_core.geometry.spectral import spectral_points
 from mbne_core.numerics.randomness import derive
 from mbne_core.search.sources.pieces import weights_between
