@@ -5,8 +5,9 @@ from dataclasses import replace
 from mbne_core.data.summary import Summary
 from mbne_core.encode import check_columns
 from mbne_core.errors import InvalidDataError, InvalidOptionsError, NotEnoughMemoryError
+from mbne_core.geometry.footprint import footprint
 from mbne_core.mbn.plan import Plan, make_plan
-from mbne_core.options import EXACT_ROWS, MOST_POINTS, PCA_COMPONENTS, JobOptions
+from mbne_core.options import EXACT_ROWS, JobOptions
 
 MOST_LAYER_ROWS = 4_000_000
 """A centroid's turn has 21 bits, and half of a bottom layer's rows are centroids."""
@@ -26,7 +27,7 @@ def check_job(summary: Summary, options: JobOptions, memory_bytes: int | None) -
             f"n_clusters is {options.n_clusters:,}, but the data has only {summary.n_rows:,} rows. "
             "Ask for fewer clusters, or send more rows."
         )
-    if summary.n_rows > MOST_LAYER_ROWS and not _is_sampled(options):
+    if summary.n_rows > MOST_LAYER_ROWS and (options.method != "auto" or options.exact):
         raise InvalidDataError(
             f"The data has {summary.n_rows:,} rows. The paper's methods and exact=true take at "
             f"most {MOST_LAYER_ROWS:,}. Use method=auto without exact, or send a sample."
@@ -38,25 +39,14 @@ def check_job(summary: Summary, options: JobOptions, memory_bytes: int | None) -
 def estimate_memory(summary: Summary, options: JobOptions) -> int:
     """Peak bytes of the computing process, erring on the high side."""
     plan, n_rows = _plan_for(summary, options), summary.n_rows
-    n_clusters, n_points = options.n_clusters or 50, n_rows
+    n_clusters = options.n_clusters or 50
     layer = 4 * plan.n_clusterings  # Bytes a point, for one array of codes.
-    if summary.n_nonzero is None:
-        n_points = min(n_rows, MOST_POINTS) if _is_sampled(options) else n_rows
-        width = min(summary.n_features, options.pca or PCA_COMPONENTS)
-        width = summary.n_features if options.pca == 0 else width
-        data = n_rows * (8 * summary.n_features + 40) + 12 * n_points * width
-        if options.metric == "precomputed":
-            data = 40 * n_rows**2
-    else:
-        data = 60 * summary.n_nonzero + 3 * layer * summary.n_features + 1200 * n_rows
+    data, n_points = footprint(summary, options, layer)
     if options.method == "auto":
         n_categories = sum(column.role == "category" for column in summary.columns)
         n_texts = _n_embedded(summary, options)
         encoded = 2 * CATEGORY_FEATURES * n_categories + 12 * TEXT_FEATURES * n_texts
         data += n_rows * encoded + MODEL_BYTES * bool(n_texts)
-        # Each view holds several dense copies of the landmarks, and each candidate its labels.
-        n_dense = summary.n_features if summary.n_nonzero is None else 0
-        data += (n_rows if options.exact else min(n_rows, EXACT_ROWS)) * (48 * n_dense + 60_000)
     is_exact = (options.exact and options.method != "auto") or n_rows <= EXACT_ROWS
     n_landmarks = n_rows if is_exact else min(n_rows, max(EXACT_ROWS, 24 * n_clusters))
     layers = n_points * (5 * layer + 600) + plan.n_models * n_landmarks * (layer + 4 * n_clusters)
@@ -78,10 +68,6 @@ def is_small(summary: Summary, options: JobOptions) -> bool:
         and n_values <= 4_000_000
         and not is_slow
     )
-
-
-def _is_sampled(options: JobOptions) -> bool:
-    return options.method == "auto" and not options.exact
 
 
 def _n_embedded(summary: Summary, options: JobOptions) -> int:

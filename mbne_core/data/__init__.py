@@ -143,7 +143,7 @@ def _summarize_table(table: Table) -> Summary:
     return Summary(
         kind="table",
         n_rows=table.n_rows,
-        n_features=n_unlisted + sum(map(roles.count, ("feature", "category", "text"))),
+        n_features=n_unlisted + sum(role in ("feature", "category", "text") for role in roles),
         n_edges=None,
         n_nonzero=None if isinstance(table.numbers, np.ndarray) else int(table.numbers.nnz),
         columns=columns,

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from mbne_core.describe.separation import margins
 from mbne_core.geometry.partition.propagation import propagate_labels
+from mbne_core.geometry.separation import margins
 from mbne_core.geometry.space import Space
 from mbne_core.numerics.arrays import Floats, Ints
 

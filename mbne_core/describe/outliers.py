@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.describe.separation import margins
 from mbne_core.geometry.neighbours.ranking import Neighbours
+from mbne_core.geometry.separation import margins
 from mbne_core.geometry.space import Space
 from mbne_core.numerics.arrays import Array, Floats, Ints
 

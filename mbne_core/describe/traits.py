@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mbne_core.describe.moments import Moments, measure
 from mbne_core.describe.profiles import NOTABLE, Trait
 from mbne_core.describe.sampling import Sample
 from mbne_core.encode.facts import Facts
+from mbne_core.encode.moments import Moments, measure
 from mbne_core.numerics.arrays import Floats, Ints
 
 _WEAKEST = 0.1

@@ -5,7 +5,7 @@ from typing import Literal
 
 from mbne_core.options import Criterion, Final, JobOptions, Kind, Method
 
-Selection = Criterion | Literal["mmd", "cut", "modularity", "none"]
+Selection = Criterion | Literal["mmd", "chooser", "none"]
 AUTO_MODELS = 2
 AUTO_DELTAS = (0.55, 0.87)
 AUTO_CLUSTERINGS = 64
@@ -119,7 +119,7 @@ def make_plan(options: JobOptions, kind: Kind, is_cosine: bool = False) -> Plan:
                 delta_max=high if "delta_max" in changed else max(AUTO_DELTAS[1], low),
                 n_clusterings=options.n_clusterings or AUTO_CLUSTERINGS,
                 n_selected=min(options.n_selected or 3, n_models),
-                selection="modularity" if kind == "graph" else "cut",
+                selection="chooser",
                 whole_up_to=3 * is_default,
             )
         case "mbn-so":
