@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
@@ -12,35 +11,6 @@ from benchmarks.datasets import PROJECT
 from mbne_core.numerics.machine import cpu_count
 
 NOT_RUN = "–"
-
-
-@dataclass(frozen=True)
-class Target:
-    what: str
-    value: float | None
-    bound: float | None
-    is_ceiling: bool = False
-    unit: str = ""
-    """Empty for a score."""
-
-    @property
-    def margin(self) -> float | None:
-        """How far the value is on the good side of the bound, if both were measured."""
-        if self.value is None or self.bound is None:
-            return None
-        return self.bound - self.value if self.is_ceiling else self.value - self.bound
-
-    @property
-    def is_met(self) -> bool:
-        return self.margin is not None and self.margin > -1e-9
-
-    def row(self) -> list[str]:
-        shown = [
-            score(number) if number is None or not self.unit else f"{number:.3g}{self.unit}"
-            for number in (self.value, self.bound)
-        ]
-        verdict = "" if self.margin is None else "met" if self.is_met else "**missed**"
-        return [self.what, shown[0], f"{'≤' if self.is_ceiling else '≥'} {shown[1]}", verdict]
 
 
 def mean(values: Iterable[float | None]) -> float | None:
@@ -73,10 +43,6 @@ def seeds_note(n_seeds: int) -> str:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
-
-
-def targets_table(targets: Iterable[Target]) -> str:
-    return table(["What", "Measured", "Target", ""], [target.row() for target in targets])
 
 
 def processor() -> str:

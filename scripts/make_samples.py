@@ -1,6 +1,8 @@
 """Writes the sample files of the web page and of examples/. Run it from anywhere."""
 
 import csv
+import gzip
+import io
 import itertools
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -58,10 +60,24 @@ TICKET_TOPICS = [
     ],
 ]
 
+ANSWERS = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
+QUESTIONS = ["fair_pay", "good_manager", "can_grow", "sane_workload", "likes_team", "will_stay"]
+PLACES = ["office", "hybrid", "remote"]
+# For each kind of respondent: how many there are, their mean answers, and where they work.
+RESPONDENTS = [
+    (230, [3.3, 3.5, 3.3, 3.1, 3.5, 3.6], [0.2, 0.7, 0.1]),
+    (150, [2.8, 1.2, 2.9, 0.3, 3.1, 1.0], [0.8, 0.1, 0.1]),
+    (120, [0.5, 2.9, 0.5, 3.2, 3.0, 1.2], [0.4, 0.4, 0.2]),
+    (100, [3.0, 0.8, 1.0, 3.0, 0.5, 2.0], [0.1, 0.1, 0.8]),
+]
+CELL_TYPES = [400, 300, 220, 150, 90, 40]
+N_GENES, N_MARKERS = 300, 20
+
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    with path.open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header, *rows])
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([header, *rows])
+    content = text.getvalue().encode()
+    path.write_bytes(gzip.compress(content, mtime=0) if path.suffix == ".gz" else content)
 
 
 def write_flowers(path: Path) -> None:
@@ -102,9 +118,38 @@ def write_tickets(path: Path) -> None:
     path.write_text("".join(random.permutation(tickets)))
 
 
+def write_survey(path: Path) -> None:
+    """A staff survey: answers on a scale of five, in words."""
+    random = np.random.default_rng(0)
+    rows = [
+        [
+            *(ANSWERS[step] for step in random.normal(means, 0.6).round().clip(0, 4).astype(int)),
+            random.choice(PLACES, p=places),
+        ]
+        for count, means, places in RESPONDENTS
+        for _ in range(count)
+    ]
+    named = ([f"R{n + 1:03}", *row] for n, row in enumerate(random.permutation(rows)))
+    write_csv(path, ["respondent_id", *QUESTIONS, "works"], named)
+
+
+def write_cells(path: Path) -> None:
+    """Counts of genes in cells of six types, each with its marker genes, at unequal depths."""
+    random = np.random.default_rng(0)
+    rates = np.tile(random.lognormal(-1, 1, N_GENES), (len(CELL_TYPES), 1))
+    for rate in rates:
+        rate[random.choice(N_GENES, N_MARKERS, replace=False)] *= random.uniform(3, 9, N_MARKERS)
+    types = random.permutation(np.repeat(np.arange(len(CELL_TYPES)), CELL_TYPES))
+    counts = random.poisson(rates[types] * random.lognormal(0, 0.4, (len(types), 1)))
+    genes = [f"GENE{n + 1}" for n in range(N_GENES)]
+    write_csv(path, ["cell_id", *genes], ([f"cell-{n + 1}", *row] for n, row in enumerate(counts)))
+
+
 if __name__ == "__main__":
     write_flowers(EXAMPLES / "flowers.csv")
     write_network(EXAMPLES / "network.csv", {"shop": 20, "search": 16, "billing": 12})
+    write_survey(EXAMPLES / "survey.csv")
+    write_cells(EXAMPLES / "cells.csv.gz")
     write_customers(SAMPLES / "customers.csv")
     teams = {"shop": 90, "search": 70, "billing": 60, "mail": 45, "stock": 35}
     write_network(SAMPLES / "services.csv", teams)

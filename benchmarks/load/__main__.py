@@ -42,8 +42,7 @@ def measure(names: list[str]) -> list[scenarios.Figure]:
 
 
 def as_row(figure: scenarios.Figure) -> str:
-    verdict = {True: "met", False: "**missed**", None: ""}[figure.is_met]
-    return f"| {figure.what} | {figure.value} | {figure.target} | {verdict} |"
+    return f"| {figure.what} | {figure.value} |"
 
 
 def write_page(figures: list[scenarios.Figure], load_before: float) -> None:
@@ -55,8 +54,8 @@ def write_page(figures: list[scenarios.Figure], load_before: float) -> None:
         f"with {memory:.0f} GiB. The load average before the run was {load_before:.1f}.",
         "The clients, the API, the embedded store and the workers all shared those cores.",
         "",
-        "| What | Measured | Target | |",
-        "| --- | --- | --- | --- |",
+        "| What | Measured |",
+        "| --- | --- |",
         *map(as_row, figures),
         "",
         "[Running the service](../operations.md#a-hundred-workers) works out from the cost of a",

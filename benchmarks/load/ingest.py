@@ -149,8 +149,7 @@ are to `pyarrow.csv.read_csv` in the same run.
   column its role.
 - **Service** is `POST /v1/datasets` on `mbne serve`, from the first byte sent to the `201`. It adds
   the transfer, a temporary file, and storing the table. The client, the API, the reader and the
-  store share the cores. The target is 2×; what exceeds it comes from those steps, which do not
-  overlap with the parsing.
+  store share the cores. Those steps do not overlap with the parsing.
 - **Memory** is the peak growth of the reader process, the mapped upload included.
 """
 

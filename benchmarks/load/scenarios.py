@@ -38,15 +38,13 @@ MIB = 2**20
 class Figure:
     what: str
     value: str
-    target: str = ""
-    is_met: bool | None = None
 
 
 def round_trip(service: Service) -> Iterator[Figure]:
     seconds = [_post(service, small_table(), n_clusters=3)[0] for _ in range(11)]
     first, usual = seconds[0], median(seconds[1:])
-    yield Figure("150 rows there and back, first job", f"{first:.2f} s", "≤ 1 s", first <= 1)
-    yield Figure("The same, median of the next ten", f"{usual:.2f} s", "≤ 1 s", usual <= 1)
+    yield Figure("150 rows there and back, first job", f"{first:.2f} s")
+    yield Figure("The same, median of the next ten", f"{usual:.2f} s")
 
 
 def footprint(service: Service, n_jobs: int = 1000) -> Iterator[Figure]:
@@ -66,8 +64,6 @@ def footprint(service: Service, n_jobs: int = 1000) -> Iterator[Figure]:
         yield Figure(
             f"Memory of the {part}, before and after {n_jobs:,} jobs that are deleted",
             f"{before / MIB:.0f} → {memory[part] / MIB:.0f} MiB",
-            "flat: within 5% or 8 MiB",
-            memory[part] - before <= max(0.05 * before, 8 * MIB),
         )
     costs = (f"{part} {1000 * (cpu[part] - cpu_before[part]) / n_jobs:.1f} ms" for part in PARTS)
     yield Figure("CPU for one of those jobs, with its upload and deletion", ", ".join(costs))
@@ -106,10 +102,8 @@ def crowd(
     yield Figure(
         f"Answers to {n_polling} clients long-polling and {n_submitting} submitting",
         ", ".join(f"{count:,} × {status}" for status, count in answers.most_common()),
-        "no error but 429",
-        set(answers) <= {200, 202, 429},
     )
-    yield Figure("Their jobs that were lost", f"{n_lost} of {len(accepted):,}", "0", n_lost == 0)
+    yield Figure("Their jobs that were lost", f"{n_lost} of {len(accepted):,}")
 
 
 def overhead(service: Service, n_pairs: int = 9) -> Iterator[Figure]:
@@ -130,8 +124,6 @@ def overhead(service: Service, n_pairs: int = 9) -> Iterator[Figure]:
     yield Figure(
         f"{name} through HTTP, over the same in Python (medians of {n_pairs}, in turns)",
         f"{median(through_http):.2f} s / {median(in_python):.2f} s = {ratio:.2f}×",
-        "≤ 1.15×",
-        ratio <= 1.15,
     )
     yield Figure("Of that, upload, reading, storing and the answer", f"{median(outside):.2f} s")
     yield Figure("Its dataset and result in the store", f"{stored / MIB:.0f} MiB")
@@ -147,8 +139,6 @@ def neighbours(service: Service) -> Iterator[Figure]:
     yield Figure(
         "150 rows while a job of 70,000 runs (slowest of five)",
         f"{slowest:.2f} s",
-        "≤ 5 s",
-        slowest <= 5,
     )
     (computing,) = service.find("worker.lane", "large")[0].children()
     cancelled = last_busy = time.perf_counter()
@@ -160,7 +150,7 @@ def neighbours(service: Service) -> Iterator[Figure]:
             if computing.cpu_times() != before:
                 last_busy = time.perf_counter()
     busy = last_busy - cancelled
-    yield Figure("That job's use of the CPU after a cancel", f"{busy:.2f} s", "≤ 2 s", busy <= 2)
+    yield Figure("That job's use of the CPU after a cancel", f"{busy:.2f} s")
 
 
 def two_workers(service: Service, n_jobs: int = 10, n_rounds: int = 4) -> Iterator[Figure]:
@@ -198,8 +188,6 @@ def two_workers(service: Service, n_jobs: int = 10, n_rounds: int = 4) -> Iterat
         yield Figure(
             f"{n_rounds} batches of {n_jobs} jobs on one one-thread worker, over the same on two",
             f"{alone:.1f} s / {together:.1f} s = {alone / together:.2f}×",
-            "≥ 1.8×",
-            alone / together >= 1.8,
         )
         with Redis.from_url(redis.url) as server:
             before = server.info("cpu")

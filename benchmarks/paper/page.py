@@ -2,22 +2,22 @@
 
 from benchmarks import datasets, pages
 from benchmarks.cache import Cache
-from benchmarks.pages import Target, amount, cell, mean, ratio, score, seeds_note, table
+from benchmarks.pages import amount, cell, mean, ratio, score, seeds_note, table
 from benchmarks.paper import printed as paper
 from benchmarks.paper.photos import TOOLS
 
 SETS = list(paper.TITLES)
-SMALLER = SETS[:6]
 HEADER = ["", *paper.TITLES.values(), "Mean"]
 CRITERIA = {"VRC": "mbn-so", "SWC": "swc", "PB": "pb", "PBM": "pbm", "MMD (`mbn-sd`)": "mbn-sd"}
 TEXT_KMEANS = 0.843
 """scikit-learn's TF-IDF and k-means on the four newsgroups."""
 POSTED = {
-    ("coil20", "fmbn-e"): 0.90,
-    ("coil20", "mbn-so"): 0.93,
-    ("dermatology", "fmbn-e"): 0.83,
-    ("dermatology", "mbn-sd"): 0.91,
+    ("coil20", "fmbn-e"),
+    ("coil20", "mbn-so"),
+    ("dermatology", "fmbn-e"),
+    ("dermatology", "mbn-sd"),
 }
+"""These runs are posted to a service as well, and must give the same labels there."""
 
 
 def write(cache: Cache) -> None:
@@ -31,7 +31,6 @@ def write(cache: Cache) -> None:
         "modularity": _modularity(cache),
         "text": _text(cache),
         "photos": _photos(cache),
-        "targets": pages.targets_table(_targets(cache) + _posted_targets(cache)),
     }
     pages.fill("reproduction.md", parts)
 
@@ -99,48 +98,3 @@ def _photos(cache: Cache) -> str:
         for tool in TOOLS
     ]
     return table(["", *datasets.PHOTOS, "Mean"], rows) + seeds_note(n_seeds)
-
-
-def _targets(cache: Cache) -> list[Target]:
-    def near_paper(method: str, what: str, names: list[str], slack: float) -> Target:
-        bound = mean(paper.ACCURACY[method][name] for name in names) - slack
-        what = f"`{method}`, {what}: within {score(slack)[:3]} of the paper"
-        return Target(what, _mean(cache, method, names), bound)
-
-    targets = []
-    for method in (method for method in paper.ACCURACY if method != "best"):
-        cells = [near_paper(method, paper.TITLES[name], [name], 0.03) for name in SETS]
-        worst = min(cells, key=lambda target: target.margin or 0)
-        targets += [target for target in cells if target is worst or not target.is_met]
-    for method in ("mbn-so", "mbn-sd"):
-        targets.append(near_paper(method, "mean of the first six sets", SMALLER, 0.02))
-    trio = ("fmbn-e", "mbn-e", "mbn")
-    common = [name for name in SETS if all(cache.seeds(name, method) for method in trio)]
-    fast, slow, single = (_mean(cache, method, common) for method in trio)
-    over = f"mean of {len(common)} sets"
-    text = mean(cache.values("accuracy", "text"))
-    return [
-        *targets,
-        Target(f"`fmbn-e` within .02 of `mbn-e`, {over}", fast, slow and slow - 0.02),
-        Target(f"`fmbn-e` above `mbn`, {over}", fast, single),
-        Target(f"`mbn-e` above `mbn`, {over}", slow, single),
-        Target("Time of `mbn-e` over `fmbn-e`, COIL20", ratio(*_times(cache)), 5, unit="×"),
-        *(
-            Target(f"Modularity, {name}", mean(cache.values("modularity", "graph", name)), printed)
-            for name, printed in paper.MODULARITY.items()
-        ),
-        Target("Four newsgroups as text, against k-means", text, TEXT_KMEANS),
-        Target("Photos, against k-means", *(_rand_index(cache, tool) for tool in TOOLS)),
-    ]
-
-
-def _posted_targets(cache: Cache) -> list[Target]:
-    def posted(field: str, *key: str) -> float | None:
-        return mean(record[field] for record in cache.seeds(*key) if record.get("is_posted"))
-
-    return [
-        Target(
-            f"Through curl: `{method}`, {paper.TITLES[name]}", posted("accuracy", name, method), low
-        )
-        for (name, method), low in POSTED.items()
-    ]

@@ -28,7 +28,7 @@ from mbne_core.options import JobOptions
 from mbne_core.search import auto, pool
 from mbne_core.search.deep import survey_deeply
 
-VARIANTS = {"numeric": 2, "shapes": 1, "graphs": 4, "mixed": 5, "texts": 3, "cells": 4}
+VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 4, "mixed": 5, "texts": 3, "cells": 4}
 """For each set of a family; 2 for the others."""
 LARGE = {"mnist": 8, "usps": 4, "isolet": 3, "coil100": 4, "newsgroups": 4}
 """The sets with enough rows for variants of the second search, and how many each gives."""
@@ -65,11 +65,16 @@ def tasks() -> Iterator[Task]:
             )
         for variant in range(VARIANTS.get(own.family, 2)):
             yield Task(own.family, own.name, f"variant {variant}")
+        if own.family in ("numeric", "tables"):
+            yield Task(own.family, own.name, "variant coded")
     for name, (_, n_with, n_without) in generated.MAKERS.items():
         yield from (Task("generated", name, f"clusters {seed}") for seed in range(n_with))
         yield from (Task("generated", name, f"noise {seed}") for seed in range(n_without))
     yield from (Task("generated", "large", f"clusters {seed}") for seed in range(24))
     yield from (Task("generated", "large", f"noise {seed}") for seed in range(8))
+    yield from (Task("generated", "curves", f"deep {seed}") for seed in range(14))
+    yield from (Task("generated", "network", f"clusters {seed}") for seed in range(16))
+    yield from (Task("generated", "network", f"noise {seed}") for seed in range(3))
 
 
 def ensure(task: Task, folder: Path) -> None:
@@ -109,12 +114,17 @@ def prepared(own: Labelled, folder: Path) -> generated.Made:
 def _data(task: Task, folder: Path, random: Generator) -> generated.Made:
     if task.name == "large":
         return generated.large(random, task.form.startswith("noise"))
+    if task.name == "curves" and task.form.startswith("deep"):
+        return generated.curves(random, False, 6500)
+    if task.name == "network":
+        return generated.communities(random, task.form.startswith("noise"), 8)
     if task.family == "generated":
         return generated.MAKERS[task.name][0](random, task.form.startswith("noise"))
     whole = prepared(Labelled(task.family, task.name), folder)
     if task.form in ("whole", "deep"):
         return whole
-    return _variant(*whole, random, task.form.startswith("deep"))
+    features, classes = _variant(*whole, random, task.form.startswith("deep"))
+    return generated.coded(features.matrix, random) if "coded" in task.form else features, classes
 
 
 def _variant(
@@ -153,6 +163,8 @@ def _search(features: Features, classes: Ints, task: Task, random: Generator) ->
     n_landmarks, count = auto.N_LANDMARKS, int(classes.max()) + 1
     if is_deep and (len(classes) <= auto.DEEP_FROM * n_landmarks or task.form[-1] in "1357"):
         n_landmarks = DEEP_LANDMARKS
+    elif not is_deep and len(classes) > auto.DEEP_FROM * n_landmarks:
+        n_landmarks //= 2
     plan, key, start = make_plan(OPTIONS, features.kind), derive(OPTIONS.seed, "survey"), None
     surveyed = survey(features, OPTIONS, n_landmarks, key)
     known = surveyed.known

@@ -1,6 +1,6 @@
 """Fits the chooser, writes its weights, and fills docs/auto.md's cross-validated ablation.
 
-The pools take about ten minutes of one core and are kept; the fits take about two.
+The pools take about ten minutes of one core and are kept; the fits take about four.
 """
 
 import argparse
@@ -39,41 +39,45 @@ def main() -> None:
         own.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor(cpu_count()) as workers:
         list(workers.map(partial(corpus.ensure, folder=folder), corpus.tasks(), chunksize=8))
-    kept, settings = judging.load(folder), training.Settings()
-    with threads.using(cpu_count()):
-        of_folds = judging.fit_folds(kept, settings)
-        save(training.train([own.example for own in kept], settings), chooser.WEIGHTS)
-        for fold, fitted in enumerate(of_folds):
-            save(fitted, FOLDS / f"{fold}.npz")
+        *of_folds, whole = workers.map(partial(_fit, folder), range(judging.N_FOLDS + 1))
+    save(whole, chooser.WEIGHTS)
+    for fold, fitted in enumerate(of_folds):
+        save(fitted, FOLDS / f"{fold}.npz")
+    kept = judging.load(folder)
+    with threads.using(1):
         folds = judging.folds_of(corpus.tasks())
         verdicts = [of_folds[folds[own.task.kin]].judge(own.example.descriptors) for own in kept]
         parts = {"ablation": _ablation(kept, verdicts), "noise": _noise(kept, verdicts)}
     pages.fill("auto.md", parts)
 
 
+def _fit(folder: Path, fold: int) -> chooser.Chooser:
+    return judging.fit_without(judging.load(folder), training.Settings(), fold)
+
+
 def save(fitted: chooser.Chooser, path: Path) -> None:
     np.savez(path, **{name: array.astype(np.float32) for name, array in asdict(fitted).items()})
 
 
-def _ablation(kept: list[judging.Kept], verdicts: list[tuple[Array, Array]]) -> str:
+def _ablation(kept: list[judging.Kept], verdicts: list[chooser.Verdict]) -> str:
     suite = [
-        (own, scores)
-        for own, (scores, _) in zip(kept, verdicts, strict=True)
+        (own, verdict)
+        for own, verdict in zip(kept, verdicts, strict=True)
         if own.task.form == "whole" and own.task.family in FAMILIES
     ]
 
     def measure(offers: Callable[[Array], Array]) -> Array:
         masks = [offers(own.arrays["descriptors"]) for own, _ in suite]
         found = [
-            judging.judge(own, scores, mask if mask.any() else None)
-            for (own, scores), mask in zip(suite, masks, strict=True)
+            judging.judge(own, verdict, mask if mask.any() else None)
+            for (own, verdict), mask in zip(suite, masks, strict=True)
         ]
         return np.array([[own["found"], own["given"]] for own in found])
 
     whole, rows = measure(lambda descriptors: np.ones(len(descriptors), bool)), []
     groups = {f"view `{name}`": [f"view_{name}"] for name in VIEWS if name != "deep"}
     groups |= {f"source `{name}`": [f"source_{name}"] for name in SOURCES}
-    groups["all networks"] = [f"source_{name}" for name in ("shallow", "deep", "joined", "tied")]
+    groups["`network` and `tied`, which starts from it"] = ["source_network", "source_tied"]
     for name, flags in groups.items():
         columns = [pool.NAMES.index(flag) for flag in flags]
         has_it = np.array([own.arrays["descriptors"][:, columns].any() for own, _ in suite])
@@ -88,18 +92,16 @@ def _lacking(columns: list[int], descriptors: Array) -> Array:
     return np.asarray(~descriptors[:, columns].any(axis=1))
 
 
-def _noise(kept: list[judging.Kept], verdicts: list[tuple[Array, Array]]) -> str:
+def _noise(kept: list[judging.Kept], verdicts: list[chooser.Verdict]) -> str:
     warned: dict[str, list[bool]] = {}
     for own, verdict in zip(kept, verdicts, strict=True):
         if own.count == 1:
-            warned.setdefault("Generated sets without clusters", []).append(
-                chooser.is_noise(*verdict)
-            )
+            warned.setdefault("Generated sets without clusters", []).append(verdict.is_noise)
         elif own.task.form == "whole":
-            warned.setdefault("Labelled sets", []).append(chooser.is_noise(*verdict))
+            warned.setdefault("Labelled sets", []).append(verdict.is_noise)
             if own.arrays["scores"][:, 0].max() > 0.5:
                 name = "… of those, where some candidate has an ARI over .5"
-                warned.setdefault(name, []).append(chooser.is_noise(*verdict))
+                warned.setdefault(name, []).append(verdict.is_noise)
     rows = [[name, f"{sum(own)} of {len(own)}"] for name, own in warned.items()]
     return pages.table(["Data", "Warned"], rows)
 

@@ -84,7 +84,7 @@ def shapes(random: Generator, is_noise: bool) -> Made:
     classes = _classes(random, 9, is_noise, 2400)
     classes = np.repeat(classes, 1 + (len(classes) < 80 * (classes.max() + 1)))
     parts: list[Floats] = []
-    gap, room = _between(random, 0.15, 0.6), 0.0
+    gap, room, creep = _between(random, 0.15, 0.6), 0.0, random.choice([0.015, 0.05])
     for size in np.bincount(classes):
         form = random.integers(2 if is_noise or size < 90 else 5)
         along = random.random(size)
@@ -97,7 +97,7 @@ def shapes(random: Generator, is_noise: bool) -> Made:
             part[:, 0] += along * random.uniform(1.5, 4)
         else:
             angles = along * (2 * np.pi if form == 3 else random.uniform(2.5, 8))
-            radii = random.uniform(0.8, 2) + (form == 4) * 0.2 * angles
+            radii = random.uniform(0.6, 2.6) + (form == 4) * 0.2 * angles
             part += (radii * np.array([np.cos(angles), np.sin(angles)])).T
         part = part @ np.linalg.qr(random.normal(size=(2, 2)))[0]
         while True:
@@ -105,9 +105,41 @@ def shapes(random: Generator, is_noise: bool) -> Made:
             others = np.vstack(parts)[::3] if parts else np.full((1, 2), np.inf)
             if np.linalg.norm(placed[::3, None] - others, axis=2).min() > gap:
                 break
-            room += 0.05
+            room += creep
         parts.append(placed)
     return features_of(np.vstack(parts)), classes
+
+
+def curves(random: Generator, is_noise: bool, n_rows: int = 0) -> Made:
+    """Smooth paths through many dimensions, as of objects that turn. Some run close together."""
+    count, n_axes = int(_between(random, 20 if n_rows else 3, 110 if n_rows else 45)), 40
+    size = n_rows // count or int(_between(random, 18, 80))
+    families = random.normal(size=(max(count // random.integers(1, 6), 1), 9, n_axes))
+    falling = np.append(_between(random, 0.6, 2), np.repeat(1 / np.arange(1, 5), 2))[:, None]
+    parts, apart, blur = [], _between(random, 0.25, 0.9), _between(random, 0.03, 0.25)
+    for own in range(count):
+        terms = families[own % len(families)] + apart * random.normal(size=(9, n_axes))
+        angles = np.linspace(0, random.choice([3, 6.2]), size)[:, None] * np.arange(1, 5)
+        waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(size, 8)
+        path = np.column_stack([np.ones(size), waves * _between(random, 0.3, 1.5)])
+        parts.append(path @ (terms * falling) + blur * random.normal(size=(size, n_axes)))
+    points = np.vstack(parts) / np.arange(1, n_axes + 1) ** random.uniform(0.2, 0.6)
+    return features_of(points), np.repeat(np.arange(count), size)
+
+
+def flanks(random: Generator, is_noise: bool) -> Made:
+    """A tight group of ordinary rows, and a few looser groups that each depart in one direction."""
+    count, n_axes = random.integers(2, 6), int(_between(random, 3, 20))
+    sizes = _between(random, 100, 700) * np.append(1, random.uniform(0.15, 0.6, count - 1))
+    parts = [random.normal(size=(int(sizes[0]), n_axes))]
+    for size in sizes[1:].astype(int):
+        way = random.normal(size=n_axes)
+        way *= _between(random, 4, 10) / np.linalg.norm(way)
+        spreads = np.exp(random.uniform(0, 1, n_axes))
+        degrees = random.lognormal(0, random.uniform(0.15, 0.5), (size, 1))
+        parts.append(degrees * way + random.normal(size=(size, n_axes)) * spreads)
+    classes = np.repeat(np.arange(count), sizes.astype(int))
+    return features_of(_as_measured(random, np.vstack(parts))), classes
 
 
 def answers(random: Generator, is_noise: bool) -> Made:
@@ -131,6 +163,23 @@ def answers(random: Generator, is_noise: bool) -> Made:
     return features_of(np.hstack(columns, dtype=float), [] if as_flags else blocks), classes
 
 
+def coded(matrix: Matrix, random: Generator) -> Features:
+    """Some columns of a numeric table, most of them cut into categories at random places."""
+    columns = matrix.toarray().T if sparse.issparse(matrix) else matrix.T
+    columns = random.permutation(columns[np.ptp(columns, axis=1) > 0])[: random.integers(6, 30)]
+    share, parts, blocks = random.uniform(0.5, 1.1), [], []
+    for place, column in enumerate(columns.astype(float)):
+        part, kind = column[:, None], "number"
+        if random.random() < share:
+            cuts = np.sort(np.quantile(column, random.random(random.choice([1, 1, 2, 4]))))
+            codes = np.searchsorted(cuts, column)
+            part, kind = codes[:, None] == np.unique(codes), "category"
+        start = blocks[-1].stop if blocks else 0
+        blocks.append(Block((str(place),), kind, start, start + part.shape[1]))
+        parts.append(part)
+    return features_of(np.hstack(parts, dtype=float), blocks)
+
+
 def counts(random: Generator, is_noise: bool) -> Made:
     """Words or genes: each row draws a total of its own from its class's frequencies."""
     classes, n_columns = _classes(random, 20, is_noise, 900), int(_between(random, 40, 700))
@@ -144,9 +193,9 @@ def counts(random: Generator, is_noise: bool) -> Made:
     return features_of(sparse.csr_array(matrix) if is_sparse else matrix), classes
 
 
-def communities(random: Generator, is_noise: bool) -> Made:
+def communities(random: Generator, is_noise: bool, times: int = 1) -> Made:
     """A block model with uneven degrees. Half also have local groups inside their communities."""
-    classes = _classes(random, 16, is_noise, 2500)
+    classes = np.repeat(_classes(random, 16 + times, is_noise, 2500), times**2 // 4 or 1)
     n_nodes, mixing = len(classes), random.uniform(0.08, 0.4)
     activity = (1 + random.pareto(random.uniform(1.8, 5), n_nodes)).clip(max=30)
     circles = classes * n_nodes + np.arange(n_nodes) // int(_between(random, 10, 80))
@@ -187,9 +236,11 @@ def large(random: Generator, is_noise: bool) -> Made:
 
 MAKERS: dict[str, tuple[Callable[[Generator, bool], Made], int, int]] = {
     "blobs": (blobs, 300, 130),
-    "shapes": (shapes, 110, 12),
-    "answers": (answers, 40, 12),
-    "counts": (counts, 15, 8),
+    "shapes": (shapes, 170, 12),
+    "curves": (curves, 60, 0),
+    "flanks": (flanks, 50, 0),
+    "answers": (answers, 60, 16),
+    "counts": (counts, 25, 8),
     "communities": (communities, 45, 10),
 }
 """Each with how many sets it makes with clusters, and how many without."""

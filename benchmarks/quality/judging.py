@@ -9,13 +9,14 @@ import numpy as np
 
 from benchmarks.quality import corpus, training
 from benchmarks.scoring import accuracy
+from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.search import chooser, pool
 from mbne_core.search.choice import choose, vote
 from mbne_core.search.descriptors import agreement
 
 N_FOLDS = 5
-WEIGHTS = {"whole": 1.5, "deep": 1.0, "variant": 0.8, "clusters": 0.6, "noise": 0.5}
+WEIGHTS = {"whole": 1.5, "deep": 1.0, "variant": 0.8, "clusters": 1.0, "noise": 0.8}
 
 
 @dataclass
@@ -33,9 +34,8 @@ class Kept:
         form, is_generated = self.task.form.split()[0], self.task.family == "generated"
         # Where no candidate finds the classes, they do not say whether there are clusters.
         tells = form == "noise" or scores[:, 0].max() > (0.6 if is_generated else 0.3)
-        worth = training.worth_of(scores, counts, self.count)
         descriptors = np.nan_to_num(self.arrays["descriptors"])
-        return training.Example(descriptors, worth, counts, self.count, WEIGHTS[form], tells)
+        return training.Example(descriptors, *scores.T, counts, self.count, WEIGHTS[form], tells)
 
     @cached_property
     def labels(self) -> Ints:
@@ -63,20 +63,24 @@ def folds_of(tasks: Iterable[corpus.Task]) -> dict[str, int]:
     return {kin: place % N_FOLDS for place, kin in enumerate(kins)}
 
 
-def fit_folds(kept: list[Kept], settings: training.Settings) -> list[chooser.Chooser]:
-    """Chooser i has seen nothing of fold i."""
+def fit_without(kept: list[Kept], settings: training.Settings, fold: int) -> chooser.Chooser:
+    """It sees nothing of that fold; `N_FOLDS` names none."""
     folds = folds_of(corpus.tasks())
-    return [
-        training.train([own.example for own in kept if folds[own.task.kin] != fold], settings, fold)
-        for fold in range(N_FOLDS)
-    ]
+    with threads.using(1):
+        examples = [own.example for own in kept if folds[own.task.kin] != fold]
+        return training.train(examples, settings, fold)
 
 
-def judge(own: Kept, scores: Floats, is_offered: Array | None = None) -> dict[str, float]:
+def judge(own: Kept, verdict: chooser.Verdict, is_offered: Array | None = None) -> dict[str, float]:
     """The landmarks' scores, with the count found among the fixed ones, and with it given."""
     counts, classes = own.arrays["counts"], own.arrays["classes"].astype(int)
     offered = np.flatnonzero(np.ones(len(counts)) if is_offered is None else is_offered)
-    choices = choose(scores[offered], counts[offered], own.shared[np.ix_(offered, offered)])
+    choices = choose(
+        verdict.scores[offered],
+        verdict.merits[offered],
+        counts[offered],
+        own.shared[np.ix_(offered, offered)],
+    )
     fixed = [count for count in choices if count in pool.COUNTS + pool.HIGH_COUNTS]
     best = max(fixed, key=lambda count: choices[count].score)
     nearest = min(choices, key=lambda count: abs(count - own.count))

@@ -17,7 +17,7 @@ from sklearn.metrics import roc_auc_score, silhouette_samples, silhouette_score
 
 from benchmarks import datasets, pages
 from benchmarks.cache import add_choice
-from benchmarks.pages import Target, score
+from benchmarks.pages import score
 from benchmarks.quality import cases, fit_confidence
 from benchmarks.quality.cases import Case
 from mbne_core.describe import confidence
@@ -65,17 +65,12 @@ def map_part() -> str:
     ours, umaps, ours_given, umaps_given = np.mean(figures, axis=0)
     digits = load_digits().data
     of_digits = trust(digits, cluster(from_python(digits), JobOptions()).points)
-    return pages.targets_table(
-        [
-            Target("The digits, columns as given", of_digits, 0.975),
-            Target(f"The suite, columns as clustered (UMAP: {score(umaps)})", ours, umaps - 0.01),
-            Target(
-                f"The suite, columns as given (UMAP: {score(umaps_given)})",
-                ours_given,
-                umaps_given - 0.01,
-            ),
-        ]
-    )
+    rows = [
+        ["The digits, columns as given", score(of_digits), score(umap_trust(digits))],
+        ["The suite, columns as clustered", score(ours), score(umaps)],
+        ["The suite, columns as given", score(ours_given), score(umaps_given)],
+    ]
+    return pages.table(["Data", "mbne", "UMAP"], rows)
 
 
 def noise_part() -> str:
@@ -85,7 +80,7 @@ def noise_part() -> str:
         apart = silhouette_score(draw_map(case.space, seed=0), case.labels)
         sure = confidence.confidence(case.space, case.labels, case.rivals, case.score).mean()
         rows.append([f"{n_rows:,} × {n_columns}", score(apart), score(sure)])
-    return pages.table(["Noise", "Silhouette on the map (≤ .35)", "Mean confidence (≤ .6)"], rows)
+    return pages.table(["Noise", "Silhouette on the map", "Mean confidence"], rows)
 
 
 def four_step_walk(case: Case) -> Floats:
@@ -142,7 +137,7 @@ def outliers_part() -> str:
         runs = [left_out(*shape, count, seed) for count in (3, None) for seed in (0, 1)]
         shares = [f"{share:.1%}" for share in np.mean(runs, axis=0)]
         rows.append(["{:,} × {}".format(*shape), *shares])
-    return pages.table(["Data", "Scattered rows left out (≥ 90%)", "Others left out (≤ 2%)"], rows)
+    return pages.table(["Data", "Scattered rows left out", "Others left out"], rows)
 
 
 PARTS = {

@@ -61,6 +61,7 @@ def main() -> None:
                     time_jobs(timer, part, arguments)
     finally:
         pages.fill("speed.md", page.parts(ours, rates), write=not trial)
+        pages.fill("../README.md", {"times": page.headline(ours)}, write=not trial)
     if "startup" in parts and not trial:
         from benchmarks.speed import startup
 

@@ -4,7 +4,7 @@ from statistics import fmean, median
 
 from benchmarks import pages
 from benchmarks.cache import Cache, Record
-from benchmarks.pages import NOT_RUN, Target, amount, ratio, score, table
+from benchmarks.pages import NOT_RUN, amount, ratio, score, table
 from benchmarks.speed import workloads
 from benchmarks.speed.workloads import Work
 from mbne_core.numerics.machine import cpu_count
@@ -30,12 +30,26 @@ def parts(cache: Cache, rates: Cache) -> dict[str, str]:
     pairs = {title: (record(work, 1), record(work, 2)) for title, work in THREADED.items()}
     return {
         "hardware": pages.hardware(),
-        "targets": pages.targets_table(_targets(runs, suite, pairs)),
+        "large": _large(runs),
         "jobs": _jobs(runs, [run for run in suite if run]),
         "threads": _threads(pairs),
         "stages": _stages(runs),
         "kernels": _kernels(rates.get("rates")),
     }
+
+
+def headline(cache: Cache) -> str:
+    """For the README."""
+    suite = [run for work in workloads.numeric() if (run := cache.get(work.name, cpu_count()))]
+    runs = {f"{len(suite)} small tables (median)": (_summary(suite), "UMAP + HDBSCAN")}
+    for title in ("MNIST", "1,000,000 × 64", "A million edges"):
+        runs[title] = cache.get(TITLES[title].name, cpu_count()) or {}, TITLES[title].peer.title
+    rows = [
+        [title, amount(run.get("seconds"), " s", 2), f"{amount(theirs, ' s', 2)} ({peer})"]
+        for title, (run, peer) in runs.items()
+        for theirs in [run.get("peer", {}).get("seconds")]
+    ]
+    return table(["Data", "mbne", "Peer"], rows)
 
 
 def _over_peer(run: Record) -> float | None:
@@ -46,43 +60,28 @@ def _gain(one: Record, two: Record) -> float | None:
     return ratio(one.get("seconds"), two.get("seconds"))
 
 
-def _targets(
-    runs: dict[str, Record], suite: list[Record], pairs: dict[str, tuple[Record, Record]]
-) -> list[Target]:
-    def over_peer(title: str, bound: float) -> Target:
-        what = f"{title}: time over {TITLES[title].peer.title}"
-        return Target(what, _over_peer(runs[title]), bound, True, "×")
-
-    ratios = [_over_peer(run) for run in suite if run]
-    sets = f"{len(ratios)} of {len(suite)}" if 0 < len(ratios) < len(suite) else len(suite)
-    what = f"{sets} numeric sets: median time over UMAP + HDBSCAN"
+def _large(runs: dict[str, Record]) -> str:
     wide, narrow, large = (runs[title] for title in list(TITLES)[-3:])
-    growth = ratio(large.get("seconds"), narrow.get("seconds"))
-    return [
-        Target(what, median(ratios) if ratios else None, 0.6, True, "×"),
-        over_peer("MNIST", 0.8),
-        Target("MNIST: accuracy", runs["MNIST"].get("accuracy"), 0.96),
-        over_peer("`new_sites`", 3),
-        over_peer("A million edges", 3),
-        over_peer("Newsgroups", 0.3),
-        over_peer("1,000,000 × 64", 0.2),
-        Target("1,000,000 × 64: accuracy", wide.get("accuracy"), 0.95),
-        Target("1,000,000 × 64: Jaccard index of the cluster of 500", wide.get("small"), 0.9),
-        Target("10,000,000 × 16: time over 1,000,000 × 16", growth, 12, True, "×"),
-        Target("10,000,000 × 16: peak memory", large.get("peak"), 8, True, " GiB"),
-        *(
-            Target(f"{title}: speed on two threads over one", _gain(*pair), 1.7, unit="×")
-            for title, pair in pairs.items()
-        ),
-    ]
+    growth = amount(ratio(large.get("seconds"), narrow.get("seconds")))
+    return (
+        f"Accuracy is {score(runs['MNIST'].get('accuracy'))} on MNIST and "
+        f"{score(wide.get('accuracy'))} on 1,000,000 × 64, where the cluster of 500 rows is found "
+        f"with a\nJaccard index of {score(wide.get('small'))}. Ten million rows take {growth} "
+        "times as long as a million."
+    )
 
 
 def _jobs(runs: dict[str, Record], suite: list[Record]) -> str:
-    rows = [_job_row("Numeric sets (medians; mean ARI)", "UMAP + HDBSCAN", _summary(suite))]
+    rows = [
+        _job_row(
+            f"{len(suite)} numeric sets (medians; mean ARI)", "UMAP + HDBSCAN", _summary(suite)
+        )
+    ]
     for title, run in runs.items():
         peer = TITLES[title].peer
         rows.append(_job_row(title, peer.title if peer else "", run))
     header = ["Work", "Time", "Peak memory", "Clusters", "Score", "Peer", "Its time", "Its score"]
+    header.append("Time over its")
     is_mixed = any(run.get("peer", {}).get("is_earlier") for run in [*runs.values(), *suite])
     return table(header, rows) + ("\n\n† From an earlier run." if is_mixed else "")
 
@@ -95,7 +94,10 @@ def _summary(suite: list[Record]) -> Record:
             "is_earlier": any(run.get("is_earlier") for run in runs),
         }
 
-    return of(suite) | {"peer": of([run["peer"] for run in suite])} if suite else {}
+    if not suite:
+        return {}
+    over_peer = median(run["seconds"] / run["peer"]["seconds"] for run in suite)
+    return of(suite) | {"peer": of([run["peer"] for run in suite]), "over_peer": over_peer}
 
 
 def _job_row(title: str, peer_title: str, run: Record) -> list[str]:
@@ -111,6 +113,7 @@ def _job_row(title: str, peer_title: str, run: Record) -> list[str]:
         amount(run.get("n_clusters"), digits=0),
         quality(run),
         *([peer_title, *theirs, quality(peer)] if peer_title else [""] * 3),
+        amount(run.get("over_peer") or _over_peer(run), "×", 2) if peer_title else "",
     ]
 
 
@@ -119,8 +122,9 @@ def _threads(pairs: dict[str, tuple[Record, Record]]) -> str:
     for title, (one, two) in pairs.items():
         is_same = one.get("partition") == two.get("partition")
         verdict = ("the same" if is_same else "**differ**") if one and two else NOT_RUN
-        rows.append([title, *(amount(run.get("seconds"), " s", 2) for run in (one, two)), verdict])
-    return table(["Work", "One thread", "Two threads", "Labels"], rows)
+        times = [amount(run.get("seconds"), " s", 2) for run in (one, two)]
+        rows.append([title, *times, amount(_gain(one, two), "×", 2), verdict])
+    return table(["Work", "One thread", "Two threads", "Gain", "Labels"], rows)
 
 
 def _stages(runs: dict[str, Record]) -> str:

@@ -3,7 +3,6 @@
 Features are made for distances: scaled, filled in, embedded. Facts are made to be read.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -25,7 +24,7 @@ from mbne_core.data import (
 from mbne_core.data.summary import unnamed_column
 from mbne_core.encode.cells import dense_column, word_values
 from mbne_core.encode.usage import Usage
-from mbne_core.encode.words import split_words
+from mbne_core.encode.words import count_words
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 
 MISSING = "(missing)"
@@ -219,16 +218,13 @@ def _words(column: str, documents: list[str], is_clustered: bool) -> Facts:
     from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
     length = max(300, _CHARACTERS_READ // len(documents))
-    held = [dict.fromkeys(split_words(document[:length])) for document in documents]
-    counts = Counter(word for words in held for word in words)
-    fewest = 2 if len(documents) > 50 else 1
-    telling = [w for w, n in counts.most_common() if n >= fewest and w not in ENGLISH_STOP_WORDS]
-    words = ([word for word in telling if not word.isdigit()] or list(counts))[:_MAX_SPARSE_FACTS]
-    index = {word: position for position, word in enumerate(words)}
-    positions = [[index[word] for word in own if word in index] for own in held]
-    starts = np.cumsum([0, *map(len, positions)])
-    flat = np.fromiter((position for own in positions for position in own), np.int32, starts[-1])
-    matrix = sparse.csr_array((np.ones(len(flat), np.uint8), flat, starts), (len(held), len(words)))
+    found, counts = count_words([document[:length] for document in documents])
+    n_holding = np.bincount(counts.indices, minlength=len(found))
+    commonest = np.argsort(-n_holding, kind="stable")
+    shared = commonest[n_holding[commonest] >= (2 if len(documents) > 50 else 1)].tolist()
+    telling = [at for at in shared if not (found[at] in ENGLISH_STOP_WORDS or found[at].isdigit())]
+    kept = (telling or commonest.tolist())[:_MAX_SPARSE_FACTS]
+    words, matrix = [found[at] for at in kept], (counts[:, kept] > 0).astype(np.uint8)
     return Facts("share", matrix, words, [column] * len(words), words, is_clustered, n_told=10)
 
 

@@ -23,6 +23,9 @@ _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
 _MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0970-\u0dff"
 _UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
 _WORD = re.compile(f"[\\w{_MARKS}]{{2,}}")
+_ASCII_WORDS = bytes(
+    code if re.match(r"\w", chr(code)) else ord(" ") for code in range(256)
+).lower()
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,8 @@ class WordsEncoder:
         return Block((self.column,), "words", start, start + len(self.names))
 
     def encode(self, table: Table, columns: Sequence[Column]) -> Matrix:
-        from sklearn.feature_extraction.text import CountVectorizer
-
-        vectorizer = CountVectorizer(analyzer=split_words, vocabulary=self.words, dtype=np.float32)
         documents = as_words(table, columns[0]).cells()
-        weights = _weigh(vectorizer.transform(documents), self.idf)
+        weights = _weigh(count_words(documents, self.words)[1], self.idf)
         return weights if self.components is None else unit_rows(weights @ self.components)
 
 
@@ -68,16 +68,39 @@ def split_words(document: str) -> list[str]:
     return _WORD.findall(_UNSPACED_RUN.sub(" ", document)) + pairs
 
 
+def count_words(documents: list[str], known: list[str] | None = None) -> tuple[list[str], Sparse]:
+    """The `known` words, or else all in sorted order, and how often each document has each."""
+    import pyarrow as pa
+    from pyarrow import compute
+    from scipy.sparse import csr_array
+
+    # As `split_words`, without making an object of each word.
+    spaced = [
+        own.encode().translate(_ASCII_WORDS) if own.isascii() else " ".join(split_words(own))
+        for own in documents
+    ]
+    lists = compute.ascii_split_whitespace(pa.array(spaced, pa.large_string()))
+    coded = lists.flatten().dictionary_encode()
+    found = coded.dictionary
+    if known is None:
+        words = found.filter(compute.greater(compute.binary_length(found), 1)).sort()
+    else:
+        words = pa.array(known, pa.large_string())
+    places = compute.index_in(found, words).fill_null(-1).to_numpy()[coded.indices.to_numpy()]
+    starts = np.append(0, np.cumsum(places >= 0))[lists.offsets.to_numpy()]
+    entries = np.ones(starts[-1], np.float32), places[places >= 0], starts.astype(np.int32)
+    counts = csr_array(entries, (len(documents), len(words))).tocsc().tocsr()  # Sorts the rows.
+    counts.sum_duplicates()
+    return words.to_pylist(), counts
+
+
 def fit_words(column: str, documents: list[str]) -> tuple[WordsEncoder, Sparse] | None:
     """None if no document holds a word."""
-    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
-    vectorizer = CountVectorizer(analyzer=split_words, dtype=np.float32)
-    try:
-        counts = vectorizer.fit_transform(documents)
-    except ValueError:
+    words, counts = count_words(documents)
+    if not words:
         return None
-    words = vectorizer.get_feature_names_out()
     n_documents = np.bincount(counts.indices, minlength=len(words))
     telling = np.array([word not in ENGLISH_STOP_WORDS for word in words])
 
@@ -88,7 +111,7 @@ def fit_words(column: str, documents: list[str]) -> tuple[WordsEncoder, Sparse] 
     commonest = np.argsort(-n_documents * kept, kind="stable")[: min(MAX_WORDS, kept.sum())]
     chosen = np.sort(commonest)
     idf = np.log((1 + len(documents)) / (1 + n_documents[chosen])) + 1
-    encoder = WordsEncoder(column, words[chosen].tolist(), idf.astype(np.float32))
+    encoder = WordsEncoder(column, [words[at] for at in chosen.tolist()], idf.astype(np.float32))
     return encoder, _weigh(counts[:, chosen], encoder.idf)
 
 

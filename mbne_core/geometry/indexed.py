@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbne_core.geometry.neighbours import dense
-from mbne_core.geometry.neighbours.graphs import neighbour_graph
+from mbne_core.geometry.neighbours.graphs import TIGHT, neighbour_graph
 from mbne_core.geometry.neighbours.ranking import Neighbours
+from mbne_core.geometry.partition.tidying import tidy
 from mbne_core.geometry.views import View
-from mbne_core.numerics.arrays import Floats, Sparse
+from mbne_core.numerics.arrays import Floats, Ints, Sparse
 
 N_NEIGHBOURS = 16
 N_PROBES = 48
@@ -23,20 +24,33 @@ class IndexedView:
     neighbours: Neighbours
     graph: Sparse
     """Symmetric weights between the landmarks."""
+    tight_graph: Sparse
+    """The same, with nearly all the weight on the nearest three: it sees narrow gaps."""
     resolution: float = 0
     """How much a node shuns a large cluster when it follows its edges: 1 in a user's graph."""
 
+    def tidy(self, partitions: Ints) -> Ints:
+        return tidy(self.graph, partitions, self.resolution)
 
-def index_view(view: View, graph: Sparse | None = None, resolution: float = 0) -> IndexedView:
-    """graph: one that knows more than the landmarks' own neighbours do."""
+    def defer_to_edges(self, partitions: Ints) -> Ints:
+        """Where the points only sketch a graph, its edges have the last word on their models."""
+        return self.tidy(partitions) if self.resolution else partitions
+
+
+def index_view(
+    view: View, graphs: tuple[Sparse, Sparse] | None = None, resolution: float = 0
+) -> IndexedView:
+    """graphs: a graph and a tight one that know more than the landmarks' own neighbours do."""
     centred = view.points - view.points.mean(axis=0, dtype=float)
     variances, axes = np.linalg.eigh(centred.T @ centred / len(centred))
     leading = centred @ (axes[:, ::-1] / np.sqrt(max(variances.sum(), 1e-300)))
     leading = np.ascontiguousarray(leading, np.float32)
     neighbours = dense.among_themselves(leading, N_NEIGHBOURS)
-    if graph is None:
-        graph = neighbour_graph(neighbours.rows, min(12, 2 + len(leading) // 8), 0.8)
-    return IndexedView(view, leading, neighbours, graph, resolution)
+    graph, tight = graphs or (
+        neighbour_graph(neighbours.rows, min(12, 2 + len(leading) // 8), 0.8),
+        neighbour_graph(neighbours.rows, *TIGHT),
+    )
+    return IndexedView(view, leading, neighbours, graph, tight, resolution)
 
 
 def probe_distances(points: Floats, first: int = 0) -> Floats:

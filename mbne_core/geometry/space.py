@@ -14,7 +14,7 @@ from scipy import sparse
 from mbne_core.geometry.components import find_components
 from mbne_core.geometry.neighbours import dense
 from mbne_core.geometry.neighbours import sparse as sparse_neighbours
-from mbne_core.geometry.neighbours.graphs import neighbour_graph, strongest
+from mbne_core.geometry.neighbours.graphs import TIGHT, neighbour_graph, strongest
 from mbne_core.geometry.neighbours.ranking import Neighbours
 from mbne_core.geometry.partition.cutting import fill_up
 from mbne_core.geometry.partition.labels import by_vocabulary
@@ -71,7 +71,7 @@ class Space:
     @cached_property
     def tight_graph(self) -> Sparse:
         """The same, with nearly all the weight on the nearest three: it sees narrow gaps."""
-        return self._graph(8, 0.6)
+        return self._graph(*TIGHT)
 
     @cached_property
     def leading(self) -> Floats | None:
@@ -112,10 +112,6 @@ class Space:
     def dense_points(self, points: Ints, key: Key) -> Floats:
         """Those points, or their leading components if they are sparse."""
         return np.asarray(self.points[points])
-
-    def follow(self, labels: Ints, nearest: Ints) -> Ints:
-        """A label for each point, from those of the landmarks, at the cost of a long walk."""
-        return self.polish(self._labels(labels, nearest))
 
     def polish(self, labels: Ints) -> Ints:
         """The labels, after a last look at what the neighbour graph does not hold."""

@@ -23,7 +23,9 @@ from mbne_core.options import JobOptions
 
 ALIKE = 0.985
 """Two views whose distances correlate more than this are one."""
-GRAPH_AXES = {"coarse": 5, "given": 14, "fine": 40}
+GRAPH_AXES = {"coarse": 5, "given": 14}
+NEAREST_AXES = 38
+"""A node follows the landmark that is nearest along this many eigenvectors."""
 
 
 @dataclass(frozen=True)
@@ -75,17 +77,19 @@ def survey(features: Features, options: JobOptions, n_landmarks: int, key: Key) 
 def survey_pooled(known: Anchored, views: list[View]) -> Survey:
     """Landmarks whose graph sums that of all the points they stand for."""
     space, n_landmarks = known.space, len(known.landmarks)
-    graph = pool(space.graph, known.nearest, n_landmarks)
-    indexed = threads.each(lambda view: index_view(view, graph, space.resolution), views)
+    graph, tight = (
+        pool(own, known.nearest, n_landmarks) for own in (space.graph, space.tight_graph)
+    )
+    indexed = threads.each(lambda view: index_view(view, (graph, tight), space.resolution), views)
     return Survey(indexed, np.arange(n_landmarks), lambda _: known, known=known)
 
 
 def _of_similarities(space: Space, n_landmarks: int, key: Key) -> Survey:
-    vectors = spectral_points(space.graph, max(GRAPH_AXES.values()), key)
+    vectors = spectral_points(space.graph, NEAREST_AXES, key)
     landmarks = sample_rows(len(space), n_landmarks, key)
     widths = {name: min(n, max(len(space) // 8, 2)) for name, n in GRAPH_AXES.items()}
     views = [View(name, unit_length(vectors[landmarks, :n])) for name, n in widths.items()]
-    nearest = nearest_in(landmarks, unit_length(vectors[:, : widths["fine"]]))
+    nearest = nearest_in(landmarks, unit_length(vectors[:, : max(len(space) // 8, 2)]))
     return survey_pooled(Anchored(space, landmarks, nearest), _different(views))
 
 

@@ -40,7 +40,6 @@ VIEWS = {
     "meaning": "the meaning of the texts",
     "words": "the words of the texts",
     "coarse": "the graph's few largest divisions",
-    "fine": "the graph's many small divisions",
     "deep": "a deep network over many rows",
 }
 """Each view in a user's words."""
@@ -50,7 +49,9 @@ N_WHITENED = 24
 FEW_COLUMNS = 3
 """Up to this many columns are coordinates of a shape, which a change of axes would only bend."""
 MANY_COLUMNS = 12
-"""From this many on, non-negative columns may be counts or parts of a whole."""
+"""From this many on, angles mean something, and non-negative columns may be counts."""
+SHORT_ROW = 400
+"""Sparse rows with more values than this, in the mean, cost too much to search as they are."""
 BLOCK_SPREAD = {"meaning": 2.0, "words": 1.4, "vector": 2.0, "place": 1.5}
 """The standard deviation that a block gets beside columns with a deviation of 1."""
 
@@ -78,6 +79,7 @@ class Listed:
     """The views are made on demand, so that threads can share the work. See `Survey`."""
 
     recipes: list[Recipe]
+    """The usual view for such data comes first."""
     originals: Ints
     codes: Ints | None = None
     is_lattice: bool = False
@@ -105,6 +107,11 @@ class _Views:
     @property
     def is_cosine(self) -> bool:
         return self.features.metric == "cosine"
+
+    @property
+    def has_short_rows(self) -> bool:
+        """Such rows stay sparse, since their rare values are what finds their neighbours."""
+        return sparse.issparse(self.rows) and self.rows.nnz <= SHORT_ROW * self.rows.shape[0]
 
     def counts(self, name: str, weights: Floats) -> View:
         """The total is such that a typical count stays what it is."""
@@ -140,7 +147,7 @@ class _Views:
             factors = 1 / np.sqrt(variances + 1e-3 * variances[0] + 1e-30)
             axes, centre, points = axes * factors, centre * factors, points * factors
         points = unit_length(points) if projection.unit_length else points
-        if not (sparse.issparse(scaled) and not asked and name in ("given", "rare")):
+        if asked or name not in ("given", "rare") or not self.has_short_rows:
             projection = replace(projection, components=axes, centre=centre)
         return View(name, np.ascontiguousarray(points, np.float32), projection, scaling)
 
@@ -161,7 +168,8 @@ class _SparseViews(_Views):
         recipes.append(partial(self.finish, "whitened", "none", self.plain(units, True)))
         if self.features.kind != "table" or values.min() < 0:
             return [*recipes, partial(self.finish, "angle", "none", self.plain(units, True))]
-        return [*recipes, partial(self.counts, "counts", ones), partial(self.counts, "rare", ones)]
+        names = ("rare", "counts") if self.has_short_rows else ("counts", "rare")
+        return [*(partial(self.counts, name, ones) for name in names), *recipes]
 
 
 class _TableViews(_Views):
@@ -202,15 +210,15 @@ class _TableViews(_Views):
         recipes: list[Recipe] = [partial(self.given, "given", is_used, self.is_cosine), *scaled]
         if n_used <= FEW_COLUMNS:
             return recipes[:3]
-        if self.options.metric == "euclidean" or self.filling is not None:
+        if self.options.metric == "euclidean" or self.filling is not None or n_used < MANY_COLUMNS:
             return recipes
-        if n_used < MANY_COLUMNS or self.rows.min() < 0 or not self.rows[:256].any():
+        if self.rows.min() < 0 or not self.rows[:256].any():
             return [*recipes, partial(self.given, "angle", is_used, True)]
         weights = is_used[self.columns.owners].astype(float)
         recipes.append(partial(self.counts, "counts", weights))
         if np.mean(self.rows[:256] == 0) > 0.3:
             return [*recipes[:2], *recipes[3:], partial(self.counts, "rare", weights)]
-        return [*recipes, partial(self.given, "angle", is_used, True)]
+        return recipes
 
     def given(self, name: str, is_used: Array, by_angle: bool) -> View:
         weights = np.where(is_used, np.nan_to_num(self.columns.asked, nan=1), 0)

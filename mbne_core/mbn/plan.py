@@ -6,10 +6,10 @@ from typing import Literal
 from mbne_core.options import Criterion, Final, JobOptions, Kind, Method
 
 Selection = Criterion | Literal["mmd", "chooser", "none"]
-AUTO_MODELS = 2
-AUTO_DELTAS = (0.55, 0.87)
+AUTO_MODELS = 4
+AUTO_DELTAS = (0.4, 0.75)
 AUTO_CLUSTERINGS = 64
-"""In each view. The search has many small networks where the paper has one large ensemble."""
+"""The search deals a few small networks out over its views; the paper has one large ensemble."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -70,9 +70,26 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     return results
 
 
+def both(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+    calls: list[Callable[[], Any]] = [first, second]
+    one, other = each(lambda call: call(), calls)
+    return one, other
+
+
 def in_blocks(work: Callable[[int, int], Result], n_items: int, size: int) -> list[Result]:
     """Call `work(start, stop)` for consecutive blocks of `size` items."""
     return each(lambda start: work(start, min(start + size, n_items)), range(0, n_items, size))
+
+
+class lazy(Generic[Result]):  # noqa: N801
+    """`cached_property` without Python 3.11's lock, which all instances of a class share."""
+
+    def __init__(self, make: Callable[[Any], Result]) -> None:
+        self._make = make
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Result:
+        value = instance.__dict__[self._make.__name__] = self._make(instance)
+        return value
 
 
 def _take(tasks: list[Item]) -> Item | None:

@@ -23,10 +23,11 @@ N_LANDMARKS = 3000
 LANDMARKS_PER_CLUSTER = 8
 DEEP_FROM = 2
 """With this many points for each landmark, the others know enough to be worth a second search."""
-NEARLY = 0.08
-"""Higher counts are tried if one of the two highest so far scores within this of the best."""
+NEARLY = 0.88
+"""Higher counts are tried if one of the two highest so far has this share of the best score."""
 CLEAR = 0.55
 """Only where a count scores this well are the counts between it and its neighbours tried too."""
+HEAD_START = 0.04
 TELLS_APART = 0.9
 """The space that results live in must tell this share of the different landmarks apart."""
 
@@ -98,14 +99,15 @@ def search(
     judged = search_landmarks(
         features, options, plan, bounds, progress, n_landmarks // (1 + is_large)
     )
-    surveyed, view = judged.pool.survey, judged.best_view.view
+    surveyed = judged.pool.survey
+    views = [indexed.view for indexed in (_for_many_rows(judged) if is_large else judged.views)]
     with progress.stage("points", 0.45):
-        anchored = _anchor(surveyed, [indexed.view for indexed in judged.views])
+        anchored, view = _anchor(surveyed, views), views[0]
     is_done = surveyed.known or surveyed.is_lattice
     if is_done or len(anchored.space) <= DEEP_FROM * n_landmarks:
-        return judged, anchored, view
+        return judged, anchored, judged.best_view.view
     deeper, start = survey_deeply(anchored.space, view, plan, n_landmarks, progress)
-    with progress.stage("proposals", 0.9, 5):
+    with progress.stage("proposals", 0.9, 7):
         deeper = replace(deeper, warnings=surveyed.warnings)
         judged = _judge(Pool(deeper, plan, bounds.wanted, progress, start), bounds)
     return judged, deeper.anchor(view), view
@@ -121,7 +123,7 @@ def search_landmarks(
 ) -> Judged:
     with progress.stage("views", 0.15):
         surveyed = survey(features, options, n_landmarks, derive(plan.seed, "survey"))
-    with progress.stage("proposals", 0.4, 2 * len(surveyed.views) + 1):
+    with progress.stage("proposals", 0.4, 3 * len(surveyed.views) + 1):
         return _judge(Pool(surveyed, plan, bounds.wanted, progress), bounds)
 
 
@@ -146,17 +148,27 @@ def _judge(pool: Pool, bounds: Bounds) -> Judged:
 
 def _points_higher(judged: Judged) -> bool:
     scores = [choice.score for choice in judged.choices.values()]
-    return max(scores[-2:]) > max(scores) - NEARLY
+    return max(scores[-2:]) > NEARLY * max(scores)
 
 
 def _score(pool: Pool, bounds: Bounds) -> Judged:
     if not len(pool.counts):
         return Judged(pool, np.empty(0), {}, [], False)
-    scores, noise = chooser.fitted().judge(pool.describe())
-    choices = choose(scores, pool.counts, pool.shared)
+    verdict = chooser.fitted().judge(pool.describe())
+    choices = choose(verdict.scores, verdict.merits, pool.counts, pool.shared)
     allowed = [count for count in choices if bounds.fewest <= count <= bounds.most]
     ranking = sorted(allowed, key=lambda count: -choices[count].score)
-    return Judged(pool, scores, choices, ranking, chooser.is_noise(scores, noise))
+    return Judged(pool, verdict.scores, choices, ranking, verdict.is_noise)
+
+
+def _for_many_rows(judged: Judged) -> list[IndexedView]:
+    """Best first. Landmarks show only the coarsest of what all rows hold, so a view is judged by
+    several candidates, and the usual one must be beaten clearly."""
+    pool, views = judged.pool, judged.pool.survey.views
+    tops = [np.sort(judged.scores[pool.views == place])[-10:] for place in range(len(views))]
+    scores = np.array([own.mean() if len(own) else -1.0 for own in tops])
+    scores[0] += HEAD_START
+    return [views[place] for place in np.argsort(-scores, kind="stable")]
 
 
 def _anchor(surveyed: Survey, views: list[View]) -> Anchored:

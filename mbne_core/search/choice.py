@@ -13,13 +13,8 @@ from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.search.descriptors.agreement import rand_indices
 
 N_VOTERS = 10
-"""At one count."""
-N_LEADERS = 60
-"""Over all counts."""
-TEMPERATURE = 0.04
+TEMPERATURE = 0.05
 """A candidate that scores this much below the best has 1/e of its weight."""
-CONSENSUS = 0.15
-"""What full disagreement with the leaders costs a count."""
 
 
 @dataclass(frozen=True)
@@ -30,19 +25,20 @@ class Choice:
     score: float
 
 
-def choose(scores: Floats, counts: Ints, shared: Floats) -> dict[int, Choice]:
-    """By count, rising. shared: as `Pool` has it."""
-    ranked = np.argsort(-scores, kind="stable")
-    leaders = ranked[:N_LEADERS]
-    consensus = _weights(scores[leaders]) @ rand_indices(shared, leaders)
+def choose(scores: Floats, merits: Floats, counts: Ints, shared: Floats) -> dict[int, Choice]:
+    """By count, rising. Scores judge a count, and merits say who votes at it.
+
+    shared: as `Pool` has it.
+    """
+    by_score, by_merit = (np.argsort(-values, kind="stable") for values in (scores, merits))
     choices = {}
     for count in np.unique(counts).tolist():
-        voters = ranked[counts[ranked] == count][:N_VOTERS]
-        weights = _weights(scores[voters])
+        best, voters = (order[counts[order] == count][:N_VOTERS] for order in (by_score, by_merit))
+        weights = _weights(merits[voters])
         indices = rand_indices(shared[np.ix_(voters, voters)], np.arange(len(voters)))
         order = np.argsort(-(weights @ indices), kind="stable")
-        score = weights @ (scores[voters] - CONSENSUS * (consensus.max() - consensus[voters]))
-        choices[count] = Choice(voters[order], weights[order], float(score))
+        score = float(_weights(scores[best]) @ scores[best])
+        choices[count] = Choice(voters[order], weights[order], score)
     return choices
 
 

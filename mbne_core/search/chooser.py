@@ -1,4 +1,4 @@
-"""The chooser: a small network from a candidate's descriptors to how good it is likely to be.
+"""The chooser: small networks from a candidate's descriptors to how good it is likely to be.
 
 `make chooser` fits it, and writes its weights beside this file.
 """
@@ -6,16 +6,33 @@
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from mbne_core.numerics.arrays import Floats
 
 WEIGHTS = Path(__file__).with_name("chooser.npz")
-N_WITNESSES = 100
+N_WITNESSES = 50
 NOISE_ODDS = 0.0
 REACH = 4
 """Descriptors are clipped this many standard deviations from what was fitted on."""
+
+
+class Verdict(NamedTuple):
+    """One entry for each candidate."""
+
+    scores: Floats
+    """The adjusted Rand index to expect, with small charges for a lost class or a wrong count."""
+    merits: Floats
+    """The same if its count is the right one, up to a constant for each count."""
+    noise: Floats
+    """The log-odds that it cuts data without clusters."""
+
+    @property
+    def is_noise(self) -> bool:
+        """Whether even the best candidates look like such cuts."""
+        return bool(self.noise[np.argsort(-self.scores)[:N_WITNESSES]].mean() > NOISE_ODDS)
 
 
 @dataclass(frozen=True)
@@ -23,24 +40,19 @@ class Chooser:
     means: Floats
     deviations: Floats
     first: Floats
-    """(n_descriptors + 1, n_hidden), with the biases last."""
+    """(n_networks, n_inputs + 1, n_outputs), with the biases last, as are the next two."""
     second: Floats
-    """(n_hidden + 1, 2)."""
+    third: Floats
 
-    def judge(self, descriptors: Floats) -> tuple[Floats, Floats]:
-        """Each candidate's expected adjusted Rand index, and the log-odds that it cuts noise."""
-        inputs = np.nan_to_num((descriptors - self.means) / self.deviations).clip(-REACH, REACH)
-        hidden = (inputs @ self.first[:-1] + self.first[-1]).clip(0)
-        scores, noise = (hidden @ self.second[:-1] + self.second[-1]).T
-        return scores, noise
+    def judge(self, descriptors: Floats) -> Verdict:
+        values = np.nan_to_num((descriptors - self.means) / self.deviations).clip(-REACH, REACH)
+        for layer in (self.first, self.second):
+            values = (values @ layer[:, :-1] + layer[:, -1:]).clip(0)
+        scores, extra, noise = (values @ self.third[:, :-1] + self.third[:, -1:]).sum(axis=0).T
+        return Verdict(scores, scores + extra, noise)
 
 
 @cache
 def fitted() -> Chooser:
     with np.load(WEIGHTS) as arrays:
-        return Chooser(*(arrays[name] for name in ("means", "deviations", "first", "second")))
-
-
-def is_noise(scores: Floats, noise: Floats) -> bool:
-    """Whether even the best candidates look like cuts through data without clusters."""
-    return bool(noise[np.argsort(-scores)[:N_WITNESSES]].mean() > NOISE_ODDS)
+        return Chooser(**arrays)

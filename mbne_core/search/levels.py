@@ -16,8 +16,6 @@ from mbne_core.numerics.randomness import derive
 from mbne_core.search.auto import Judged
 from mbne_core.search.choice import vote
 
-N_WALKED = 3
-"""The best counts are carried by a long walk over the graph, and the others by a short one."""
 N_RIVALS = 7
 N_AXES = 24
 """Numbers of clusters that were not searched are reached by Ward's rule along this many axes."""
@@ -26,10 +24,7 @@ N_AXES = 24
 def keep_levels(judged: Judged, anchored: Anchored, plan: Plan) -> Hierarchy:
     pool, space = judged.pool, anchored.space
     voted = {count: vote(choice, pool.labels) for count, choice in judged.choices.items()}
-    carried = threads.each(
-        lambda count: _carry(voted[count], judged, anchored, count in judged.ranking[:N_WALKED]),
-        voted,
-    )
+    carried = threads.each(lambda labels: _carry(labels, judged, anchored), voted.values())
     sketch = judged.best_view.leading[:, :N_AXES][anchored.nearest]
     partitions = {
         count: labels
@@ -60,19 +55,16 @@ def rivals_of(judged: Judged, anchored: Anchored) -> dict[int, Ints]:
     }
 
 
-def _carry(labels: Ints, judged: Judged, anchored: Anchored, is_walked: bool) -> Ints:
+def _carry(labels: Ints, judged: Judged, anchored: Anchored) -> Ints:
     space, carried = anchored.space, labels[anchored.nearest]
     is_landmark = np.bincount(anchored.landmarks, minlength=len(space)) > 0
     if is_landmark.all():
         return carried
-    is_pooled = judged.pool.survey.known is not None
-    if is_pooled and is_walked:
-        walked = space.follow(labels, anchored.nearest)
-        if np.bincount(walked, minlength=labels.max() + 1).all():
-            return walked.astype(np.int32)
     tidied = tidy(space.graph, carried[None], space.resolution)[0]
+    if judged.pool.survey.known:
+        return space.polish(tidied)
     # A landmark that stood for itself alone has been judged already.
-    return np.asarray(tidied if is_pooled else np.where(is_landmark, carried, tidied))
+    return np.where(is_landmark, carried, tidied)
 
 
 def _level(labels: Ints, sketch: Floats) -> Level:

@@ -11,6 +11,8 @@ from mbne_core.mbn.embedding import embed
 from mbne_core.mbn.outcome import Outcome, settings_used
 from mbne_core.mbn.plan import ModelReport, Plan
 from mbne_core.mbn.weighing import heaviest, rescale
+from mbne_core.numerics import threads
+from mbne_core.numerics.arrays import Floats
 from mbne_core.numerics.randomness import derive
 from mbne_core.search.auto import Bounds, Judged
 from mbne_core.search.levels import keep_levels, rivals_of
@@ -29,31 +31,11 @@ def outcome_of(
 ) -> Outcome:
     space, pool = anchored.space, judged.pool
     bounds.check(len(space))
-    hierarchy = keep_levels(judged, anchored, plan)
-    counted = [count for count in judged.ranking if count in hierarchy.scores]
+    counted = [count for count in judged.ranking if count <= len(space)]
     n_clusters = counted[0] if counted else min(bounds.fewest, len(space))
-    place = pool.survey.views.index(judged.best_view)
-    networks = pool.of_views[place].networks
-    is_own = (pool.views == place) & (pool.counts == n_clusters)
-    weights = rescale(
-        np.array(
-            [
-                judged.scores[is_own & (pool.sources == list(SOURCES).index(own.source))].max(
-                    initial=-1
-                )
-                for own in networks
-            ]
-        )
+    hierarchy, (models, embedding) = threads.both(
+        lambda: keep_levels(judged, anchored, plan), lambda: _select(judged, plan, n_clusters)
     )
-    selected = heaviest(weights, plan.n_selected)
-    tops = [own.heights[own.height_for(n_clusters)] for own in networks]
-    embedding = embed(
-        [tops[model] for model in selected], n_clusters, derive(plan.seed, "final"), 2
-    )
-    models = [
-        ModelReport(own.delta, top.n_layers, float(weight), model in selected)
-        for model, (own, top, weight) in enumerate(zip(networks, tops, weights, strict=True))
-    ]
     n_landmarks = len(np.unique(anchored.landmarks))
     done = settings_used(space, plan, n_clusters) | {
         "exact": space.is_exact and n_landmarks == len(space),
@@ -71,6 +53,30 @@ def outcome_of(
         block_weights=view.block_weights,
         rivals=rivals_of(judged, anchored),
     )
+
+
+def _select(judged: Judged, plan: Plan, n_clusters: int) -> tuple[list[ModelReport], Floats]:
+    """As in MBN-SO, the best networks make the embedding. Each weighs as the chooser scored it."""
+    pool, networks, scores = judged.pool, [], []
+    is_cut = pool.sources == list(SOURCES).index("network")
+    counts = pool.counts[is_cut] if is_cut.any() else np.ones(1)
+    is_cut &= pool.counts == counts[np.abs(counts - n_clusters).argmin()]
+    for place, group in enumerate(pool.ensemble):
+        found = judged.scores[is_cut & (pool.views == place)].tolist()
+        # Where one fell short of the count, the others cannot be told apart.
+        is_whole = len(found) == len(group.networks)
+        scores += found if is_whole else [min(found, default=0)] * len(group.networks)
+        networks += group.networks
+    weights = rescale(np.array(scores))
+    selected = heaviest(weights, plan.n_selected)
+    tops = [own.heights[own.height_for(n_clusters)] for own in networks]
+    models = [
+        ModelReport(own.delta, top.n_layers, float(weight), model in selected)
+        for model, (own, top, weight) in enumerate(zip(networks, tops, weights, strict=True))
+    ]
+    key = derive(plan.seed, "final")
+    embedding = embed([tops[model] for model in selected], n_clusters, key, 2)
+    return sorted(models, key=lambda model: model.delta), embedding
 
 
 def explain_count(judged: Judged, bounds: Bounds) -> dict[str, Any]:
@@ -92,7 +98,11 @@ def explain_count(judged: Judged, bounds: Bounds) -> dict[str, Any]:
 def _winner(judged: Judged, view: View, n_clusters: int) -> dict[str, Any]:
     pool, told = judged.pool, {"view": VIEWS[view.name], "n_proposals": len(judged.scores)}
     if n_clusters not in judged.choices:
-        return told | {"source": SOURCES["ward"], "chosen_proposal": "ward", "choice": "No search."}
+        return told | {
+            "source": "Ward's linkage",
+            "chosen_proposal": "ward",
+            "choice": "No search.",
+        }
     own = np.flatnonzero(pool.counts == n_clusters)
     own = own[np.argsort(-judged.scores[own], kind="stable")]
     source = list(SOURCES)[pool.sources[own[0]]]

@@ -14,8 +14,11 @@ from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.progress import Progress
 from mbne_core.search import descriptors
 from mbne_core.search.descriptors import Measures, agreement, moments, standing
-from mbne_core.search.sources import SOURCES, Sources
+from mbne_core.search.sources import SOURCES, Group
+from mbne_core.search.sources.centroids import FromCentroids
 from mbne_core.search.sources.communities import Communities
+from mbne_core.search.sources.networks import FromNetworks, spread_deltas
+from mbne_core.search.sources.pieces import FromPieces
 
 COUNTS = (*range(2, 11), 12, 14, 17, 20, 24, 30)
 """Every search makes these, so descriptors mean the same in every job."""
@@ -68,17 +71,22 @@ class Pool:
             min(max([2, *self.fixed, *self.high, *wanted]), self.n_different),
         )
 
-        def set_up(place: int) -> tuple[Sources, Measures]:
-            indexed = survey.views[place]
+        deltas, n_views = spread_deltas(plan).tolist(), len(survey.views)
+        self.ensemble = [
+            FromNetworks(indexed, plan, deltas[place::n_views], most, start)
+            for place, indexed in enumerate(survey.views[: len(deltas)])
+        ]
+        # By view, and the costliest first, so that the threads end together.
+        self._groups: list[tuple[int, Group]] = list(enumerate(self.ensemble))
+        for place, indexed in enumerate(survey.views):
             # Classes depend on the view only through their start, so few views give them.
             has_classes = codes.shape[1] > 2 and (indexed.view.name == "rank" or survey.is_lattice)
-            own = codes if has_classes else None
-            sources = Sources(indexed, plan, most, own, start)
-            progress.step()
-            return sources, Measures.of(indexed, place)
-
-        pairs = threads.each(set_up, range(len(survey.views)))
-        self.of_views, self._measures = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+            self._groups.append(
+                (place, FromCentroids(indexed, most, codes if has_classes else None))
+            )
+        self._groups += enumerate(map(FromPieces, survey.views))
+        self._groups += [(0, self.communities)] if self.communities else []
+        self._measures = threads.each(lambda at: Measures.of(survey.views[at], at), range(n_views))
         self.add(self.fixed + wanted)
 
     def add(self, counts: list[int]) -> None:
@@ -87,11 +95,9 @@ class Pool:
         if not len(new):
             return
         if new[-1] > COUNTS[-1]:
-            new = np.union1d(new, [count for count in self.high if count not in self.asked]).astype(
-                int
-            )
+            new = np.array(sorted({*new.tolist(), *self.high} - self.asked))
         self.asked.update(new.tolist())
-        proposed = threads.each(partial(self._propose, new), range(len(self.of_views)))
+        proposed = threads.each(partial(self._propose, new), self._groups)
         labels, found, views, sources = (np.concatenate(x) for x in zip(*proposed, strict=True))
         alone = descriptors.describe_alone(self._measures, self._columns, labels, views)
         n_before = len(self.counts)
@@ -113,7 +119,7 @@ class Pool:
         """(n_candidates, len(NAMES))."""
         survey, counts, in_pool = self.survey, self.counts, np.isin(self.counts, self.fixed)
         in_pool |= not in_pool.any()
-        is_network = self.sources < list(SOURCES).index("joined")
+        is_network = self.sources == list(SOURCES).index("network")
         agreed = agreement.describe_agreement(
             self.shared, counts, self.views, self.sources, in_pool.astype(np.float32), is_network
         )
@@ -127,10 +133,8 @@ class Pool:
         parts += [np.eye(len(VIEWS))[names[self.views]], np.eye(len(SOURCES))[self.sources]]
         return np.hstack(parts, dtype=np.float32)
 
-    def _propose(self, counts: Ints, place: int) -> tuple[Ints, Ints, Ints, Ints]:
-        proposals = self.of_views[place].propose(counts)
-        if self.communities and not place:
-            proposals.append(("communities", self.communities.propose(counts)))
+    def _propose(self, counts: Ints, placed: tuple[int, Group]) -> tuple[Ints, Ints, Ints, Ints]:
+        place, proposals = placed[0], placed[1].propose(counts)
         labels = np.vstack([own for _, own in proposals]).astype(np.int16, order="C")
         numbers = [list(SOURCES).index(name) for name, _ in proposals]
         sources = np.repeat(numbers, [len(own) for _, own in proposals])

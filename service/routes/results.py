@@ -55,7 +55,7 @@ def read_levels(results: TheResults) -> Response:
 
 @router.get("/embedding", response_model=Embedding, responses=files("csv", "npy", "parquet"))
 def read_embedding(results: TheResults, query: Annotated[FormatQuery, Query()]) -> Response:
-    """The representation that was clustered."""
+    """The rows as the selected networks see them. Under `auto`, labels need not follow it."""
     embedding = results.stored.embedding()
     if query.format == "json":
         return matrix_response("embedding", embedding)

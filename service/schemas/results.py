@@ -59,7 +59,7 @@ class Levels(BaseModel):
 
 
 class Embedding(BaseModel):
-    """The representation that was clustered."""
+    """The rows as the selected networks see them. Under `auto`, labels need not follow it."""
 
     embedding: list[list[float]] = Field(description="A row for each input row.")
 

@@ -10,7 +10,6 @@ import pytest
 
 import benchmarks
 from benchmarks.cache import Cache
-from benchmarks.pages import Target
 from benchmarks.scoring import accuracy, fingerprint
 from benchmarks.speed import generated, kernels
 
@@ -45,11 +44,6 @@ def test_a_measurement_outlives_a_comment_but_no_change_to_its_code(tmp_path):
 
     assert cache_of("limit = (1)  # why").get("iris", 0) == {"ari": 0.5}
     assert cache_of("limit = 2").get("iris", 0) is None
-
-
-@pytest.mark.parametrize(("value", "verdict"), [(0.5, "met"), (0.7, "**missed**"), (None, "")])
-def test_a_ceiling_is_met_only_by_a_measurement_below_it(value, verdict):
-    assert Target("Time", value, 0.6, is_ceiling=True, unit="×").row()[-1] == verdict
 
 
 def test_accuracy_gives_a_class_one_cluster_and_counts_noise_as_one():

@@ -1,18 +1,23 @@
-"""The commands in README.md and docs/cli.md. test_packaging.py runs `make serve` in a clone."""
+"""The commands in the README, the guide and docs/cli.md. test_packaging.py runs `make serve`."""
 
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
+from service.cli import app
 from tests.harness import environment
 
 ROOT = Path(__file__).parents[2]
+GUIDE = [f"docs/guide/{name}.md" for name in ("customers", "survey", "texts", "cells", "graph")]
 
 
 def blocks(page, language):
@@ -28,7 +33,8 @@ def commands(page, word):
 @pytest.fixture
 def shell(service, tmp_path):
     """Runs a command in a folder that looks like a clone, and returns its output."""
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for folder in ("examples", "service"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     (tmp_path / ".venv").symlink_to(sys.prefix)
     variables = environment() | {"PATH": f"{sys.prefix}/bin{os.pathsep}{os.environ['PATH']}"}
 
@@ -75,16 +81,42 @@ def test_mbne_cluster_gives_a_label_for_each_row(shell, command, tmp_path):
     assert (header, len(rows)) == (("id,label", 48) if "network" in command else ("label", 150))
 
 
-def test_the_python_example_finds_three_clusters():
-    [code] = blocks("README.md", "python")
+@pytest.mark.parametrize("page", GUIDE)
+def test_a_page_of_the_guide_gives_the_clusters_that_it_states(shell, page, tmp_path, monkeypatch):
+    text, [command] = (ROOT / page).read_text(), commands(page, "")
+    written = tmp_path / command.split()[-1]
+
+    shell(command)
+
+    read = {".csv": pd.read_csv, ".xlsx": pd.read_excel}.get(written.suffix)
+    labels = read(written)["cluster"] if read else json.loads(written.read_text())["labels"]
+    assert f"The sample gives {len(set(labels))} clusters" in text
+
+    monkeypatch.chdir(tmp_path)
+    for flags in re.findall(r"\| `(-[^`]+)` \|$", text, re.M):
+        written.unlink()
+        assert CliRunner().invoke(app, shlex.split(f"{command} {flags}")[1:]).exit_code == 0
+        assert written.stat().st_size
+
+
+def test_the_python_example_finds_and_names_the_six_kinds_of_customer(monkeypatch):
+    [code] = blocks("docs/guide/python.md", "python")
+    monkeypatch.chdir(ROOT)
 
     exec(code, names := {})
 
-    assert set(names["labels"]) == {0, 1, 2}
+    assert (names["customers"]["segment"].nunique(), set(names["coarser"])) == (6, {0, 1, 2})
 
 
-def test_the_readmes_links_lead_to_files():
-    targets = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / "README.md").read_text())
-
-    assert "docs/images/page.png" in targets
-    assert [target for target in targets if not (ROOT / target).exists()] == []
+@pytest.mark.parametrize(
+    "page", [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")], ids=lambda p: p.name
+)
+def test_links_lead_to_files_and_headings_and_no_table_is_left_empty(page):
+    text = page.read_text()
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]
+    assert not re.findall(r"^<!-- (\w+) -->\n<!-- /", text, re.M)

@@ -7,6 +7,9 @@ from scipy import sparse
 
 from mbne_core.numerics.arrays import Ints, Sparse
 
+TIGHT = 6, 0.6
+"""The count and decay of a graph that sees narrow gaps."""
+
 
 def neighbour_graph(neighbours: Ints, count: int, decay: float) -> Sparse:
     """Each row's first `count` others, the next weighing `decay` times the last, both ways."""

@@ -47,3 +47,9 @@ def by_vocabulary(points: Sparse, labels: Ints) -> Ints:
     products[np.arange(len(labels)), labels] -= points.power(2).sum(axis=1)
     cosines = products / np.sqrt(sums.power(2).sum(axis=1)).clip(1e-9)
     return np.where(cosines.max(axis=1) > 1e-5, cosines.argmax(axis=1), labels)
+
+
+def keep_largest(labels: Ints, most: int) -> Ints:
+    """Numbered by falling size. Of more than `most` clusters, the smallest become one."""
+    ranks = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
+    return np.asarray(ranks.clip(max=most - 1).astype(np.int32)[labels])

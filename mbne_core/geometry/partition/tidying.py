@@ -21,9 +21,16 @@ def tidy(graph: Sparse, partitions: Ints, resolution: float) -> Ints:
     """
     labels = np.array(partitions, np.int32, order="C")
     degrees, loops = graph.sum(axis=1).astype(np.float32), graph.diagonal().astype(np.float32)
-    for own in labels:
-        _tidy(rows_of(graph), degrees, loops, own, float(resolution))
+    _tidy_each(rows_of(graph), degrees, loops, labels, float(resolution))
     return labels.astype(partitions.dtype)
+
+
+@kernel
+def _tidy_each(
+    edges: Rows, degrees: Floats, loops: Floats, labels: Ints, resolution: float
+) -> None:
+    for place in range(len(labels)):
+        _tidy(edges, degrees, loops, labels[place], resolution)
 
 
 @kernel

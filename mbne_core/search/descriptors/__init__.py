@@ -9,7 +9,7 @@ from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.search.descriptors import cuts, moments
 
-PER_VIEW = (*moments.IN_VIEW, "cut")
+PER_VIEW = (*moments.IN_VIEW, "cut", "tight_cut")
 """Each is taken in every view, since a criterion taken in one favours that view's candidates."""
 NAMES = (
     *cuts.OF_SIZES,
@@ -29,7 +29,8 @@ class Measures:
     indexed: IndexedView
     first_probe: int
     table: Floats
-    edges: tuple[Ints, Floats]
+    edges: list[tuple[Ints, Floats]]
+    """Of the graph, and of the tight one."""
     radii: Floats
     traits: Floats
 
@@ -39,7 +40,8 @@ class Measures:
         leading, first_probe = indexed.leading, place * N_PROBES
         traits = np.log([dimension, leading.shape[1], np.square(leading[:, 0]).mean() + 1e-3])
         table = moments.view_table(indexed, first_probe)
-        return cls(indexed, first_probe, table, cuts.strong_edges(indexed), radii, traits)
+        edges = [cuts.strong_edges(graph) for graph in (indexed.graph, indexed.tight_graph)]
+        return cls(indexed, first_probe, table, edges, radii, traits)
 
 
 def describe_alone(
@@ -57,8 +59,8 @@ def describe_alone(
         in_graph[is_own] = cuts.describe_in_graph(own.indexed, own.radii, partitions[is_own])
         n_axes = min(moments.N_SHAPED, own.indexed.leading.shape[1])
         in_view = moments.describe_in_view(own.table, own.first_probe, n_axes, partitions)
-        cut = np.log(cuts.cut_weights(*own.edges, by_landmark) / chance + 2e-3)
-        return np.column_stack([in_view, cut])
+        shares = [cuts.cut_weights(*edges, by_landmark) / chance for edges in own.edges]
+        return np.column_stack([in_view, *np.log(np.add(shares, 1e-3))])
 
     *of_views, of_columns = threads.each(measure, range(len(measures) + 1))
     every = np.array(of_views)

@@ -5,28 +5,27 @@ from scipy import sparse
 
 from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.neighbours.sparse import Rows, rows_of
-from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
 
 OF_SIZES = ("evenness", "largest", "smallest", "effective_count", "tiny_share")
 IN_OWN_GRAPH = (
-    "modularity", "mean_leak", "worst_leak", "worst_tie", "tight_cut", "valley", "worst_valley",
-    "strays",
+    "modularity", "mean_leak", "worst_leak", "worst_tie", "valley", "worst_valley", "strays",
 )  # fmt: skip
 N_NEAR = 6
 MOST_EDGES = 8
 """For each landmark, in a cut that is taken in every view."""
 
 
-def strong_edges(indexed: IndexedView) -> tuple[Ints, Floats]:
+def strong_edges(graph: Sparse) -> tuple[Ints, Floats]:
     """(n_edges, 2) ends, and their shares of the weight. A graph with many gives a sample."""
-    upper = sparse.triu(indexed.graph, 1, format="coo")
+    upper = sparse.triu(graph, 1, format="coo")
     ladder = np.cumsum(upper.data, dtype=float)
     if not len(ladder):
         return np.zeros((0, 2), np.int32), np.zeros(0, np.float32)
-    n_drawn = MOST_EDGES * len(indexed.leading)
+    n_drawn = MOST_EDGES * graph.shape[0]
     times = np.diff(np.floor(ladder * (n_drawn / ladder[-1]) + 0.5), prepend=0)
-    is_kept, total = times > 0, indexed.graph.sum() / 2
+    is_kept, total = times > 0, graph.sum() / 2
     shares = times[is_kept] * (ladder[-1] / n_drawn / total)
     return np.column_stack(upper.coords)[is_kept].astype(np.int32), shares.astype(np.float32)
 
@@ -89,7 +88,7 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
     found = np.zeros((len(partitions), len(IN_OWN_GRAPH)), np.float32)
     for place in range(len(partitions)):
         labels = partitions[place]
-        count, tight, strays = labels.max() + 1, 0.0, 0.0
+        count, strays = labels.max() + 1, 0.0
         between = np.zeros((count, count), np.float32)
         volumes, sizes, inner, border, n_border = np.zeros((5, count))
         for node in range(n_rows):
@@ -105,7 +104,7 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
                 neighbour = np.uint32(near[node, rank])
                 other = np.uint32(labels[neighbour])
                 if other != label:
-                    n_apart, tight = n_apart + 1, tight + (rank < 2)
+                    n_apart += 1
                     for side in (label, other):
                         border[side] += (radii[node] + radii[neighbour]) / 2
                         n_border[side] += 1
@@ -135,8 +134,7 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
             )
             valleys, worst_valley = valleys + valley / count, min(worst_valley, valley)
         found[place, 0], found[place, 1] = modularity, np.log(leaks + 2e-3)
-        found[place, 2], found[place, 3] = np.log(worst_leak + 4e-3), np.log(worst_tie + 2e-3)
-        found[place, 4] = np.log(tight / (2 * n_rows) / chance + 2e-3)
-        found[place, 5], found[place, 6] = valleys, worst_valley
-        found[place, 7] = np.log(strays / n_rows / chance + 2e-3)
+        found[place, 2], found[place, 3] = np.log(worst_leak + 1e-3), np.log(worst_tie + 5e-4)
+        found[place, 4], found[place, 5] = valleys, worst_valley
+        found[place, 6] = np.log(strays / n_rows / chance + 2e-3)
     return found

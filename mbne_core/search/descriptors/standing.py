@@ -7,7 +7,7 @@ from mbne_core.numerics.arrays import Array, Floats, Ints
 COMPARED = {
     "with_pool": 1, "with_level": 1, "with_level_cubed": 1, "mean_silhouette": 1,
     "own_silhouette": 1, "mean_likelihood": 1, "mean_variance_ratio": 1, "mean_cut": -1,
-    "mean_leak": -1, "worst_tie": -1, "modularity": 1, "correlation": 1,
+    "mean_leak": -1, "worst_tie": -1, "modularity": 1, "correlation": 1, "own_tight_cut": -1,
 }  # fmt: skip
 """The descriptors that are compared, and whether more of each is better."""
 WAYS = ("in_level", "level_in_all", "over_finer", "over_coarser", "standardised")

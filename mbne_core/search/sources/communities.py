@@ -6,7 +6,7 @@ import numpy as np
 
 from mbne_core.geometry.neighbours.sparse import rows_of
 from mbne_core.geometry.partition.communities import leiden
-from mbne_core.geometry.partition.labels import compact
+from mbne_core.geometry.partition.labels import compact, keep_largest
 from mbne_core.geometry.partition.merging import MODULARITY, cut_at, merge
 from mbne_core.geometry.surveying import Anchored
 from mbne_core.numerics import threads
@@ -33,8 +33,7 @@ class Communities:
         labels = max(found, key=lambda labels: space.scores(labels)["modularity"])
         # Nodes without an edge stay together, and so do the smallest of too many communities.
         labels = compact(np.where(np.diff(space.graph.indptr) > 0, labels + 1, 0))
-        ranks = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
-        labels = ranks.clip(max=MAX_CLUSTERS - 1).astype(np.int32)[labels]
+        labels = keep_largest(labels, MAX_CLUSTERS)
         between = weights_between(rows_of(space.graph), labels)
         return cls(labels, merge(between, between.sum(axis=1), MODULARITY), known.landmarks)
 
@@ -42,5 +41,6 @@ class Communities:
     def count(self) -> int:
         return len(self.merges) + 1
 
-    def propose(self, counts: Ints) -> Ints:
-        return cut_at(self.merges, counts[counts <= self.count])[:, self.labels[self.landmarks]]
+    def propose(self, counts: Ints) -> list[tuple[str, Ints]]:
+        cuts = cut_at(self.merges, counts[counts <= self.count])
+        return [("communities", cuts[:, self.labels[self.landmarks]])]

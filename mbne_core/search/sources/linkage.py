@@ -10,6 +10,8 @@ from mbne_core.numerics.jit import kernel
 
 CORES = {"single": 1, "density": 8}
 """An edge is as long as the way from either end to its neighbour of this rank, at least."""
+DENSITY_AXES = 8
+"""With more axes than this, cores are all alike, and `density` only repeats `single`."""
 
 
 class Tree(NamedTuple):
@@ -32,6 +34,8 @@ def spanning_trees(indexed: IndexedView, cells: Ints, centres: Floats) -> dict[s
     floor = np.float32(1e-12 + 1e-2 * np.median(squares[:, min(2, width - 1)]))
     trees = {}
     for name, rank in CORES.items():
+        if rank > 1 and indexed.leading.shape[1] > DENSITY_AXES:
+            continue
         cores = squares[:, min(rank, width - 1)] + floor
         reach = np.maximum(lengths, np.maximum(cores[ends[:, 0]], cores[ends[:, 1]]))
         # Of equal reach, the shorter edge goes first.

@@ -12,7 +12,7 @@ from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.kmeans import pick_highest
 
-N_STEPS = 12
+N_STEPS = 9
 N_AXES = 10
 N_TIED_AXES = 20
 MOST_PARAMETERS = 850
@@ -54,7 +54,7 @@ def latent_classes(codes: Ints, starts: Ints) -> Ints:
         return np.asarray(logs)
 
     return _fit(
-        statistics, starts[starts.max(axis=1) < 10], parameters, 8 * MOST_PARAMETERS, 2 * N_STEPS
+        statistics, starts[starts.max(axis=1) < 10], parameters, 8 * MOST_PARAMETERS, 3 * N_STEPS
     )
 
 

@@ -1,7 +1,6 @@
 """Bootstrap networks of different depth, each cut at the layer that suits the count."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -18,15 +17,18 @@ from mbne_core.numerics.jit import kernel, summing_kernel
 from mbne_core.numerics.kmeans import lloyd
 from mbne_core.numerics.randomness import Key, derive, generator
 from mbne_core.numerics.simd import load, matches, splat, store
+from mbne_core.numerics.threads import lazy
+from mbne_core.search.sources.mixtures import tied_gaussians
 
 FEWEST_ROWS = 320
 """The high layers of a network are fitted on no fewer landmarks than this."""
 SHARED_DOWN_TO = 0.66
 """The embedding for one count also serves those down to this share of it."""
 OVERSAMPLING = 6
-SQUARE_ROWS = 900
+SQUARE_ROWS = 600
 """Up to this many rows, a matrix of all their agreements is the quicker way to embed them."""
-DEEP_FROM = 0.65
+MOST_CLUSTERS = 40
+"""More would need an embedding as wide, which costs more than all other sources together."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,9 @@ class Layers:
     noise: Floats
     """Where the search for eigenvectors starts."""
 
-    @cached_property
+    @lazy
     def widths(self) -> Ints:
         return np.array([own.top.n_centroids for own in self.heights])
-
-    @property
-    def source(self) -> str:
-        return "deep" if self.delta > DEEP_FROM else "shallow"
 
     def height_for(self, count: int) -> int:
         """The highest layer with half as many centroids again as clusters, as in the paper."""
@@ -65,27 +63,44 @@ class Layers:
         return partitions
 
 
-def fit_networks(
-    indexed: IndexedView, plan: Plan, most: int, start: Network | None, key: Key
-) -> list[Layers]:
-    """One for each delta, shallowest first, over one bottom layer as in fMBN-E."""
-    bottom, networks = start or _bottom(indexed, plan, key), []
-    shape = SQUARE_ROWS, max(most, 64) + OVERSAMPLING
-    noise = generator(key, "noise").random(shape, np.float32) - np.float32(0.5)
-    for model, delta in enumerate(spread_deltas(plan).tolist()):
-        heights = [bottom]
-        sizes = layer_sizes(bottom.top.n_centroids, delta, plan.top_centroids or 3, True)
-        sizes = sorted(set(sizes), reverse=True)
-        fit_layers(bottom, sizes, 1, FEWEST_ROWS, derive(key, model), heights.append)
-        n_unused = max(sum(own.top.n_centroids >= 3 * most for own in heights) - 1, 0)
-        networks.append(Layers(delta, heights[n_unused:], noise))
-    return networks
+@dataclass
+class FromNetworks:
+    """The ensemble's networks that lie in one view, over one bottom layer as in fMBN-E."""
+
+    indexed: IndexedView
+    plan: Plan
+    deltas: list[float]
+    most: int
+    """The highest count that will be asked for."""
+    start: Network | None = None
+    """Layers that were fitted on more rows than the landmarks."""
+
+    @lazy
+    def networks(self) -> list[Layers]:
+        plan, key = self.plan, derive(self.plan.seed, "sources", self.indexed.view.name)
+        bottom, networks = self.start or _bottom(self.indexed, plan, key), []
+        shape = SQUARE_ROWS, MOST_CLUSTERS + OVERSAMPLING
+        noise = generator(key, "noise").random(shape, np.float32) - np.float32(0.5)
+        for model, delta in enumerate(self.deltas):
+            heights = [bottom]
+            sizes = layer_sizes(bottom.top.n_centroids, delta, plan.top_centroids or 3, True)
+            sizes = sorted(set(sizes), reverse=True)
+            fit_layers(bottom, sizes, 1, FEWEST_ROWS, derive(key, model), heights.append)
+            n_unused = max(sum(own.top.n_centroids >= 3 * self.most for own in heights) - 1, 0)
+            networks.append(Layers(delta, heights[n_unused:], noise))
+        return networks
+
+    def propose(self, counts: Ints) -> list[tuple[str, Ints]]:
+        indexed = self.indexed
+        cuts = [network.cut(counts[counts <= MOST_CLUSTERS]) for network in self.networks]
+        tied = indexed.defer_to_edges(tied_gaussians(indexed.leading, cuts[-1]))
+        return [*(("network", indexed.tidy(own)) for own in cuts), ("tied", tied)]
 
 
 def spread_deltas(plan: Plan) -> Floats:
-    """Evenly spread in the log of the depth, which is what tells networks apart."""
+    """Deepest first, evenly spread in the log of the depth, which is what tells networks apart."""
     steps = np.geomspace(-np.log(plan.delta_max), -np.log(plan.delta_min), plan.n_models)
-    return np.asarray(np.exp(-steps[::-1]))
+    return np.asarray(np.exp(-steps))
 
 
 def _bottom(indexed: IndexedView, plan: Plan, key: Key) -> Network:

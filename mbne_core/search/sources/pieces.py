@@ -1,41 +1,48 @@
 """Over-cluster and merge: many small pieces, joined along the graph, follow any shape."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.neighbours.sparse import Rows, rows_of
 from mbne_core.geometry.partition.communities import fine_communities
-from mbne_core.geometry.partition.labels import centroids, compact
-from mbne_core.geometry.partition.merging import merge
-from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.geometry.partition.labels import keep_largest
+from mbne_core.geometry.partition.merging import MODULARITY, RATIO, cut_at, merge
+from mbne_core.geometry.partition.tidying import tidy
+from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
-from mbne_core.numerics.kmeans import refine_together, spread_seeds
+from mbne_core.numerics.threads import lazy
 
-N_PIECES = 200
-NETWORK_PIECES = 50
-MOST_PIECES = 900
+MOST_PIECES = 1000
 LANDMARKS_PER_RESOLUTION = 150
 
 
-def by_centroids(points: Floats, most: int) -> tuple[Ints, Floats, Floats]:
-    """Each point's cell of a fine k-means, and the cells' centres and sizes."""
-    count = max(N_PIECES, most + most // 2)
-    cells: Ints = np.arange(len(points))
-    if len(points) > count:
-        cells = compact(refine_together(points, spread_seeds(points, count)[None], 2)[0])
-    return cells, centroids(points, cells), np.bincount(cells).astype(float)
+@dataclass
+class FromPieces:
+    indexed: IndexedView
+
+    def propose(self, counts: Ints) -> list[tuple[str, Ints]]:
+        return [
+            (name, tidy(graph, cuts, self.indexed.resolution))
+            for name, (graph, pieces, merges) in self._trees.items()
+            for cuts in [cut_at(merges, counts[counts <= len(merges) + 1])[:, pieces]]
+        ]
+
+    @lazy
+    def _trees(self) -> dict[str, tuple[Sparse, Ints, Ints]]:
+        return {
+            "chains": _join(self.indexed.tight_graph, RATIO),
+            "communities": _join(self.indexed.graph, MODULARITY),
+        }
 
 
-def by_edges(indexed: IndexedView, cells: Ints) -> Ints:
-    """Tightly knit pieces, or the `cells` where the graph has too few edges to knit."""
-    pieces = fine_communities(indexed.graph, len(cells) / LANDMARKS_PER_RESOLUTION)
-    return pieces if pieces.max() < MOST_PIECES else cells.astype(np.int32)
-
-
-def join(indexed: IndexedView, pieces: Ints, rule: int) -> tuple[Ints, Ints]:
-    """The merges, and the piece of each landmark."""
-    between = weights_between(rows_of(indexed.graph), pieces)
-    return merge(between, between.sum(axis=1), rule), pieces
+def _join(graph: Sparse, rule: int) -> tuple[Sparse, Ints, Ints]:
+    """The graph, the tightly knit piece of each landmark, and the pieces' merges."""
+    pieces = fine_communities(graph, graph.shape[0] / LANDMARKS_PER_RESOLUTION)
+    pieces = keep_largest(pieces, MOST_PIECES)
+    between = weights_between(rows_of(graph), pieces)
+    return graph, pieces, merge(between, between.sum(axis=1), rule)
 
 
 @kernel
