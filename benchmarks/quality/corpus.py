@@ -28,7 +28,7 @@ from mbne_core.options import JobOptions
 from mbne_core.search import auto, pool
 from mbne_core.search.deep import survey_deeply
 
-VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 4, "mixed": 5, "texts": 3, "cells": 4}
+VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 8, "mixed": 5, "texts": 6, "cells": 8}
 """For each set of a family; 2 for the others."""
 LARGE = {"mnist": 8, "usps": 4, "isolet": 3, "coil100": 4, "newsgroups": 4}
 """The sets with enough rows for variants of the second search, and how many each gives."""
@@ -133,7 +133,8 @@ def _variant(
     """Some of the classes, some of those thinned, fewer rows, and perhaps fewer columns."""
     count = classes.max() + 1
     n_kept = int(np.exp(random.uniform(np.log(2), np.log(count + 1))))
-    n_kept = random.integers(count // 2, count + 1) if is_large else n_kept
+    is_broad = is_large or random.random() < 0.35
+    n_kept = random.integers(max(count // 2, 2), count + 1) if is_broad else n_kept
     sizes = np.bincount(classes)
     chances = np.zeros(count)
     chances[random.choice(count, n_kept, replace=False, p=sizes / sizes.sum())] = 1
@@ -147,7 +148,7 @@ def _variant(
     n_rows = (
         random.integers(600, 1500) if features.matrix.shape[1] <= 3 else random.integers(200, 900)
     )
-    rows = random.permutation(rows)[: 20_000 if is_large else max(n_rows, 12 * n_kept)]
+    rows = random.permutation(rows)[: 20_000 if is_large else max(n_rows, 20 * n_kept)]
     matrix = features.matrix[rows]
     if not features.blocks and matrix.shape[1] > 5 and random.random() < 0.5:
         matrix = matrix[

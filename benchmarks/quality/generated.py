@@ -1,6 +1,7 @@
 """Generated data with known clusters, or with none, for fitting the chooser."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -142,6 +143,21 @@ def flanks(random: Generator, is_noise: bool) -> Made:
     return features_of(_as_measured(random, np.vstack(parts))), classes
 
 
+def topics(random: Generator, is_noise: bool) -> Made:
+    """Directions, as of short texts: many small topics in a few fields, often of unequal size."""
+    count, n_axes = int(_between(random, 20, 150)), 70
+    shares = np.exp(random.normal(size=count) * random.choice([0, 0.7, 1.2]))
+    sizes = (shares / shares.sum() * min(count * _between(random, 18, 50), 2800)).astype(int)
+    classes = np.repeat(np.arange(count), sizes.clip(2))
+    fields = random.normal(size=(1 + count // 8, n_axes)) * random.uniform(0.3, 1.2)
+    centres = random.normal(size=(count, n_axes)) + fields[np.arange(count) % len(fields)]
+    wordings = random.normal(size=(count, 6, n_axes)) * random.uniform(0.2, 0.7)
+    blur = _between(random, 0.6, 1.5) * random.lognormal(0, 0.35, (len(classes), 1))
+    points = centres[classes] + wordings[classes, random.integers(0, 6, len(classes))]
+    points += blur * random.normal(size=points.shape)
+    return replace(features_of(points), metric="cosine"), classes
+
+
 def answers(random: Generator, is_noise: bool) -> Made:
     """Latent classes that answer questions, as flags or categories, with a few numbers."""
     classes = _classes(random, 7, is_noise)
@@ -239,6 +255,7 @@ MAKERS: dict[str, tuple[Callable[[Generator, bool], Made], int, int]] = {
     "shapes": (shapes, 170, 12),
     "curves": (curves, 60, 0),
     "flanks": (flanks, 50, 0),
+    "topics": (topics, 30, 0),
     "answers": (answers, 60, 16),
     "counts": (counts, 25, 8),
     "communities": (communities, 45, 10),

@@ -36,8 +36,8 @@ class Spread:
         return np.divide(1, self.deviations, out=factors, where=self.deviations > 1e-300)
 
 
-def measure_spread(rows: Array) -> Spread:
-    """rows: a dense sample in random order."""
+def measure_spread(rows: Array, keeps_wild: bool = False) -> Spread:
+    """rows: a dense sample in random order. keeps_wild: whether a wild cell is to stay far out."""
     rows = rows[: max(256, SORTED_VALUES // rows.shape[1])]
     ordered = np.sort(rows.T.astype(float, order="C"), axis=1).T / 2  # Halves cannot overflow.
     n_rows = len(ordered)
@@ -49,8 +49,9 @@ def measure_spread(rows: Array) -> Spread:
         # The bulk of a column whose last cell alone is wild ends at the cell before.
         ends, inner = ordered[[0, -1]], ordered[[min(1, edge), -1 - min(1, edge)]]
         is_wild = ((ends < fences[0]) | (ends > fences[1])) & (abs(inner - median) < TAIL * span)
-        bounds = np.where(is_wild, inner, [low - TAIL * span, high + TAIL * span])
-        ordered = ordered.clip(*bounds) - median
+        tails = np.array([low - TAIL * span, high + TAIL * span])
+        bounds = np.where(is_wild, inner, tails)
+        ordered, bounds = ordered.clip(*bounds) - median, tails if keeps_wild else bounds
         reach = np.maximum(-ordered[0], ordered[-1]).clip(1e-300)
         ordered = (ordered / reach).astype(np.float32)
         shares = ordered.std(axis=0)

@@ -293,7 +293,7 @@ class _TableViews(_Views):
 
     @cached_property
     def spread(self) -> scalings.Spread:
-        return scalings.measure_spread(self.rows)
+        return scalings.measure_spread(self.rows, self.options.outliers)
 
     @cached_property
     def standard(self) -> Floats:

@@ -101,6 +101,8 @@ def search(
     )
     surveyed = judged.pool.survey
     views = [indexed.view for indexed in (_for_many_rows(judged) if is_large else judged.views)]
+    if options.outliers:  # Ranks hide how far out a row lies.
+        views.sort(key=lambda view: view.scaling == "rank")
     with progress.stage("points", 0.45):
         anchored, view = _anchor(surveyed, views), views[0]
     is_done = surveyed.known or surveyed.is_lattice

@@ -60,7 +60,8 @@ def theirs(api):
 @pytest.fixture(scope="module")
 def my_ids(mine):
     dataset_id = upload(mine, samples.table())
-    return {"dataset_id": dataset_id, "job_id": submit(mine, dataset_id).rpartition("/")[2]}
+    job_id = submit(mine, dataset_id).rpartition("/")[2]
+    return {"dataset_id": dataset_id, "job_id": job_id, "label": 0}
 
 
 @pytest.mark.parametrize(("method", "path"), ROUTES)

@@ -25,7 +25,8 @@ def strong_edges(graph: Sparse) -> tuple[Ints, Floats]:
         return np.zeros((0, 2), np.int32), np.zeros(0, np.float32)
     n_drawn = MOST_EDGES * graph.shape[0]
     times = np.diff(np.floor(ladder * (n_drawn / ladder[-1]) + 0.5), prepend=0)
-    is_kept, total = times > 0, graph.sum() / 2
+    # `graph.sum()` would sort the graph in place, under the other threads.
+    is_kept, total = times > 0, graph.data.sum() / 2
     shares = times[is_kept] * (ladder[-1] / n_drawn / total)
     return np.column_stack(upper.coords)[is_kept].astype(np.int32), shares.astype(np.float32)
 

@@ -5,8 +5,8 @@ from scipy.stats import norm
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_circles
 
-from mbne_core.describe import separation
 from mbne_core.describe.confidence import confidence
+from mbne_core.geometry import separation
 from mbne_core.geometry.separation import margins
 from tests.mbne_core.describe.spaces import by_point, space_of
 from tests.mbne_core.jobs import blobs, communities, graph_of, word_counts
