@@ -159,7 +159,7 @@ def _variant(
 
 def _search(features: Features, classes: Ints, task: Task, random: Generator) -> dict[str, Array]:
     is_deep = task.form.startswith("deep") or task.name == "large"
-    if len(classes) < (2.5 * DEEP_LANDMARKS if is_deep else 24):
+    if len(classes) < (2.5 * DEEP_LANDMARKS if is_deep else 4):
         return {}
     n_landmarks, count = auto.N_LANDMARKS, int(classes.max()) + 1
     if is_deep and (len(classes) <= auto.DEEP_FROM * n_landmarks or task.form[-1] in "1357"):

@@ -158,6 +158,19 @@ def topics(random: Generator, is_noise: bool) -> Made:
     return replace(features_of(points), metric="cosine"), classes
 
 
+def few(random: Generator, is_noise: bool) -> Made:
+    """A handful of different rows in clear groups, as in a trial. Often each comes many times."""
+    count, n_axes = random.integers(2, 6), int(_between(random, 1, 20))
+    classes = np.repeat(np.arange(count), random.integers(2, random.choice([5, 12]), count))
+    centres = random.normal(size=(count, n_axes))
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2)[np.triu_indices(count, 1)]
+    centres *= _between(random, 4, 40) * n_axes**0.4 / gaps.min()
+    points = centres[classes] + random.normal(size=(len(classes), n_axes))
+    times = random.lognormal(0, 0.6, len(classes)) * random.choice([0, 0, 2, 10])
+    rows = np.repeat(np.arange(len(classes)), 1 + times.astype(int))
+    return features_of(points[rows]), classes[rows]
+
+
 def answers(random: Generator, is_noise: bool) -> Made:
     """Latent classes that answer questions, as flags or categories, with a few numbers."""
     classes = _classes(random, 7, is_noise)
@@ -256,6 +269,7 @@ MAKERS: dict[str, tuple[Callable[[Generator, bool], Made], int, int]] = {
     "curves": (curves, 60, 0),
     "flanks": (flanks, 50, 0),
     "topics": (topics, 30, 0),
+    "few": (few, 120, 0),
     "answers": (answers, 60, 16),
     "counts": (counts, 25, 8),
     "communities": (communities, 45, 10),

@@ -27,7 +27,7 @@ NOISE_WEIGHT = 6
 
 @dataclass(frozen=True)
 class Settings:
-    n_networks: int = 5
+    n_networks: int = 6
     widths: tuple[int, int] = (64, 32)
     n_epochs: int = 10
     rate: float = 3e-3

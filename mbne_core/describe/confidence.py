@@ -41,7 +41,10 @@ ALONE = Model(
     {"base": -0.17, "walk": 1.74, "margin": 0.66},
     {"base": -1.91, "cluster_margin": 0.97, "job_margin": 2.05, "isolation": 7.19},
 )
-WITH_RIVALS = ALONE
+WITH_RIVALS = Model(
+    {"base": 0, "walk": 1, "margin": 1, "agreement": 1},
+    {"base": 0, "cluster_margin": 1, "job_margin": 1, "isolation": 1, "cluster_agreement": 1, "score": 1},
+)
 
 
 def confidence(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from mbne_core.data import MAX_LISTED_COLUMNS, PixelGrid
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.encoders import Encoder
@@ -59,8 +61,12 @@ class Features:
         if not self.blocks:
             names = self.names if self.kind == "table" else []
             if len(names) > MAX_LISTED_COLUMNS:
-                names = [f"{names[0]} to {names[-1]}"]
-            return [ColumnUse(name, "number", 1.0) for name in names]
+                return [ColumnUse(f"{names[0]} to {names[-1]}", "number", 1.0)]
+            found = np.ones(len(names)) if block_weights is None else block_weights
+            return [
+                ColumnUse(name, "number", round(float(found[at]), 4))
+                for at, name in enumerate(names)
+            ]
         given = [1.0 if block.weight is None else block.weight for block in self.blocks]
         weights = given if block_weights is None else block_weights.tolist()
         ways: dict[str, dict[str, float]] = {}

@@ -7,9 +7,10 @@ neither, such as a random flag, can only cut clusters apart.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.special import chdtrc
 
-from mbne_core.encode import Block
+from mbne_core.encode import Features
 from mbne_core.geometry.landmarks import COARSE_VALUES
 from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.numerics.jit import kernel
@@ -24,6 +25,7 @@ CHANCE = 0.005
 """How often an independent column passes for a dependent one."""
 FEW_IDLE = 8
 """Where more columns than this, and most, look idle, the rows are too few for the test."""
+MOST_SCANNED = 2_000_000
 ONE_FEATURE = ("number", "ordered")
 
 
@@ -43,8 +45,9 @@ class Columns:
     """(n_rows, n_coded) uint8: the columns that are not idle, each cut into a few values."""
 
 
-def study_columns(rows: Floats, blocks: list[Block], key: Key) -> Columns:
+def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
     """rows: a dense sample of the features."""
+    blocks = features.blocks
     treatments = np.array([block.treated_as for block in blocks] or ["number"] * rows.shape[1])
     widths = np.array([block.stop - block.start for block in blocks] or [1] * rows.shape[1])
     asked = np.array([block.weight for block in blocks] or [None] * len(widths), float)
@@ -67,7 +70,10 @@ def study_columns(rows: Floats, blocks: list[Block], key: Key) -> Columns:
     has_rich = not is_plain[len(numbers) :].all()
     if len(numbers) == np.count_nonzero(is_tested):
         for place in np.flatnonzero(~is_dependent[: len(numbers)]):
-            is_plain[place] = _is_plain(values[place], bool(is_dependent.any()) or has_rich, key)
+            every = features.matrix[:MOST_SCANNED, [starts[numbers[place]]]]
+            every = every.toarray() if sparse.issparse(every) else every
+            has_better = bool(is_dependent.any()) or has_rich
+            is_plain[place] = _is_plain(values[place], every, has_better, key)
     is_idle = np.zeros(len(widths), bool)
     is_idle[coded] = is_plain & ~is_dependent & np.isnan(asked[coded])
     n_idle = np.count_nonzero(is_idle)
@@ -136,15 +142,16 @@ def _g_tests(codes: Array) -> tuple[Floats, Floats]:
     return statistics, freedom
 
 
-def _is_plain(values: Floats, has_better: bool, key: Key) -> bool:
+def _is_plain(values: Floats, every: Array, has_better: bool, key: Key) -> bool:
     """Whether a number that depends on no other can be done without.
 
     A fine one cuts nothing apart, so it goes only beside columns that clearly hold the clusters,
-    and only if its tails could not hide a small one.
+    and only if its tails could not hide a small one. For those, the sample is too small: `every`
+    is the column in all rows.
     """
     if len(np.unique(values)) > min(COARSE_VALUES, len(values) / 4):
         low, high = np.quantile(values, [0.25, 0.75]) / 2
-        n_far = np.count_nonzero(np.abs(values / 2 - (low + high) / 2) > 4 * (high - low))
+        n_far = np.count_nonzero(np.abs(every / 2 - (low + high) / 2) > 4 * (high - low))
         if not has_better or n_far >= 5:
             return False
     return not _has_valley(values, key)

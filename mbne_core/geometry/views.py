@@ -277,7 +277,7 @@ class _TableViews(_Views):
 
     @cached_property
     def columns(self) -> Columns:
-        columns = study_columns(self.rows, self.features.blocks, self.key)
+        columns = study_columns(self.rows, self.features, self.key)
         fewest = self.options.n_clusters or self.options.min_clusters or 0
         if fewest and columns.is_idle.any() and self.originals(columns).max() + 1 < fewest:
             return replace(columns, is_idle=np.zeros_like(columns.is_idle))

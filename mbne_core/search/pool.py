@@ -25,7 +25,10 @@ COUNTS = (*range(2, 11), 12, 14, 17, 20, 24, 30)
 HIGH_COUNTS = (38, 48, 62, 80, 110, 150)
 """These cost more than all the others, and are made only where the others point to them."""
 ROWS_PER_CLUSTER = 6
-CONTEXT = ("count", "landmarks", "rows_per_cluster", "is_graph", "is_lattice", "is_pooled")
+CONTEXT = (
+    "count", "landmarks", "clusters_per_row", "clusters_per_point", "is_graph", "is_lattice",
+    "is_pooled", "copies",
+)  # fmt: skip
 NAMES = (
     *descriptors.NAMES, *agreement.NAMES, *standing.NAMES, *CONTEXT,
     *(f"view_{name}" for name in VIEWS), *(f"source_{name}" for name in SOURCES),
@@ -55,8 +58,8 @@ class Pool:
             self.communities = Communities.of(survey.known, plan.seed)
             wanted = [*wanted, *[self.communities.count] * (self.communities.count < COUNTS[-1])]
         self.survey, self.start, self._progress = survey, start, progress
-        self.n_different = int(survey.originals.max()) + 1
-        limit = min(max(len(survey.originals) // ROWS_PER_CLUSTER, 2), self.n_different)
+        n_rows, self.n_different = len(survey.originals), int(survey.originals.max()) + 1
+        limit = min(max(n_rows // ROWS_PER_CLUSTER, min(n_rows // 2, 5), 2), self.n_different)
         self.fixed = [count for count in COUNTS if count <= limit]
         self.high = [count for count in HIGH_COUNTS if count <= limit]
         self.asked: set[int] = set()
@@ -127,9 +130,11 @@ class Pool:
         compared = own[:, [NAMES.index(name) for name in standing.COMPARED]]
         sizes = np.log([counts, np.full(len(counts), len(survey.originals))]).T
         flags = [survey.views[0].resolution, survey.is_lattice, survey.known is not None]
+        flags.append(np.log(len(survey.originals) / self.n_different))
         names = np.array([list(VIEWS).index(indexed.view.name) for indexed in survey.views])
         parts = [own, standing.describe_standing(compared, counts, in_pool, self.high), sizes]
-        parts += [np.exp((sizes[:, :1] - sizes[:, 1:]) / 2), np.tile(flags, (len(counts), 1))]
+        parts += [np.sqrt(counts[:, None] / [len(survey.originals), self.n_different])]
+        parts += [np.tile(flags, (len(counts), 1))]
         parts += [np.eye(len(VIEWS))[names[self.views]], np.eye(len(SOURCES))[self.sources]]
         return np.hstack(parts, dtype=np.float32)
 

@@ -66,6 +66,20 @@ def uploads():
     yield samples.graph(), {}
     yield samples.texts(), {"text_by": "words"}
     yield samples.image(), {}
+    visits = [
+        {
+            "guest_id": i // 2,
+            "mood": ["Never", "Sometimes", "Always"][i % 3],
+            "room": "abc"[i % 3],
+            "lat": 50 + i % 2 + i / 100,
+            "lon": 7 - i / 50,
+            "taste": [(i + 1) % (2 + j) + j / 10 for j in range(8)],
+            "note": f"The {['bed was soft', 'tea was cold'][i % 2]} on night number {i} of ours.",
+        }
+        for i in range(40)
+    ]
+    yield json.dumps(visits).encode(), {"text_by": "words"}
+    yield json.dumps(visits).encode(), {"text_by": "words", "group_by": "guest_id"}
     # Enough values to be packed and to fill two chunks. Few distinct rows keep the answers small.
     yield samples.npy(np.arange(8.0).repeat(150_000).reshape(400, 3000) / 10), {"pca": 2}
 
@@ -85,6 +99,7 @@ def record_store(path):
         requests, dataset_ids = [], []
         for content, options in uploads():
             job = run(client, content, **BRIEF | options)
+            client.patch(f"{job}/clusters/0", json={"name": "Edited"}).raise_for_status()
             dataset_ids.append((client.get(job).json()["dataset_id"], options))
             requests += [{"method": "GET", "path": job + part} for part in PARTS]
             body = base64.b64encode(content).decode()

@@ -12,9 +12,9 @@ from tests.samples import expect, run
 GROUPS = np.arange(150) % 3
 SCALE = np.array(["Never", "Rarely", "Sometimes", "Often", "Always"])
 TOPICS = [
-    "invoice refund charge card bill",
-    "parcel courier box late lost",
-    "app crash login bug slow",
+    "invoice refund charge card bill bank price fee debit",
+    "parcel courier box late lost van door depot driver",
+    "app crash login bug slow screen update button error",
 ]
 
 

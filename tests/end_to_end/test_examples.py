@@ -24,7 +24,9 @@ def sizes_in(line):
 
 
 def test_the_readme_lists_every_example():
-    programs = {path.name for path in EXAMPLES.iterdir() if path.suffix not in (".csv", ".md")}
+    programs = {
+        path.name for path in EXAMPLES.iterdir() if path.suffix not in (".csv", ".gz", ".md")
+    }
 
     listed = set(re.findall(r"examples/([\w.]+)", " ".join(COMMANDS.values())))
 

@@ -76,8 +76,12 @@ def test_curl_answers_much_as_the_readme_shows(shell):
     "command", commands("README.md", "mbne ") + commands("docs/cli.md", "mbne ")
 )
 def test_mbne_cluster_gives_a_label_for_each_row(shell, command, tmp_path):
-    header, *rows = (shell(command) or (tmp_path / "labels.csv").read_text()).splitlines()
+    output = shell(command)
 
+    if "--export" in command:
+        assert pd.read_excel(tmp_path / command.split()[-1])["cluster"].count() == 150
+        return
+    header, *rows = (output or (tmp_path / "labels.csv").read_text()).splitlines()
     assert (header, len(rows)) == (("id,label", 48) if "network" in command else ("label", 150))
 
 

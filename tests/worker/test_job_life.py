@@ -50,7 +50,7 @@ def test_a_lease_that_ran_out_can_change_nothing(open_store, add_job, succeed):
     assert store.leases.renew(stale, "late", 0.5) is None
     assert store.leases.fail(stale, ProblemError("crashed", "late")) is None
     assert store.leases.hand_back(stale) is None
-    assert store.results.open(job.id).partition.n_clusters == 2
+    assert store.results.load(job.id, "n_clusters") == 2
     assert store.jobs.get("me", job.id).status == "succeeded"
 
 

@@ -1,12 +1,10 @@
 """What `auto` makes of the tables that people have, with nothing set."""
 
-import csv
 
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from benchmarks import datasets
 from mbne_core.describe.prediction import predict
 from mbne_core.geometry.partition.hierarchy import recut
 from mbne_core.geometry.partition.quality import modularity
@@ -80,6 +78,14 @@ def test_one_skewed_blob_gets_the_warning_of_no_structure(seed):
     assert NO_STRUCTURE in run(points).warnings
 
 
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("times", [1, 12])
+def test_a_handful_of_points_falls_into_its_plain_groups_however_often_each_comes(count, times):
+    points, groups = groups_of([4] * count, 3, apart=30)
+    labels = run(np.repeat(points, times, axis=0)).labels
+    assert adjusted_rand_score(np.repeat(groups, times), labels) == 1
+
+
 def test_a_count_between_the_fixed_ones_is_found():
     assert run(blobs(950, 19, 20)).n_clusters == 19
 
@@ -130,24 +136,3 @@ def test_rows_beyond_the_sample_follow_their_nearest_and_a_small_cluster_is_kept
     assert len(set(result.labels[-80:])) == 1 and result.findings.space.nearest_only
     again = predict(result.predictor, from_python(points[::40].astype(np.float32)))
     assert np.array_equal(again.labels, result.labels[::40])
-
-
-REPORTS = datasets.FOLDER / "reports"
-
-
-@pytest.mark.skipif(not REPORTS.exists(), reason="MBNE_DATASETS holds no reported inputs")
-def test_each_reported_table_gets_its_right_result():
-    cases = [row for row in datasets.records("reports/cases.csv") if "method/" in row["file"]]
-    assert cases
-    for case in cases:
-        path, options = (
-            REPORTS / case["file"],
-            dict([case["options"].split("=")] * ("=" in case["options"])),
-        )
-        result = run(read(path, DatasetOptions()), **options)
-        truth = [
-            row["label"]
-            for row in csv.DictReader(path.with_suffix(".truth.csv").read_text().splitlines())
-        ]
-        assert adjusted_rand_score(truth, result.labels) >= float(case["least_ari"] or -1), path
-        assert case["warning"] in " ".join(result.warnings), path
