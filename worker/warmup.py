@@ -8,6 +8,8 @@ from scipy import sparse
 from mbne_core.data import Data, Graph
 from mbne_core.describe.prediction import predict
 from mbne_core.encode.meaning import bert
+from mbne_core.geometry.neighbours.dense import one_list
+from mbne_core.geometry.space import stand_ins
 from mbne_core.io import from_python
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
@@ -18,6 +20,8 @@ def warm_up() -> None:
     """Run a tiny job down each path that has kernels of its own."""
     bert.warm_up()
     random = np.random.default_rng(0)
+    points = random.random((8, 2), np.float32)  # The next is for far more rows than these jobs.
+    stand_ins(points, one_list(points), points, False)
     # Any fuller, and the readers would make it dense.
     wide = sparse.random_array((40, 200), density=0.08, format="csr", rng=random)
     many = from_python(random.random((DEEP_FROM * N_LANDMARKS + 1, 4)))

@@ -32,6 +32,8 @@ VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 8, "mixed": 5, "texts": 6, "cel
 """For each set of a family; 2 for the others."""
 LARGE = {"mnist": 8, "usps": 4, "isolet": 3, "coil100": 4, "newsgroups": 4}
 """The sets with enough rows for variants of the second search, and how many each gives."""
+CROWDS = {"large": 5000, "crowd": 50_000}
+"""Generated sets for the second search, and their rows."""
 DEEP_LANDMARKS = 1000
 """With so few landmarks, sets of a few thousand rows show what the second search is like."""
 OPTIONS = JobOptions.model_validate({})
@@ -72,6 +74,9 @@ def tasks() -> Iterator[Task]:
         yield from (Task("generated", name, f"noise {seed}") for seed in range(n_without))
     yield from (Task("generated", "large", f"clusters {seed}") for seed in range(24))
     yield from (Task("generated", "large", f"noise {seed}") for seed in range(8))
+    yield from (Task("generated", "crowd", f"clusters {seed}") for seed in range(36))
+    yield from (Task("generated", "crowd", f"noise {seed}") for seed in range(4))
+    yield from (Task("generated", "documents", f"deep {seed}") for seed in range(1, 60, 2))
     yield from (Task("generated", "curves", f"deep {seed}") for seed in range(14))
     yield from (Task("generated", "network", f"clusters {seed}") for seed in range(16))
     yield from (Task("generated", "network", f"noise {seed}") for seed in range(3))
@@ -112,10 +117,12 @@ def prepared(own: Labelled, folder: Path) -> generated.Made:
 
 
 def _data(task: Task, folder: Path, random: Generator) -> generated.Made:
-    if task.name == "large":
-        return generated.large(random, task.form.startswith("noise"))
+    if task.name in CROWDS:
+        return generated.large(random, task.form.startswith("noise"), CROWDS[task.name])
     if task.name == "curves" and task.form.startswith("deep"):
         return generated.curves(random, False, 6500)
+    if task.name == "documents":
+        return generated.documents(random)
     if task.name == "network":
         return generated.communities(random, task.form.startswith("noise"), 8)
     if task.family == "generated":
@@ -158,11 +165,11 @@ def _variant(
 
 
 def _search(features: Features, classes: Ints, task: Task, random: Generator) -> dict[str, Array]:
-    is_deep = task.form.startswith("deep") or task.name == "large"
+    is_deep = task.form.startswith("deep") or task.name in CROWDS
     if len(classes) < (2.5 * DEEP_LANDMARKS if is_deep else 4):
         return {}
     n_landmarks, count = auto.N_LANDMARKS, int(classes.max()) + 1
-    if is_deep and (len(classes) <= auto.DEEP_FROM * n_landmarks or task.form[-1] in "1357"):
+    if is_deep and (len(classes) <= auto.DEEP_FROM * n_landmarks or task.form[-1] in "13579"):
         n_landmarks = DEEP_LANDMARKS
     elif not is_deep and len(classes) > auto.DEEP_FROM * n_landmarks:
         n_landmarks //= 2
@@ -183,7 +190,11 @@ def _search(features: Features, classes: Ints, task: Task, random: Generator) ->
         rows = np.unique(space.point_of_row, return_index=True)[1][surveyed.anchor(view).landmarks]
     # The true count comes with another near it, so that being off the fixed counts tells nothing.
     wanted = [] if count in pool.COUNTS else [count, max(count + random.choice([-2, -1, 1, 2]), 2)]
-    if count >= 17 or (task.form != "whole" and random.random() < 0.04):
+    if (
+        count >= 17
+        or task.name in ("crowd", "documents")
+        or (task.form != "whole" and random.random() < 0.04)
+    ):
         wanted.append(pool.HIGH_COUNTS[0])
     made = pool.Pool(surveyed, plan, wanted, Progress(), start)
     if not len(made.counts):

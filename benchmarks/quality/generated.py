@@ -222,6 +222,22 @@ def counts(random: Generator, is_noise: bool) -> Made:
     return features_of(sparse.csr_array(matrix) if is_sparse else matrix), classes
 
 
+def documents(random: Generator) -> Made:
+    """Many rows of few words, by Zipf's law. A share of the words follow their topic's ranking."""
+    count, n_words, length = int(_between(random, 3, 60)), 12_000, int(_between(random, 30, 90))
+    shares = np.exp(random.normal(size=count) * random.choice([0, 0.7]))
+    classes = np.sort(
+        random.choice(count, int(_between(random, 5e3, 2e4)), p=shares / shares.sum())
+    )
+    rows, chances = np.repeat(np.arange(len(classes)), length), 1 / np.arange(10, n_words + 10)
+    words = random.choice(n_words, len(rows), p=chances / chances.sum())
+    rankings = np.stack([random.permutation(n_words) for _ in range(count)])
+    is_topical = random.random(len(rows)) < random.uniform(0.22, 0.5)
+    words = np.where(is_topical, rankings[classes[rows], words], words)
+    matrix = sparse.csr_array((np.ones(len(rows)), (rows, words)), (len(classes), n_words))
+    return features_of(matrix), classes
+
+
 def communities(random: Generator, is_noise: bool, times: int = 1) -> Made:
     """A block model with uneven degrees. Half also have local groups inside their communities."""
     classes = np.repeat(_classes(random, 16 + times, is_noise, 2500), times**2 // 4 or 1)
@@ -251,11 +267,11 @@ def communities(random: Generator, is_noise: bool, times: int = 1) -> Made:
     return graph_of((edges + edges.T > 0).astype(float)), classes
 
 
-def large(random: Generator, is_noise: bool) -> Made:
+def large(random: Generator, is_noise: bool, n_rows: int) -> Made:
     """Enough rows for the second search, in clusters of very unequal size."""
     count, n_axes = 1 if is_noise else int(_between(random, 2, 25)), int(_between(random, 2, 64))
     shares = np.exp(random.normal(size=count) * random.choice([0.3, 1.5]))
-    classes = np.repeat(np.arange(count), (shares / shares.sum() * 5000).astype(int).clip(25))
+    classes = np.repeat(np.arange(count), (shares / shares.sum() * n_rows).astype(int).clip(25))
     centres = random.normal(size=(count, n_axes)) * _between(random, 4, 14) / np.sqrt(n_axes)
     spreads = np.exp(random.normal(size=(count, n_axes)) * 0.2)
     centres *= count ** (1 / n_axes)

@@ -16,7 +16,9 @@ from mbne_core.search.choice import choose, vote
 from mbne_core.search.descriptors import agreement
 
 N_FOLDS = 5
-WEIGHTS = {"whole": 1.5, "deep": 1.0, "variant": 0.8, "clusters": 1.0, "noise": 0.8}
+WEIGHTS = {"whole": 1.5, "deep": 1.0, "variant": 0.8, "clusters": 0.8, "noise": 0.8}
+SMALL_FAMILIES = ("graphs", "mixed", "texts", "cells")
+"""Each has a few sets where `numeric` has ninety, so these weigh half as much again."""
 
 
 @dataclass
@@ -34,8 +36,9 @@ class Kept:
         form, is_generated = self.task.form.split()[0], self.task.family == "generated"
         # Where no candidate finds the classes, they do not say whether there are clusters.
         tells = form == "noise" or scores[:, 0].max() > (0.6 if is_generated else 0.3)
+        weight = WEIGHTS[form] * (1.5 if self.task.family in SMALL_FAMILIES else 1)
         descriptors = np.nan_to_num(self.arrays["descriptors"])
-        return training.Example(descriptors, *scores.T, counts, self.count, WEIGHTS[form], tells)
+        return training.Example(descriptors, *scores.T, counts, self.count, weight, tells)
 
     @cached_property
     def labels(self) -> Ints:

@@ -20,6 +20,8 @@ MISCOUNT = 0.2
 """Splitting off a few rows hardly changes the index, but users count the clusters."""
 CLEAR_MISCOUNT = 0.2
 """And where the classes are there to be found, any other count is plainly wrong."""
+SPECKS = 0.5
+"""The more so with each doubling, or dozens of specks would cost no more than one."""
 N_TAKEN = 200
 """About this many candidates of a pool make one step, beside those of its true count."""
 NOISE_WEIGHT = 6
@@ -61,7 +63,8 @@ class Example:
             return np.asarray(0.1 - 0.05 * np.log(self.counts), np.float32)
         best, miscount = self.indices.max(), np.abs(np.log(self.counts / self.count)).clip(max=0.5)
         bonus = best * (BALANCE * (self.found - self.found.max()) - MISCOUNT * miscount)
-        bonus -= CLEAR_MISCOUNT * np.clip((best - 0.7) / 0.25, 0, 1) * (miscount > 0)
+        is_off = (miscount > 0) + SPECKS * np.log(self.counts / self.count).clip(0)
+        bonus -= CLEAR_MISCOUNT * np.clip((best - 0.7) / 0.25, 0, 1) * is_off
         return np.asarray(self.indices + bonus, np.float32)
 
 

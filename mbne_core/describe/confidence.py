@@ -43,7 +43,14 @@ ALONE = Model(
 )
 WITH_RIVALS = Model(
     {"base": 0, "walk": 1, "margin": 1, "agreement": 1},
-    {"base": 0, "cluster_margin": 1, "job_margin": 1, "isolation": 1, "cluster_agreement": 1, "score": 1},
+    {
+        "base": 0,
+        "cluster_margin": 1,
+        "job_margin": 1,
+        "isolation": 1,
+        "cluster_agreement": 1,
+        "score": 1,
+    },
 )
 
 

@@ -11,7 +11,7 @@ from mbne_core.encode import Encoder, encode
 from mbne_core.geometry.neighbours import dense
 from mbne_core.geometry.neighbours.ranking import Neighbours
 from mbne_core.geometry.projection import Projection, project
-from mbne_core.geometry.space import nearest
+from mbne_core.geometry.space import nearest, stand_ins
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 from mbne_core.numerics.machine import cpu_count
@@ -38,11 +38,16 @@ class Predictor:
     """What was found for `points`."""
     outliers: Outliers | None = None
     nearest_only: bool = False
-    """Whether the job's own rows took the label of their nearest point, as new rows then do."""
+    """Whether the job's own rows took the label of one point nearby, as new rows then do."""
 
-    def around(self, rows: Matrix, count: int = N_VOTERS) -> Neighbours:
+    def voters(self, rows: Matrix) -> Neighbours:
+        if self.nearest_only:
+            return stand_ins(self.points, self.lists, rows, self.projection.unit_length)
+        return self.around(rows)
+
+    def around(self, rows: Matrix) -> Neighbours:
         """The points nearest to each of some projected rows."""
-        return nearest(self.points, self.lists, rows, count, self.projection.unit_length)
+        return nearest(self.points, self.lists, rows, N_VOTERS, self.projection.unit_length)
 
 
 def predict(predictor: Predictor, data: Data, n_threads: int | None = None) -> Prediction:
@@ -53,9 +58,8 @@ def predict(predictor: Predictor, data: Data, n_threads: int | None = None) -> P
     known, n_voters = predictor.known, 1 if predictor.nearest_only else N_VOTERS
     with threads.using(n_threads or cpu_count()):
         rows = project(predictor.projection, encode(predictor.encoder, data))
-        # The search is approximate, so only the job's own count finds the point that the job did.
-        voters, distances = found = predictor.around(rows, n_voters)
-        if predictor.outliers and n_voters < N_VOTERS:
+        voters, distances = found = predictor.voters(rows)
+        if predictor.outliers and predictor.nearest_only:
             found = predictor.around(rows)
     weights = np.square(1 / (distances.astype(float) + 1e-100))
     weights /= weights.sum(axis=1, keepdims=True).clip(1e-300)

@@ -16,7 +16,7 @@ from mbne_core.geometry.space import (
     SimilaritySpace,
     Space,
     SparseSpace,
-    nearest,
+    stand_ins,
 )
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
 from mbne_core.numerics.randomness import derive
@@ -52,7 +52,7 @@ def space_of(
 ) -> tuple[Space, Ints]:
     """The space of a view, and the points of `rows` in it.
 
-    Of many rows it holds those and a sample. Each other row costs one look for its nearest.
+    Of many rows it holds those and a sample. Each other row costs one look for a stand-in.
     """
     matrix, n_rows = features.matrix, features.matrix.shape[0]
     stays_sparse = projection.offsets is None and projection.components is None
@@ -65,7 +65,7 @@ def space_of(
     point_of_row, size = np.empty(n_rows, np.int32), PASS_VALUES // min(space.points.shape[1], 100)
     for start in range(0, n_rows, size):
         queries = project(projection, matrix[start : start + size])
-        found = nearest(space.points, space.lists, queries, 1, projection.unit_length)
+        found = stand_ins(space.points, space.lists, queries, projection.unit_length)
         point_of_row[start : start + size] = found.rows[:, 0].clip(0)
     space = replace(space, point_of_row=point_of_row, nearest_only=True)
     return _for_users_rows(space, features), point_of_row[rows]

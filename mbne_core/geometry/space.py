@@ -17,7 +17,7 @@ from mbne_core.geometry.neighbours import sparse as sparse_neighbours
 from mbne_core.geometry.neighbours.graphs import TIGHT, neighbour_graph, strongest
 from mbne_core.geometry.neighbours.ranking import Neighbours
 from mbne_core.geometry.partition.cutting import fill_up
-from mbne_core.geometry.partition.labels import by_vocabulary
+from mbne_core.geometry.partition.labels import by_vocabulary, centroids, membership
 from mbne_core.geometry.partition.propagation import (
     LONG_WALK,
     N_STEPS,
@@ -31,6 +31,7 @@ from mbne_core.numerics.arrays import Floats, Ints, Matrix, Sparse
 from mbne_core.numerics.randomness import Key
 from mbne_core.options import PCA_COMPONENTS, Metric
 
+N_AROUND = 7
 PENALTY = math.log(1.5)
 """Labels propagated in rounds are fitted to the graph that scores them, so must win by this."""
 
@@ -48,7 +49,7 @@ class Space:
     lists: dense.InvertedLists | None = None
     """For dense points, which are then sorted by list so that neighbours share cache lines."""
     nearest_only: bool = False
-    """Whether the points are a sample, which each row follows by its nearest one alone."""
+    """Whether the points are a sample, which each row follows by one stand-in."""
 
     is_graph: ClassVar[bool] = False
     resolution: ClassVar[float] = 0
@@ -109,9 +110,9 @@ class Space:
             nearest[lost] = around[np.arange(len(lost)), (around >= 0).argmax(axis=1)]
         return nearest.clip(0)
 
-    def dense_points(self, points: Ints, key: Key) -> Floats:
-        """Those points, or their leading components if they are sparse."""
-        return np.asarray(self.points[points])
+    def centres(self, cells: Ints, key: Key) -> Floats:
+        """The mean of each cell's points, or its leading components if they are sparse."""
+        return centroids(self.points, cells).astype(np.float32)
 
     def polish(self, labels: Ints) -> Ints:
         """The labels, after a last look at what the neighbour graph does not hold."""
@@ -151,8 +152,10 @@ class DenseSpace(Space):
 
 
 class SparseSpace(Space):
-    def dense_points(self, points: Ints, key: Key) -> Floats:
-        scores = find_components(self.points[points], PCA_COMPONENTS // 2, key).scores
+    def centres(self, cells: Ints, key: Key) -> Floats:
+        shares = (1 / np.bincount(cells).clip(1)).astype(np.float32)
+        means = sparse.csr_array((membership(cells) * shares).T @ self.points)
+        scores = find_components(means, PCA_COMPONENTS // 2, key).scores
         return unit_length(scores) if self.metric == "cosine" else scores
 
     def polish(self, labels: Ints) -> Ints:
@@ -186,10 +189,16 @@ class GraphSpace(SimilaritySpace):
 def nearest(
     points: Matrix, lists: dense.InvertedLists | None, queries: Matrix, count: int, is_cosine: bool
 ) -> Neighbours:
-    """The `count` points nearest to each query. Dense points come with their lists.
-
-    The one nearest is looked for in few lists, which serves millions of rows.
-    """
+    """The `count` points nearest to each query. Dense points come with their lists."""
     if lists is None:
         return sparse_neighbours.search(points, queries, count, is_cosine)
-    return dense.search(points, lists, queries, count, dense.N_PROBES if count > 1 else 3)
+    return dense.search(points, lists, queries, count)
+
+
+def stand_ins(
+    points: Matrix, lists: dense.InvertedLists | None, queries: Matrix, is_cosine: bool
+) -> Neighbours:
+    """For each query, the one point whose labels it takes at every number of clusters."""
+    if lists is None:
+        return sparse_neighbours.search(points, queries, 1, is_cosine)
+    return dense.most_central(points, dense.search(points, lists, queries, N_AROUND, 3))

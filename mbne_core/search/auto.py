@@ -28,6 +28,8 @@ NEARLY = 0.88
 CLEAR = 0.55
 """Only where a count scores this well are the counts between it and its neighbours tried too."""
 HEAD_START = 0.04
+TELLING = 0.35
+"""Below this score, the landmarks of many rows say too little to leave the usual view."""
 TELLS_APART = 0.9
 """The space that results live in must tell this share of the different landmarks apart."""
 
@@ -169,7 +171,7 @@ def _for_many_rows(judged: Judged) -> list[IndexedView]:
     pool, views = judged.pool, judged.pool.survey.views
     tops = [np.sort(judged.scores[pool.views == place])[-10:] for place in range(len(views))]
     scores = np.array([own.mean() if len(own) else -1.0 for own in tops])
-    scores[0] += HEAD_START
+    scores[0] = max(scores[0] + HEAD_START, TELLING)
     return [views[place] for place in np.argsort(-scores, kind="stable")]
 
 

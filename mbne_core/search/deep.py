@@ -1,7 +1,8 @@
 """A second survey for data with far more points than landmarks.
 
 The low layers of one network are fitted on all the points, in the view that won. Its landmarks then
-carry what the other points know: codes from those layers, and the pooled neighbour graph.
+carry what the points that they stand for know: their mean, codes from those layers, and the
+pooled neighbour graph.
 """
 
 import numpy as np
@@ -52,7 +53,7 @@ def survey_deeply(
         sizes = layer_sizes(start.top.n_centroids, DELTA, EMBEDDED_CENTROIDS)
         higher = fit_layers(start, sizes, 1, None, key, lambda _: None)
         views = [
-            View(view.name, space.dense_points(known.landmarks, key), *view.origin),
+            View(view.name, space.centres(known.nearest, key), *view.origin),
             View("deep", unit_length(embed([higher], N_AXES, key, 2)), *view.origin),
         ]
         return survey_pooled(known, views), start

@@ -9,7 +9,8 @@ from scipy import sparse
 from mbne_core.geometry.neighbours.ranking import Neighbours, no_neighbours, offer
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
-from mbne_core.numerics.jit import kernel, lowest_bit
+from mbne_core.numerics.jit import kernel, lowest_bit, summing_kernel
+from mbne_core.numerics.kmeans import squared_distance
 from mbne_core.numerics.products import TILE
 from mbne_core.numerics.randomness import Key, derive, generator
 from mbne_core.numerics.simd import LANES, bits_less, load, splat, store
@@ -78,8 +79,36 @@ def search(
         _search(strips, queries[block], probes[block], *own)
         found.rows[block], found.distances[block] = own
 
-    threads.in_blocks(search_block, len(queries), 512 if count > 1 else 2048)
+    threads.in_blocks(search_block, len(queries), 512 if count > 8 else 2048)
     return found
+
+
+def most_central(points: Floats, found: Neighbours) -> Neighbours:
+    """Of each query's neighbours, the one nearest to their mean, unless one equals the query.
+
+    In many dimensions the very nearest often lies in another cluster, and this one seldom does.
+    """
+    points, places = np.require(points, np.float32, ["C", "W"]), np.zeros(len(found.rows), np.int64)
+    threads.in_blocks(
+        lambda a, b: _most_central(points, found.rows[a:b], places[a:b]), len(places), 4096
+    )
+    places[found.distances[:, 0] == 0] = 0
+    return Neighbours(*(np.take_along_axis(own, places[:, None], axis=1) for own in found))
+
+
+@summing_kernel
+def _most_central(points: Floats, rows: Ints, places: Ints) -> None:
+    mean = np.empty(points.shape[1], np.float32)
+    for query in range(len(rows)):
+        mean[:], n_found, least = 0, (rows[query] >= 0).sum(), np.inf
+        for place in range(n_found):
+            point = points[rows[query, place]]
+            for feature in range(len(mean)):
+                mean[feature] += point[feature] * np.float32(1 / n_found)
+        for place in range(n_found):
+            distance = squared_distance(points[rows[query, place]], mean)
+            if distance < least:
+                least, places[query] = distance, place
 
 
 def among_themselves(points: Floats, count: int) -> Neighbours:

@@ -1,6 +1,5 @@
 """What `auto` makes of the tables that people have, with nothing set."""
 
-
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score

@@ -27,6 +27,12 @@ def test_search_in_one_cell_is_exact(n_points, n_features):
     assert found.distances == pytest.approx(np.sort(distances)[:, :10], abs=1e-5)
 
 
+def test_a_stand_in_is_the_most_central_neighbour_or_the_row_itself():
+    points = np.float32([[0, 0], [3, 0], [3.2, 0], [3.4, 0], [3.6, 0]])
+    found = dense.search(points, dense.one_list(points), np.float32([[1.4, 0], [0, 0]]), 7)
+    assert dense.most_central(points, found).rows.tolist() == [[1], [0]]
+
+
 def test_missing_neighbours_are_marked():
     points = np.float32([[0], [3]])
     found = dense.search(points, dense.one_list(points), points, 3)
