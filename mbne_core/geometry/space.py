@@ -114,6 +114,10 @@ class Space:
         """The mean of each cell's points, or its leading components if they are sparse."""
         return centroids(self.points, cells).astype(np.float32)
 
+    def remotest(self, count: int, key: Key) -> Ints:
+        """The points that lie furthest from the bulk, where the points have such a thing."""
+        return np.empty(0, int)
+
     def polish(self, labels: Ints) -> Ints:
         """The labels, after a last look at what the neighbour graph does not hold."""
         return labels
@@ -146,6 +150,11 @@ class DenseSpace(Space):
         values, axes = np.linalg.eigh(np.atleast_2d(np.cov(sample.T, bias=True)))
         axes = (axes[:, ::-1][:, :10] / np.sqrt(max(values[-10:].sum(), 1e-30))).astype(np.float32)
         return np.asarray(points @ axes - sample.mean(axis=0) @ axes, np.float32)
+
+    def remotest(self, count: int, key: Key) -> Ints:
+        centres = dense.make_lists(self.points, key, len(self)).centres
+        found = dense.search(centres, dense.one_list(centres), self.points, 1)
+        return np.argsort(-found.distances[:, 0], kind="stable")[:count]
 
     def _labels(self, labels: Ints, landmarks: Ints) -> Ints:
         return np.asarray(propagate_labels(labels, landmarks, self.graph, LONG_WALK).argmax(axis=1))

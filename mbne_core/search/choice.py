@@ -36,7 +36,8 @@ def choose(scores: Floats, merits: Floats, counts: Ints, shared: Floats) -> dict
         best, voters = (order[counts[order] == count][:N_VOTERS] for order in (by_score, by_merit))
         weights = _weights(merits[voters])
         indices = rand_indices(shared[np.ix_(voters, voters)], np.arange(len(voters)))
-        order = np.argsort(-(weights @ indices), kind="stable")
+        # Agreement is blind to a small cluster, and merit is not.
+        order = np.argsort(-(weights @ indices + merits[voters]), kind="stable")
         score = float(_weights(scores[best]) @ scores[best])
         choices[count] = Choice(voters[order], weights[order], score)
     return choices

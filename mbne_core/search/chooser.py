@@ -11,10 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mbne_core.numerics.arrays import Floats
+from mbne_core.search.pool import NAMES
 
 WEIGHTS = Path(__file__).with_name("chooser.npz")
 N_WITNESSES = 50
 NOISE_ODDS = 0.0
+SPECK_CHARGE = 0.2
+"""Among thousands of landmarks, clusters of a handful cost no accuracy, but nobody wants them."""
 REACH = 4
 """Descriptors are clipped this many standard deviations from what was fitted on."""
 
@@ -25,7 +28,10 @@ class Verdict(NamedTuple):
     scores: Floats
     """The adjusted Rand index to expect, with small charges for a lost class or a wrong count."""
     merits: Floats
-    """The same if its count is the right one, up to a constant for each count."""
+    """The same if its count is the right one, up to a constant for each count.
+
+    The networks learn the difference from few candidates, so only half of it is believed.
+    """
     noise: Floats
     """The log-odds that it cuts data without clusters."""
 
@@ -49,7 +55,10 @@ class Chooser:
         for layer in (self.first, self.second):
             values = (values @ layer[:, :-1] + layer[:, -1:]).clip(0)
         scores, extra, noise = (values @ self.third[:, :-1] + self.third[:, -1:]).sum(axis=0).T
-        return Verdict(scores, scores + extra, noise)
+        tiny, size = (descriptors[:, NAMES.index(name)] for name in ("tiny_share", "landmarks"))
+        specks = tiny * np.minimum(np.exp(size.astype(np.float32)) / 2000, 1)
+        scores -= SPECK_CHARGE * specks
+        return Verdict(scores, scores + extra / 2, noise)
 
 
 @cache

@@ -60,7 +60,10 @@ def survey_deeply(
 
 
 def _priorities(space: Space, n_landmarks: int, key: Key) -> Floats:
-    """The lowest stay longest as landmarks: a draw by weight, in which islands come first."""
+    """The lowest stay longest as landmarks: a draw by weight, in which small groups come first.
+
+    Those are the islands, and the remotest points: in many dimensions, edges leave any group.
+    """
     weights = np.bincount(space.point_of_row, minlength=len(space)).clip(1)
     if space.nearest_only:  # The sample was drawn by weight already.
         weights[:] = 1
@@ -72,4 +75,5 @@ def _priorities(space: Space, n_landmarks: int, key: Key) -> Floats:
     largest = np.argsort(-sizes, kind="stable")[: n_landmarks // (4 * ISLAND_LANDMARKS)]
     is_protected = np.isin(islands[order], largest[sizes[largest] >= ISLAND_LANDMARKS])
     priorities[order[is_protected & (ranks < ISLAND_LANDMARKS)]] = 0
+    priorities[space.remotest(ISLAND_LANDMARKS, key)] = 0
     return np.asarray(priorities)
