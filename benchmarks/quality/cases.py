@@ -1,16 +1,22 @@
-"""Finished jobs on labelled data, kept on disk, for judging what describes them."""
+"""Finished jobs on labelled data, kept on disk, for judging what describes them.
+
+Each ran with a chooser that was fitted without its set, so run `make chooser` first.
+"""
 
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
+from unittest.mock import patch
 
 import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks import datasets
 from benchmarks.cache import FOLDER, digest
+from benchmarks.quality import corpus, fit, judging
+from benchmarks.quality.sets import Labelled
 from benchmarks.scoring import matching
 from mbne_core.geometry.partition.hierarchy import cut_leaves
 from mbne_core.geometry.space import Space
@@ -18,6 +24,7 @@ from mbne_core.io import from_python
 from mbne_core.numerics.arrays import Array, Ints, Matrix
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
+from mbne_core.search import chooser
 
 Value = TypeVar("Value")
 
@@ -68,7 +75,11 @@ def of_family(family: str, task: str) -> list[Case]:
     def run(name: str) -> Case:
         rows, classes = datasets.table(name, f"suite/{family}")
         n_clusters = datasets.count(classes) if task == "given" else None
-        return _run(name, rows, n_clusters, datasets.numbered(classes))
+        fold = judging.folds_of(corpus.tasks())[Labelled(family, name).kin]
+        with np.load(fit.FOLDS / f"{fold}.npz") as arrays:
+            unbiased = chooser.Chooser(**arrays)
+        with patch.object(chooser, "fitted", lambda: unbiased):
+            return _run(name, rows, n_clusters, datasets.numbered(classes))
 
     return [
         kept(f"{_code()}/{family}+{name}+{task}", lambda name=name: run(name))

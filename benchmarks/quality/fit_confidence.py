@@ -17,6 +17,8 @@ N_FOLDS = 6
 ROWS_PER_CASE = 300
 """Every case weighs the same, whatever its size."""
 RIDGE = 1.0
+LOWEST = {"base": None, "margin": 0.6}
+"""Among a handful of points no walk says anything, and these sets have none so small."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,11 @@ def training_examples() -> list[Example]:
     return examples_of(some)
 
 
+def _beyond_luck(case: Case) -> float:
+    """Of two clusters, half the rows are right by luck. This takes accuracy halfway to the ARI."""
+    return 0.0 if case.classes is None else np.sqrt(np.clip(case.ari / case.is_right.mean(), 0, 1))
+
+
 def fit(shape: Model, examples: Sequence[Example]) -> Model:
     """Weights for the signals that `shape` names, by the likelihood of which rows are right."""
     names, n_first = [*shape.of_point, *shape.of_cluster], len(shape.of_point)
@@ -56,7 +63,7 @@ def fit(shape: Model, examples: Sequence[Example]) -> Model:
             rows = random.integers(0, len(case.space.point_of_row), ROWS_PER_CASE)
             columns = [np.broadcast_to(example.signals[name], len(case.labels)) for name in names]
             blocks.append(np.column_stack(columns)[case.space.point_of_row[rows]])
-            outcomes.append(case.is_right[rows])
+            outcomes.append(case.is_right[rows] * _beyond_luck(case))
     parts, is_right = np.hsplit(np.vstack(blocks), [n_first]), np.concatenate(outcomes)
 
     def cost(weights: Floats) -> tuple[float, Floats]:
@@ -64,11 +71,11 @@ def fit(shape: Model, examples: Sequence[Example]) -> Model:
         chance = (first * second).clip(1e-9, 1 - 1e-9)
         slope = (chance - is_right) / (1 - chance)
         gradient = np.append(slope * (1 - first) @ parts[0], slope * (1 - second) @ parts[1])
-        loss = -np.log(np.where(is_right, chance, 1 - chance)).sum()
+        loss = -(is_right * np.log(chance) + (1 - is_right) * np.log(1 - chance)).sum()
         return loss + RIDGE * weights @ weights, gradient + 2 * RIDGE * weights
 
     # No signal may count against a label: that would be an accident of these sets.
-    bounds = [(None if name == "base" else 0, None) for name in names]
+    bounds = [(LOWEST.get(name, 0), None) for name in names]
     found = minimize(cost, np.full(len(names), 0.5), jac=True, bounds=bounds).x
     pairs = list(zip(names, found.round(2).tolist(), strict=True))
     return Model(dict(pairs[:n_first]), dict(pairs[n_first:]))

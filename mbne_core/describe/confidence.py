@@ -38,19 +38,12 @@ class Model:
 
 
 ALONE = Model(
-    {"base": -0.17, "walk": 1.74, "margin": 0.66},
-    {"base": -1.91, "cluster_margin": 0.97, "job_margin": 2.05, "isolation": 7.19},
+    {"base": -0.91, "walk": 2.28, "margin": 0.6},
+    {"base": -0.9, "cluster_margin": 0.25, "job_margin": 1.04, "isolation": 4.99},
 )
 WITH_RIVALS = Model(
-    {"base": 0, "walk": 1, "margin": 1, "agreement": 1},
-    {
-        "base": 0,
-        "cluster_margin": 1,
-        "job_margin": 1,
-        "isolation": 1,
-        "cluster_agreement": 1,
-        "score": 1,
-    },
+    {"base": 2.62, "walk_lead": 2.87, "agreement": 3.69},
+    {"base": -1.14, "cluster_lead": 0.43, "score": 6.0},
 )
 
 
@@ -90,9 +83,11 @@ def measure(space: Space, labels: Ints, rivals: Ints | None, score: float | None
     if rivals is None or score is None or not len(rivals):
         return signals
     agreement = np.mean([_overlap(labels, rival) for rival in rivals], axis=0)
+    # The score says how sure the whole job is, so the others only tell its points apart.
     return signals | {
-        "agreement": agreement,
-        "cluster_agreement": by_cluster(agreement),
+        "walk_lead": walk - walk.mean(),
+        "agreement": agreement - agreement.mean(),
+        "cluster_lead": by_cluster(margin) - margin.mean(),
         "score": score,
     }
 

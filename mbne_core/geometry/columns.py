@@ -81,7 +81,7 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
         is_idle[:] = False
     is_idle |= is_constant & ~is_constant.all()
     dependence, is_kept = np.ones(len(widths)), ~is_idle[coded]
-    if shared[is_kept].any():
+    if is_dependent.any() and shared[is_kept].any():  # Else the differences are chance.
         dependence[coded] = shared / shared[is_kept].mean()
     # A block of many features can hold clusters within itself.
     dependence[~is_number & (treatments != "category")] = 1

@@ -29,12 +29,12 @@ def pair(n_columns, distance, n_rows=1000):
 
 
 @pytest.mark.parametrize(
-    "data",
-    [blobs(), word_counts(), communities(), np.eye(3)[THIRDS]],
+    ("data", "least"),
+    [(blobs(), 0.8), (word_counts(), 0.8), (communities(), 0.8), (np.eye(3)[THIRDS], 0.6)],
     ids=["dense", "sparse", "graph", "three distinct rows"],
 )
-def test_clear_groups_are_sure(data):
-    assert sureness(data, THIRDS).mean() > 0.8
+def test_clear_groups_are_sure(data, least):
+    assert sureness(data, THIRDS).mean() > least
 
 
 @pytest.mark.parametrize(("n_rows", "n_columns"), [(300, 2), (6000, 2), (600, 10), (60, 300)])
@@ -47,7 +47,7 @@ def test_a_tidy_cut_through_noise_is_unsure(n_rows, n_columns):
 def test_rings_are_surer_than_their_halves():
     rows, rings = make_circles(600, noise=0.04, factor=0.5, random_state=0)
 
-    assert sureness(rows, rings).mean() > max(sureness(rows, rows[:, 0] > 0).mean(), 0.7)
+    assert sureness(rows, rings).mean() > max(sureness(rows, rows[:, 0] > 0).mean(), 0.6)
 
 
 def test_confidence_rises_with_the_distance_between_groups():
@@ -64,8 +64,8 @@ def test_rows_on_a_border_are_unsure():
 
     found = sureness(rows, rows[:, 0] > 0)
 
-    assert found[np.abs(rows[:, 0]) < 0.2].mean() < 0.65
-    assert found[np.abs(rows[:, 0]) > 2].mean() > 0.8
+    assert found[np.abs(rows[:, 0]) < 0.2].mean() < 0.45
+    assert found[np.abs(rows[:, 0]) > 2].mean() > 0.6
 
 
 def test_the_halves_of_a_group_are_less_sure_than_the_whole_groups_beside_them():
