@@ -111,7 +111,7 @@ class _Views:
     @property
     def has_short_rows(self) -> bool:
         """Such rows stay sparse, since their rare values are what finds their neighbours."""
-        return sparse.issparse(self.rows) and self.rows.nnz <= SHORT_ROW * self.rows.shape[0]
+        return bool(sparse.issparse(self.rows) and self.rows.nnz <= SHORT_ROW * self.rows.shape[0])
 
     def counts(self, name: str, weights: Floats) -> View:
         """The total is such that a typical count stays what it is."""

@@ -33,9 +33,10 @@ def outcome_of(
     bounds.check(len(space))
     counted = [count for count in judged.ranking if count <= len(space)]
     n_clusters = counted[0] if counted else min(bounds.fewest, len(space))
-    hierarchy, (models, embedding) = threads.both(
+    hierarchy, selection = threads.both(
         lambda: keep_levels(judged, anchored, plan), lambda: _select(judged, plan, n_clusters)
     )
+    models, embedding = selection
     n_landmarks = len(np.unique(anchored.landmarks))
     done = settings_used(space, plan, n_clusters) | {
         "exact": space.is_exact and n_landmarks == len(space),
@@ -57,7 +58,8 @@ def outcome_of(
 
 def _select(judged: Judged, plan: Plan, n_clusters: int) -> tuple[list[ModelReport], Floats]:
     """As in MBN-SO, the best networks make the embedding. Each weighs as the chooser scored it."""
-    pool, networks, scores = judged.pool, [], []
+    pool, networks = judged.pool, []
+    scores: list[float] = []
     is_cut = pool.sources == list(SOURCES).index("network")
     counts = pool.counts[is_cut] if is_cut.any() else np.ones(1)
     is_cut &= pool.counts == counts[np.abs(counts - n_clusters).argmin()]

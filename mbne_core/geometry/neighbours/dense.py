@@ -93,7 +93,8 @@ def most_central(points: Floats, found: Neighbours) -> Neighbours:
         lambda a, b: _most_central(points, found.rows[a:b], places[a:b]), len(places), 4096
     )
     places[found.distances[:, 0] == 0] = 0
-    return Neighbours(*(np.take_along_axis(own, places[:, None], axis=1) for own in found))
+    at = np.arange(len(places))[:, None], places[:, None]
+    return Neighbours(found.rows[at], found.distances[at])
 
 
 @summing_kernel
@@ -106,7 +107,7 @@ def _most_central(points: Floats, rows: Ints, places: Ints) -> None:
             for feature in range(len(mean)):
                 mean[feature] += point[feature] * np.float32(1 / n_found)
         for place in range(n_found):
-            distance = squared_distance(points[rows[query, place]], mean)
+            distance = float(squared_distance(points[rows[query, place]], mean))
             if distance < least:
                 least, places[query] = distance, place
 
