@@ -12,12 +12,15 @@ from scipy.sparse import csr_array, random_array
 from benchmarks.cache import Record
 from benchmarks.speed.peaks import Unit, best_seconds, measure_peaks
 from mbne_core.geometry.neighbours import dense, sparse
+from mbne_core.geometry.partition.tidying import tidy
 from mbne_core.mbn.layers import bottom_dense, bottom_sparse, upper
 from mbne_core.mbn.layers.draws import Draw, draw, draw_features
 from mbne_core.mbn.layers.layer import Layer
 from mbne_core.numerics import kmeans, products, threads
 from mbne_core.numerics.arrays import Floats, Sparse
 from mbne_core.numerics.randomness import derive
+from mbne_core.search.descriptors import agreement
+from mbne_core.search.sources import mixtures
 
 N_ROWS, N_FEATURES, N_CLUSTERINGS, N_NEIGHBOURS = 1440, 100, 400, 32
 KEY = derive("benchmark")
@@ -122,3 +125,26 @@ def _() -> Case:
 def _() -> Case:
     below = _codes(30)
     return lambda: upper.upper_layer(below, 15, 1, KEY), N_ROWS * below.codes.size
+
+
+@hot("Tidying candidates", Unit.SCATTERED_ADDS)
+def _() -> Case:
+    graph = _sparse_noise(3000, 3000, 16)
+    graph, labels = graph + graph.T, np.random.default_rng(0).integers(0, 12, (30, 3000), np.int16)
+    return lambda: tidy(graph, labels, 1), len(labels) * graph.nnz
+
+
+@hot("Mixtures", Unit.MULTIPLY_ADDS)
+def _() -> Case:
+    points, counts = _noise(N_ROWS, mixtures.N_AXES), np.arange(2, 11)
+    starts = np.arange(N_ROWS) % counts[:, None]
+    n_statistics = (mixtures.N_AXES + 1) * (mixtures.N_AXES + 2) // 2
+    n_terms = 2 * mixtures.N_STEPS * N_ROWS * n_statistics * int(counts.sum())
+    return lambda: mixtures.gaussians(points, starts), n_terms
+
+
+@hot("Agreement of candidates", Unit.BYTE_COMPARISONS)
+def _() -> Case:
+    bits = agreement.pair_bits(np.random.default_rng(0).integers(0, 12, (500, N_ROWS), np.int16))
+    shared = np.empty((len(bits), len(bits)), np.float32)
+    return lambda: agreement.count_shared(bits, 0, len(bits), shared), len(bits) * bits.nbytes // 2

@@ -40,7 +40,7 @@ def ask(client, request):
     response = client.request(request["method"], request["path"], content=body)
     if response.headers["content-type"] == "image/png":
         return list(PIL.Image.open(io.BytesIO(response.content)).tobytes())
-    return response.json()
+    return response.text if "text/csv" in response.headers["content-type"] else response.json()
 
 
 def _read(redis, key):
