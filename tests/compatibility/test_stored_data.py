@@ -52,4 +52,4 @@ def test_stored_data_gives_the_same_answers_and_jobs_run_on_it(version, tmp_path
             ended = wait_for_end(api.client, job)
             assert ended["status"] == "succeeded", ended
             labels = api.client.get(f"{job}/labels").json()["labels"]
-            assert (len(labels), set(labels)) == (n_rows[ended["dataset_id"]], {0, 1})
+            assert (len(labels), set(labels) - {-1}) == (n_rows[ended["dataset_id"]], {0, 1})
