@@ -11,17 +11,16 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import spearmanr
 from sklearn.datasets import load_digits
-from sklearn.impute import SimpleImputer
 from sklearn.manifold import trustworthiness
 from sklearn.metrics import roc_auc_score, silhouette_samples, silhouette_score
 
-from benchmarks import datasets, pages
+from benchmarks import pages
 from benchmarks.cache import add_choice
 from benchmarks.pages import score
 from benchmarks.quality import cases, fit_confidence
 from benchmarks.quality.cases import Case
 from mbne_core.describe import confidence
-from mbne_core.describe.layout import draw_map, place_rows
+from mbne_core.describe.layout import draw_map
 from mbne_core.geometry.partition.propagation import propagate_labels
 from mbne_core.io import from_python
 from mbne_core.numerics.arrays import Floats, Matrix
@@ -47,28 +46,18 @@ def umap_trust(rows: Matrix) -> float:
     return cases.kept(f"umap-{version('umap-learn')}/{content}", measure)
 
 
-def as_given(name: str) -> Floats:
-    """UMAP takes no missing values."""
-    return SimpleImputer(strategy="median").fit_transform(datasets.table(name, "suite/numeric")[0])
-
-
 def map_part() -> str:
     figures = []
     for case in cases.of_family("numeric", "given"):
-        space, given = case.space, as_given(case.name)
+        space = case.space
         points = space.points.toarray() if sparse.issparse(space.points) else space.points
-        places = draw_map(space, seed=0)
-        rows = place_rows(places, space.point_of_row)
-        figures.append(
-            [trust(points, places), umap_trust(points), trust(given, rows), umap_trust(given)]
-        )
-    ours, umaps, ours_given, umaps_given = np.mean(figures, axis=0)
+        figures.append([trust(points, draw_map(space, seed=0)), umap_trust(points)])
+    ours, umaps = np.mean(figures, axis=0)
     digits = load_digits().data
     of_digits = trust(digits, cluster(from_python(digits), JobOptions()).points)
     rows = [
         ["The digits, columns as given", score(of_digits), score(umap_trust(digits))],
         ["The suite, columns as clustered", score(ours), score(umaps)],
-        ["The suite, columns as given", score(ours_given), score(umaps_given)],
     ]
     return pages.table(["Data", "mbne", "UMAP"], rows)
 

@@ -8,7 +8,7 @@ from mbne_core.encode import Features
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.surveying import Anchored, Survey, survey
-from mbne_core.geometry.views import View
+from mbne_core.geometry.views import FEW_COLUMNS, View
 from mbne_core.mbn.plan import Plan
 from mbne_core.numerics.arrays import Floats
 from mbne_core.numerics.progress import Progress
@@ -152,7 +152,10 @@ def _judge(pool: Pool, bounds: Bounds) -> Judged:
 
 def _points_higher(judged: Judged) -> bool:
     scores = [choice.score for choice in judged.choices.values()]
-    return max(scores[-2:]) > NEARLY * max(scores)
+    # Fifty round clusters look like none at thirty. So if nothing is clear, look where it is cheap.
+    n_axes = max(indexed.leading.shape[1] for indexed in judged.pool.survey.views)
+    is_cheap = n_axes <= FEW_COLUMNS or judged.pool.start is not None
+    return max(scores[-2:]) > NEARLY * max(scores) or (is_cheap and max(scores) < CLEAR)
 
 
 def _score(pool: Pool, bounds: Bounds) -> Judged:
