@@ -135,7 +135,7 @@ def test_a_data_folder_of_the_first_release_opens_whole(start_service, tmp_path)
         tails = [
             "",
             "/result",
-            "/result?n_clusters=3",
+            "/labels?n_clusters=3",
             "/embedding",
             "/weights",
             "/clusters",
@@ -150,6 +150,8 @@ def test_a_data_folder_of_the_first_release_opens_whole(start_service, tmp_path)
 
     for path, answer in answers.items():
         assert_holds(client.get(path).json(), answer, path)
+    for job in jobs:  # The release refused this query, and its jobs lack what an answer needs.
+        samples.expect_problem(client.get(f"{job}/result?n_clusters=3"), 409, "not_applicable")
     for dataset in answers["/v1/datasets"]["items"]:
         job = samples.submit(client, dataset["id"])
         assert samples.wait_for_end(client, job)["status"] == "succeeded"
