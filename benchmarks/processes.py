@@ -1,6 +1,8 @@
 """Real `mbne` processes on loopback, for the benchmarks and the tests."""
 
+import errno
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -16,6 +18,9 @@ import psutil
 # The first start compiles every kernel, perhaps on a busy machine.
 START_SECONDS = 400
 WAIT_SECONDS = 120
+PORTS = range(10_000, 32_000)
+"""Below those that the system hands to outgoing connections."""
+_claims = []
 
 
 def wait_until(condition, what, seconds=WAIT_SECONDS):
@@ -29,8 +34,22 @@ def wait_until(condition, what, seconds=WAIT_SECONDS):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """A port that stays free until its server binds it.
+
+    Holding the UDP port of that number keeps it from other callers, in any process.
+    """
+    while True:
+        address, claim = ("127.0.0.1", secrets.choice(PORTS)), socket.socket(type=socket.SOCK_DGRAM)
+        try:
+            claim.bind(address)
+            socket.create_server(address).close()
+        except OSError as error:
+            claim.close()
+            if error.errno != errno.EADDRINUSE:
+                raise
+        else:
+            _claims.append(claim)
+            return address[1]
 
 
 def is_running(process):
