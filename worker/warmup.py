@@ -8,6 +8,7 @@ from scipy import sparse
 from mbne_core.data import Data, Graph
 from mbne_core.describe.prediction import predict
 from mbne_core.encode.meaning import bert
+from mbne_core.encode.words import count_words
 from mbne_core.geometry.neighbours.dense import one_list
 from mbne_core.geometry.space import stand_ins
 from mbne_core.io import from_python
@@ -19,6 +20,7 @@ from mbne_core.search.auto import DEEP_FROM, N_LANDMARKS
 def warm_up() -> None:
     """Run a tiny job down each path that has kernels of its own."""
     bert.warm_up()
+    count_words(["two words"])
     random = np.random.default_rng(0)
     points = random.random((8, 2), np.float32)  # The next is for far more rows than these jobs.
     stand_ins(points, one_list(points), points, False)

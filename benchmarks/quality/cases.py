@@ -16,7 +16,7 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks import datasets
 from benchmarks.cache import FOLDER, digest
 from benchmarks.quality import corpus, fit, judging
-from benchmarks.quality.sets import Labelled
+from benchmarks.quality.sets import kin_of
 from benchmarks.scoring import matching
 from mbne_core.geometry.partition.hierarchy import cut_leaves
 from mbne_core.geometry.space import Space
@@ -75,7 +75,7 @@ def of_family(family: str, task: str) -> list[Case]:
     def run(name: str) -> Case:
         rows, classes = datasets.table(name, f"suite/{family}")
         n_clusters = datasets.count(classes) if task == "given" else None
-        fold = judging.folds_of(corpus.tasks())[Labelled(family, name).kin]
+        fold = judging.folds_of(corpus.tasks())[kin_of(name)]
         with np.load(fit.FOLDS / f"{fold}.npz") as arrays:
             unbiased = chooser.Chooser(**arrays)
         with patch.object(chooser, "fitted", lambda: unbiased):

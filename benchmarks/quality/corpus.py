@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from benchmarks import datasets
 from benchmarks.quality import generated
-from benchmarks.quality.sets import Labelled, labelled_sets
+from benchmarks.quality.sets import Labelled, kin_of, labelled_sets
 from mbne_core.encode import Block, Features, prepare
 from mbne_core.geometry.landmarks import draw_landmarks
 from mbne_core.geometry.surveying import survey
@@ -28,7 +28,7 @@ from mbne_core.options import JobOptions
 from mbne_core.search import auto, pool
 from mbne_core.search.deep import survey_deeply
 
-VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 8, "mixed": 5, "texts": 6, "cells": 8}
+VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 8, "mixed": 7, "texts": 8, "cells": 12}
 """For each set of a family; 2 for the others."""
 LARGE = {"mnist": 8, "usps": 4, "isolet": 3, "coil100": 4, "newsgroups": 4}
 """The sets with enough rows for variants of the second search, and how many each gives."""
@@ -50,7 +50,7 @@ class Task:
     def kin(self) -> str:
         if self.family == "generated":
             return f"{self.name} {self.form}"
-        return Labelled(self.family, self.name).kin
+        return kin_of(self.name)
 
     def path(self, folder: Path) -> Path:
         return folder / f"{self.family}+{self.name}+{self.form}.npz"

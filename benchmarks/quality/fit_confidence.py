@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from benchmarks.quality import cases
 from benchmarks.quality.cases import Case
+from benchmarks.quality.sets import kin_of
 from mbne_core.describe import confidence
 from mbne_core.describe.confidence import Model, Signals
 from mbne_core.numerics.arrays import Floats
@@ -28,9 +29,7 @@ class Example:
 
     @property
     def source(self) -> str:
-        """Sets that are views of the same things begin with the same word, but for the UCR's."""
-        name = self.case.name
-        return name if name.startswith("ucr_") else name.split("_")[0]
+        return kin_of(self.case.name)
 
 
 def examples_of(some: Sequence[Case]) -> list[Example]:

@@ -177,7 +177,9 @@ def answers(random: Generator, is_noise: bool) -> Made:
     count, firmness = classes.max() + 1, _between(random, 0.15, 0.9)
     n_numbers, as_flags = random.choice([0, 0, 1, 3, 6]), random.random() < 0.3
     means = random.normal(size=(count, n_numbers)) * random.choice([0, 1, 2.5])
-    columns = [(means[classes] + random.normal(size=(len(classes), n_numbers)))]
+    numbers = means[classes] + random.normal(size=(len(classes), n_numbers))
+    is_coarse = random.random(n_numbers) < random.choice([0, 0.7])
+    columns = [np.where(is_coarse, np.round(numbers / random.uniform(0.7, 2)), numbers)]
     blocks = [Block((str(at),), "number", at, at + 1) for at in range(n_numbers)]
     for column in range(int(_between(random, 4, 25))):
         n_values = 2 if as_flags else random.integers(2, 6)
@@ -193,16 +195,19 @@ def answers(random: Generator, is_noise: bool) -> Made:
 
 
 def coded(matrix: Matrix, random: Generator) -> Features:
-    """Some columns of a numeric table, most of them cut into categories at random places."""
+    """Some columns of a numeric table, most of them cut into categories or grades at random."""
     columns = matrix.toarray().T if sparse.issparse(matrix) else matrix.T
     columns = random.permutation(columns[np.ptp(columns, axis=1) > 0])[: random.integers(6, 30)]
     share, parts, blocks = random.uniform(0.5, 1.1), [], []
+    graded = random.choice([0, 0.6])
     for place, column in enumerate(columns.astype(float)):
         part, kind = column[:, None], "number"
         if random.random() < share:
             cuts = np.sort(np.quantile(column, random.random(random.choice([1, 1, 2, 4]))))
             codes = np.searchsorted(cuts, column)
             part, kind = codes[:, None] == np.unique(codes), "category"
+            if len(cuts) > 1 and random.random() < graded:
+                part, kind = codes[:, None], "number"
         start = blocks[-1].stop if blocks else 0
         blocks.append(Block((str(place),), kind, start, start + part.shape[1]))
         parts.append(part)

@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks import cache, datasets, pages, peers
 from benchmarks.processes import Service
 from benchmarks.quality import corpus, fit, judging
-from benchmarks.quality.sets import FAMILIES, Labelled, labelled_sets
+from benchmarks.quality.sets import FAMILIES, Labelled, kin_of, labelled_sets
 from benchmarks.scoring import accuracy
 from benchmarks.serving import running_service
 from mbne_core.search import chooser
@@ -38,10 +38,10 @@ def main() -> None:
         for own in labelled_sets()
         if own.family in arguments.families and kept.lacks(own.family, own.name)
     ]
-    for fold in sorted({folds[own.kin] for own in due} if not arguments.page_only else ()):
+    for fold in sorted({folds[kin_of(own.name)] for own in due} if not arguments.page_only else ()):
         with _service_without(fold) as service:
             for own in due:
-                if folds[own.kin] == fold:
+                if folds[kin_of(own.name)] == fold:
                     kept.put((own.family, own.name), _measure(service, own))
     pages.fill("auto.md", {"suite": _suite(kept), "groups": _groups(kept), "idle": _idle(kept)})
     headline = [[row[0], row[2], row[4]] for row in _suite_rows(kept) if row[1] == "found"]

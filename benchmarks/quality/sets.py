@@ -27,16 +27,16 @@ RELATED = re.compile(
 ALIASES = {"s1": "sipu_s", "usps": "mnist", "landuse": "scene"}
 
 
+def kin_of(name: str) -> str:
+    """Views and translations of the same things share this, and so a fold."""
+    found = RELATED.search(name)
+    return ALIASES.get(found[0], found[0]) if found else name
+
+
 @dataclass(frozen=True)
 class Labelled:
     family: str
     name: str
-
-    @property
-    def kin(self) -> str:
-        """Views and translations of the same things share this, and so a fold."""
-        found = RELATED.search(self.name)
-        return ALIASES.get(found[0], found[0]) if found else self.name
 
     @property
     def options(self) -> DatasetOptions:

@@ -16,6 +16,7 @@ from mbne_core.describe.traits import Traits
 from mbne_core.geometry.centrality import centrality
 from mbne_core.geometry.partition.hierarchy import Hierarchy
 from mbne_core.geometry.space import Space
+from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
 
 N_EXEMPLARS = 5
@@ -39,8 +40,11 @@ def describe(findings: Findings, cut: Ints, alignment: Alignment | None = None) 
     space, rows, sample = findings.space, findings.rows, findings.sample
     n_clusters, labels = int(cut.max()) + 1, rows.without_outliers(cut)
     rivals, score = findings.rivals.get(n_clusters), findings.hierarchy.scores.get(n_clusters)
-    sureness = (confidence(space, cut, rivals, score) * (labels >= 0)).astype(np.float32)
-    typicality = _ranks_within(cut, centrality(space, cut)) * (sureness + np.float32(0.01))
+    sureness, ranks = threads.both(
+        lambda: (confidence(space, cut, rivals, score) * (labels >= 0)).astype(np.float32),
+        lambda: _ranks_within(cut, centrality(space, cut)),
+    )
+    typicality = ranks * (sureness + np.float32(0.01))
 
     numbers = alignment.labels if alignment else np.arange(n_clusters, dtype=np.int32)
     sampled, sizes = rows.labels(labels, sample.rows), rows.sizes(cut)

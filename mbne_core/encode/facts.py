@@ -24,7 +24,7 @@ from mbne_core.data import (
 from mbne_core.data.summary import unnamed_column
 from mbne_core.encode.cells import dense_column, word_values
 from mbne_core.encode.usage import Usage
-from mbne_core.encode.words import count_words
+from mbne_core.encode.words import are_stop_words, count_words
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 
 MISSING = "(missing)"
@@ -215,21 +215,22 @@ def _categories(column: WordColumn, codes: Ints, is_clustered: bool) -> Facts:
 
 def _words(column: str, documents: list[str], is_clustered: bool) -> Facts:
     """Which texts hold a word: "in 40% of these" means something, and a mean weight does not."""
-    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
-
     length = max(300, _CHARACTERS_READ // len(documents))
     found, counts = count_words([document[:length] for document in documents])
     n_holding = np.bincount(counts.indices, minlength=len(found))
-    commonest = np.argsort(-n_holding, kind="stable")
-    shared = commonest[n_holding[commonest] >= (2 if len(documents) > 50 else 1)].tolist()
-    telling = [at for at in shared if not (found[at] in ENGLISH_STOP_WORDS or found[at].isdigit())]
-    kept = (telling or commonest.tolist())[:_MAX_SPARSE_FACTS]
-    words, matrix = [found[at] for at in kept], (counts[:, kept] > 0).astype(np.uint8)
+    is_telling = (n_holding >= (2 if len(documents) > 50 else 1)) & ~are_stop_words(found)
+    telling = [at for at in np.flatnonzero(is_telling).tolist() if not found[at].isdigit()]
+    kept = np.array(sorted(telling or range(len(found)), key=found.__getitem__), int)
+    kept = kept[np.argsort(-n_holding[kept], kind="stable")[:_MAX_SPARSE_FACTS]]
+    words, matrix = [found[at] for at in kept.tolist()], counts[:, kept]
+    matrix.data = np.ones(matrix.nnz, np.uint8)
     return Facts("share", matrix, words, [column] * len(words), words, is_clustered, n_told=10)
 
 
 def _preview(document: str) -> str:
-    start = " ".join(document[: 4 * _PREVIEW_LENGTH].split())
+    for length in (_PREVIEW_LENGTH + 40, 4 * _PREVIEW_LENGTH):  # Blanks may fill the shorter.
+        if len(start := " ".join(document[:length].split())) > _PREVIEW_LENGTH:
+            break
     return start if len(start) <= _PREVIEW_LENGTH else start[: _PREVIEW_LENGTH - 1] + "…"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from mbne_core.data import Column, Table
 from mbne_core.encode.blocks import Block, numbered, unit_rows
 from mbne_core.encode.cells import as_words
-from mbne_core.numerics.arrays import Floats, Matrix, Sparse
+from mbne_core.numerics.arrays import Array, Floats, Matrix, Sparse
 
 MAX_WORDS = 100_000
 N_COMPONENTS = 128
@@ -69,50 +69,52 @@ def split_words(document: str) -> list[str]:
 
 
 def count_words(documents: list[str], known: list[str] | None = None) -> tuple[list[str], Sparse]:
-    """The `known` words, or else all in sorted order, and how often each document has each."""
-    import pyarrow as pa
-    from pyarrow import compute
+    """The `known` words, or else all as they first occur, and how often each document has each.
+
+    The rows of the matrix are not sorted.
+    """
     from scipy.sparse import csr_array
 
+    from mbne_core.encode.tokens import count_tokens
+
     # As `split_words`, without making an object of each word.
-    spaced = [
-        own.encode().translate(_ASCII_WORDS) if own.isascii() else " ".join(split_words(own))
-        for own in documents
-    ]
-    lists = compute.ascii_split_whitespace(pa.array(spaced, pa.large_string()))
-    coded = lists.flatten().dictionary_encode()
-    found = coded.dictionary
+    words, entries = count_tokens(
+        [
+            own.encode().translate(_ASCII_WORDS)
+            if own.isascii()
+            else " ".join(split_words(own)).encode()
+            for own in documents
+        ]
+    )
+    counts = csr_array(entries, (len(documents), len(words) + bool(known)))
     if known is None:
-        words = found.filter(compute.greater(compute.binary_length(found), 1)).sort()
-    else:
-        words = pa.array(known, pa.large_string())
-    places = compute.index_in(found, words).fill_null(-1).to_numpy()[coded.indices.to_numpy()]
-    starts = np.append(0, np.cumsum(places >= 0))[lists.offsets.to_numpy()]
-    entries = np.ones(starts[-1], np.float32), places[places >= 0], starts.astype(np.int32)
-    counts = csr_array(entries, (len(documents), len(words))).tocsc().tocsr()  # Sorts the rows.
-    counts.sum_duplicates()
-    return words.to_pylist(), counts
+        return words, counts
+    places = {word: place for place, word in enumerate(words)}
+    return known, counts[:, [places.get(word, len(words)) for word in known]]
 
 
 def fit_words(column: str, documents: list[str]) -> tuple[WordsEncoder, Sparse] | None:
     """None if no document holds a word."""
-    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
-
     words, counts = count_words(documents)
     if not words:
         return None
-    n_documents = np.bincount(counts.indices, minlength=len(words))
-    telling = np.array([word not in ENGLISH_STOP_WORDS for word in words])
+    n_documents, telling = np.bincount(counts.indices), ~are_stop_words(words)
 
     # In a tiny corpus, the words that two documents share may leave most documents empty.
     for kept in (telling & (n_documents >= 2), telling, np.ones_like(telling)):
         if np.count_nonzero(counts @ kept) >= 0.5 * np.count_nonzero(np.diff(counts.indptr)):
             break
-    commonest = np.argsort(-n_documents * kept, kind="stable")[: min(MAX_WORDS, kept.sum())]
-    chosen = np.sort(commonest)
+    chosen = np.array(sorted(np.flatnonzero(kept).tolist(), key=words.__getitem__))
+    chosen = chosen[np.sort(np.argsort(-n_documents[chosen], kind="stable")[:MAX_WORDS])]
     idf = np.log((1 + len(documents)) / (1 + n_documents[chosen])) + 1
     encoder = WordsEncoder(column, [words[at] for at in chosen.tolist()], idf.astype(np.float32))
     return encoder, _weigh(counts[:, chosen], encoder.idf)
+
+
+def are_stop_words(words: list[str]) -> Array:
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+    return np.fromiter(map(ENGLISH_STOP_WORDS.__contains__, words), bool, len(words))
 
 
 def reduce_words(encoder: WordsEncoder, weights: Sparse) -> tuple[WordsEncoder, Floats]:
@@ -135,7 +137,6 @@ def _weigh(counts: Sparse, idf: Floats) -> Sparse:
     from scipy.sparse import csr_array
     from sklearn.preprocessing import normalize
 
-    weights = csr_array(counts)
-    weights.sort_indices()
+    weights = counts.tocsc().tocsr()  # The quickest way to sort the rows.
     weights.data = (1 + np.log(weights.data)) * idf[weights.indices]
     return csr_array(normalize(weights, copy=False))

@@ -40,6 +40,7 @@ class Columns:
     """The user's weight, or NaN."""
     dependence: Floats
     """Mutual information with the others, less its bias, with a mean of 1 where it is measured."""
+    is_dependent: Array
     is_idle: Array
     codes: Ints
     """(n_rows, n_coded) uint8: the columns that are not idle, each cut into a few values."""
@@ -70,7 +71,8 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
     has_rich = not is_plain[len(numbers) :].all()
     if len(numbers) == np.count_nonzero(is_tested):
         for place in np.flatnonzero(~is_dependent[: len(numbers)]):
-            every = features.matrix[:MOST_SCANNED, [starts[numbers[place]]]]
+            start = starts[numbers[place]]
+            every = features.matrix[:MOST_SCANNED, start : start + 1]
             every = every.toarray() if sparse.issparse(every) else every
             has_better = bool(is_dependent.any()) or has_rich
             is_plain[place] = _is_plain(values[place], every, has_better, key)
@@ -86,7 +88,8 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
     # A block of many features can hold clusters within itself.
     dependence[~is_number & (treatments != "category")] = 1
     owners = np.repeat(np.arange(len(widths)), widths)
-    return Columns(treatments, owners, asked, dependence, is_idle, codes[is_kept].T.copy())
+    is_tied = np.isin(np.arange(len(widths)), coded[is_dependent])
+    return Columns(treatments, owners, asked, dependence, is_tied, is_idle, codes[is_kept].T.copy())
 
 
 def _quartiles(values: Floats) -> Ints:

@@ -209,5 +209,5 @@ def stand_ins(
 ) -> Neighbours:
     """For each query, the one point whose labels it takes at every number of clusters."""
     if lists is None:
-        return sparse_neighbours.search(points, queries, 1, is_cosine)
+        return nearest(points, lists, queries, 1, is_cosine)
     return dense.most_central(points, dense.search(points, lists, queries, N_AROUND, 3))

@@ -77,9 +77,9 @@ def survey(features: Features, options: JobOptions, n_landmarks: int, key: Key) 
 def survey_pooled(known: Anchored, views: list[View]) -> Survey:
     """Landmarks whose graph sums that of all the points they stand for."""
     space, n_landmarks = known.space, len(known.landmarks)
-    graph, tight = (
-        pool(own, known.nearest, n_landmarks) for own in (space.graph, space.tight_graph)
-    )
+    wholes = [space.graph] if space.is_graph else [space.graph, space.tight_graph]
+    pooled = threads.each(lambda whole: pool(whole, known.nearest, n_landmarks), wholes)
+    graph, tight = pooled[0], pooled[-1]
     indexed = threads.each(lambda view: index_view(view, (graph, tight), space.resolution), views)
     return Survey(indexed, np.arange(n_landmarks), lambda _: known, known=known)
 

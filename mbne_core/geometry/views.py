@@ -167,7 +167,8 @@ class _SparseViews(_Views):
             return recipes
         recipes.append(partial(self.finish, "whitened", "none", self.plain(units, True)))
         if self.features.kind != "table" or values.min() < 0:
-            return [*recipes, partial(self.finish, "angle", "none", self.plain(units, True))]
+            angle = partial(self.finish, "angle", "none", self.plain(units, True))
+            return recipes if self.is_cosine else [*recipes, angle]
         names = ("rare", "counts") if self.has_short_rows else ("counts", "rare")
         return [*(partial(self.counts, name, ones) for name in names), *recipes]
 
@@ -195,10 +196,12 @@ class _TableViews(_Views):
         groups = {"numbers": (*ONE_FEATURE, "place"), "categories": ("category",)}
         groups |= {"meaning": ("meaning", "vector"), "words": ("words",)}
         parts = {name: is_used & np.isin(columns.treatments, of) for name, of in groups.items()}
+        # Any cut of one column looks clean, and what it shares with others shows in their views.
+        is_told = columns.is_dependent & np.isin(columns.treatments, (*ONE_FEATURE, "category"))
         alone = [
             partial(self.scaled, name, "asinh", of, 0.5 * (name == "categories"))
             for name, of in parts.items()
-            if of.any()
+            if np.count_nonzero(of) > (of & is_told).any()
         ]
         if kinds <= set(BLOCK_SPREAD):
             return [*alone, scaled, whitened]

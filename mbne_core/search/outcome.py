@@ -33,11 +33,14 @@ def outcome_of(
     bounds.check(len(space))
     counted = [count for count in judged.ranking if count <= len(space)]
     n_clusters = counted[0] if counted else min(bounds.fewest, len(space))
+    n_landmarks = len(np.unique(anchored.landmarks))
+    if n_landmarks < len(space):
+        _ = space.graph, anchored.nearest  # Before the threads ask for them.
     hierarchy, selection = threads.both(
-        lambda: keep_levels(judged, anchored, plan), lambda: _select(judged, plan, n_clusters)
+        lambda: keep_levels(judged, anchored, plan),
+        lambda: _select(judged, anchored, plan, n_clusters),
     )
     models, embedding = selection
-    n_landmarks = len(np.unique(anchored.landmarks))
     done = settings_used(space, plan, n_clusters) | {
         "exact": space.is_exact and n_landmarks == len(space),
         "landmarks": n_landmarks if n_landmarks < len(space) else None,
@@ -47,7 +50,7 @@ def outcome_of(
         space=space,
         hierarchy=hierarchy,
         n_clusters=n_clusters,
-        embedding=propagate(embedding, anchored.nearest, space.graph, 2),
+        embedding=embedding,
         models=models,
         plan=done | _winner(judged, view, n_clusters) | explain_count(judged, bounds),
         warnings=[*pool.survey.warnings, *[NO_STRUCTURE] * judged.is_noise],
@@ -56,7 +59,9 @@ def outcome_of(
     )
 
 
-def _select(judged: Judged, plan: Plan, n_clusters: int) -> tuple[list[ModelReport], Floats]:
+def _select(
+    judged: Judged, anchored: Anchored, plan: Plan, n_clusters: int
+) -> tuple[list[ModelReport], Floats]:
     """As in MBN-SO, the best networks make the embedding. Each weighs as the chooser scored it."""
     pool, networks = judged.pool, []
     scores: list[float] = []
@@ -78,6 +83,7 @@ def _select(judged: Judged, plan: Plan, n_clusters: int) -> tuple[list[ModelRepo
     ]
     key = derive(plan.seed, "final")
     embedding = embed([tops[model] for model in selected], n_clusters, key, 2)
+    embedding = propagate(embedding, anchored.nearest, anchored.space.graph, 2)
     return sorted(models, key=lambda model: model.delta), embedding
 
 

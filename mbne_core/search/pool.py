@@ -25,6 +25,7 @@ COUNTS = (*range(2, 11), 12, 14, 17, 20, 24, 30)
 HIGH_COUNTS = (38, 48, 62, 80, 110, 150)
 """These cost more than all the others, and are made only where the others point to them."""
 ROWS_PER_CLUSTER = 6
+WITH_CLASSES = ("rank", "numbers", "categories")
 CONTEXT = (
     "count", "landmarks", "clusters_per_row", "clusters_per_point", "is_graph", "is_lattice",
     "is_pooled", "copies",
@@ -83,10 +84,9 @@ class Pool:
         self._groups: list[tuple[int, Group]] = list(enumerate(self.ensemble))
         for place, indexed in enumerate(survey.views):
             # Classes depend on the view only through their start, so few views give them.
-            has_classes = codes.shape[1] > 2 and (indexed.view.name == "rank" or survey.is_lattice)
-            self._groups.append(
-                (place, FromCentroids(indexed, most, codes if has_classes else None))
-            )
+            has_classes = survey.is_lattice or indexed.view.name in WITH_CLASSES
+            own = codes if has_classes and codes.shape[1] > 2 else None
+            self._groups.append((place, FromCentroids(indexed, most, own)))
         self._groups += enumerate(map(FromPieces, survey.views))
         self._groups += [(0, self.communities)] if self.communities else []
         self._measures = threads.each(lambda at: Measures.of(survey.views[at], at), range(n_views))

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 
 from mbne_core.numerics.arrays import Floats, Ints, Sparse
 
@@ -21,12 +20,6 @@ def membership(labels: Ints) -> Sparse:
 def centroids(points: Floats, labels: Ints) -> Floats:
     """(n_clusters, n_dimensions)."""
     return np.asarray(membership(labels).T @ points / np.bincount(labels).clip(1)[:, None])
-
-
-def renumber_like(labels: Ints, model: Ints) -> Ints:
-    """`labels` under the numbering that best matches `model`, which has as many clusters."""
-    overlaps = (membership(labels).T @ membership(model)).toarray()
-    return np.asarray(linear_sum_assignment(overlaps, maximize=True)[1][labels])
 
 
 def rand_index(first: Ints, second: Ints) -> float:
