@@ -12,7 +12,7 @@ from benchmarks.scoring import accuracy
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.search import chooser, pool
-from mbne_core.search.choice import choose, vote
+from mbne_core.search.choice import choose, standings, vote
 from mbne_core.search.descriptors import agreement
 
 N_FOLDS = 5
@@ -78,14 +78,11 @@ def judge(own: Kept, verdict: chooser.Verdict, is_offered: Array | None = None) 
     """The landmarks' scores, with the count found among the fixed ones, and with it given."""
     counts, classes = own.arrays["counts"], own.arrays["classes"].astype(int)
     offered = np.flatnonzero(np.ones(len(counts)) if is_offered is None else is_offered)
-    choices = choose(
-        verdict.scores[offered],
-        verdict.merits[offered],
-        counts[offered],
-        own.shared[np.ix_(offered, offered)],
-    )
-    fixed = [count for count in choices if count in pool.COUNTS + pool.HIGH_COUNTS]
-    best = max(fixed, key=lambda count: choices[count].score)
+    shared = own.shared[np.ix_(offered, offered)]
+    choices = choose(verdict.scores[offered], verdict.merits[offered], counts[offered], shared)
+    fixed = {count: choices[count] for count in choices if count in pool.COUNTS + pool.HIGH_COUNTS}
+    standing = standings(fixed, shared)
+    best = max(standing, key=standing.__getitem__)
     nearest = min(choices, key=lambda count: abs(count - own.count))
     found, given = (vote(choices[count], own.labels[offered]) for count in (best, nearest))
     return {

@@ -15,7 +15,7 @@ from mbne_core.numerics.progress import Progress
 from mbne_core.numerics.randomness import derive
 from mbne_core.options import IMAGE_SEGMENTS, MAX_CLUSTERS, JobOptions, Kind
 from mbne_core.search import chooser
-from mbne_core.search.choice import Choice, choose
+from mbne_core.search.choice import Choice, choose, standings
 from mbne_core.search.deep import survey_deeply
 from mbne_core.search.pool import COUNTS, Pool
 
@@ -73,6 +73,7 @@ class Judged:
     pool: Pool
     scores: Floats
     choices: dict[int, Choice]
+    standings: dict[int, float]
     ranking: list[int]
     """The counts within bounds, best first. Empty if the data has too few different rows."""
     is_noise: bool
@@ -160,12 +161,13 @@ def _points_higher(judged: Judged) -> bool:
 
 def _score(pool: Pool, bounds: Bounds) -> Judged:
     if not len(pool.counts):
-        return Judged(pool, np.empty(0), {}, [], False)
+        return Judged(pool, np.empty(0), {}, {}, [], False)
     verdict = chooser.fitted().judge(pool.describe())
     choices = choose(verdict.scores, verdict.merits, pool.counts, pool.shared)
+    standing = standings(choices, pool.shared)
     allowed = [count for count in choices if bounds.fewest <= count <= bounds.most]
-    ranking = sorted(allowed, key=lambda count: -choices[count].score)
-    return Judged(pool, verdict.scores, choices, ranking, verdict.is_noise)
+    ranking = sorted(allowed, key=lambda count: -standing[count])
+    return Judged(pool, verdict.scores, choices, standing, ranking, verdict.is_noise)
 
 
 def _for_many_rows(judged: Judged) -> list[IndexedView]:

@@ -1,7 +1,8 @@
 """From scored candidates to one partition for each count, and a score for each count.
 
 A score is a guess, so no single candidate is trusted. The best are weighed by their scores, and the
-one that agrees most with that mix is taken: a choice of least expected loss.
+one that agrees most with that mix is taken: a choice of least expected loss. The same goes for the
+counts.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,10 @@ from mbne_core.search.descriptors.agreement import rand_indices
 N_VOTERS = 10
 TEMPERATURE = 0.05
 """A candidate that scores this much below the best has 1/e of its weight."""
+COUNT_TEMPERATURE = 0.1
+"""The same for a count."""
+DOUBT = 2.0
+"""A count's agreement with the others weighs this many times what the best score lacks of 1."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,21 @@ def choose(scores: Floats, merits: Floats, counts: Ints, shared: Floats) -> dict
     return choices
 
 
+def standings(choices: dict[int, Choice], shared: Floats) -> dict[int, float]:
+    """By count: its score, drawn to its agreement with the counts that score well.
+
+    Where no count is clear, the highest score is largely luck, and the partition that lies between
+    the good ones is the safer answer.
+    """
+    scores = np.array([choice.score for choice in choices.values()])
+    central = np.array([choice.voters[0] for choice in choices.values()])
+    indices = rand_indices(shared[np.ix_(central, central)], np.arange(len(central)))
+    support = _weights(scores, COUNT_TEMPERATURE) @ indices
+    best = np.clip(scores.max(), COUNT_TEMPERATURE, 1)
+    mixed = np.average([scores, best * support], axis=0, weights=[best, DOUBT * (1 - best)])
+    return dict(zip(choices, mixed.tolist(), strict=True))
+
+
 def vote(choice: Choice, labels: Ints) -> Ints:
     """Each landmark takes the label that the voters give it, in the numbering of the first."""
     central, *others = labels[choice.voters].astype(int)
@@ -56,6 +76,6 @@ def vote(choice: Choice, labels: Ints) -> Ints:
     return np.asarray(voted if np.bincount(voted, minlength=count).all() else central, np.int32)
 
 
-def _weights(scores: Floats) -> Floats:
-    weights = np.exp((scores - scores.max()) / TEMPERATURE)
+def _weights(scores: Floats, temperature: float = TEMPERATURE) -> Floats:
+    weights = np.exp((scores - scores.max()) / temperature)
     return np.asarray(weights / weights.sum())

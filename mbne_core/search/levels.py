@@ -33,7 +33,7 @@ def keep_levels(judged: Judged, anchored: Anchored, plan: Plan) -> Hierarchy:
         for count, labels in zip(voted, carried, strict=True)
         if count <= len(space)
     }
-    scores = {count: round(judged.choices[count].score, 4) for count in partitions}
+    scores = {count: round(judged.standings[count], 4) for count in partitions}
     if pool.communities and pool.communities.count > 1:
         count = pool.communities.count
         partitions[count] = pool.communities.labels

@@ -88,7 +88,7 @@ def _select(
 
 
 def explain_count(judged: Judged, bounds: Bounds) -> dict[str, Any]:
-    scores, close = {count: judged.choices[count].score for count in judged.ranking}, []
+    scores, close = {count: judged.standings[count] for count in judged.ranking}, []
     if bounds.fewest == bounds.most:
         reason = bounds.reason
     elif not scores:
