@@ -19,7 +19,7 @@ def chosen(partitions, scores):
 
 
 def test_the_vote_mends_what_each_candidate_has_wrong_by_itself():
-    flawed = [np.where(ROWS % 20 == own, (QUARTERS + 1) % 4, QUARTERS) for own in range(3)]
+    flawed = [np.where(own == ROWS % 20, (QUARTERS + 1) % 4, QUARTERS) for own in range(3)]
     flawed[1] = 3 - flawed[1]
     choices, _, labels = chosen(flawed, [0.8, 0.8, 0.8])
     voted = vote(choices[4], labels)
