@@ -38,12 +38,12 @@ class Model:
 
 
 ALONE = Model(
-    {"base": -0.91, "walk": 2.28, "margin": 0.6},
-    {"base": -0.9, "cluster_margin": 0.25, "job_margin": 1.04, "isolation": 4.99},
+    {"base": -0.59, "walk": 1.9, "margin": 0.6},
+    {"base": -1.09, "cluster_margin": 0.23, "job_margin": 1.25, "isolation": 5.47},
 )
 WITH_RIVALS = Model(
-    {"base": 2.62, "walk_lead": 2.87, "agreement": 3.69},
-    {"base": -1.14, "cluster_lead": 0.43, "score": 6.0},
+    {"base": 2.2, "walk_lead": 2.11, "agreement": 3.33},
+    {"base": -1.46, "cluster_lead": 0.49, "score": 9.1},
 )
 
 
