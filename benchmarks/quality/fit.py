@@ -1,6 +1,6 @@
 """Fits the chooser, writes its weights, and fills docs/auto.md's cross-validated ablation.
 
-The pools take about 13 minutes on two cores and are kept; the fits take about four.
+The pools take about 13 minutes on two cores and are kept; the fits take about seven.
 """
 
 import argparse

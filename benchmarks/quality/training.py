@@ -29,7 +29,8 @@ NOISE_WEIGHT = 6
 
 @dataclass(frozen=True)
 class Settings:
-    n_networks: int = 6
+    n_networks: int = 12
+    """With six, a family's mean moved by up to .04 from one fit to the next."""
     widths: tuple[int, int] = (64, 32)
     n_epochs: int = 10
     rate: float = 3e-3
