@@ -38,12 +38,12 @@ class Model:
 
 
 ALONE = Model(
-    {"base": -0.59, "walk": 1.9, "margin": 0.6},
-    {"base": -1.09, "cluster_margin": 0.23, "job_margin": 1.25, "isolation": 5.47},
+    {"base": -0.72, "walk": 1.94, "margin": 0.6},
+    {"base": -1.42, "cluster_margin": 0.21, "job_margin": 1.61, "isolation": 5.65},
 )
 WITH_RIVALS = Model(
-    {"base": 2.2, "walk_lead": 2.11, "agreement": 3.33},
-    {"base": -1.46, "cluster_lead": 0.49, "score": 9.1},
+    {"base": 2.15, "walk_lead": 2.23, "agreement": 3.72},
+    {"base": -1.45, "cluster_lead": 0.46, "score": 9.1},
 )
 
 
