@@ -1,11 +1,12 @@
 """Fits the weights in mbne_core/describe/confidence.py, and prints them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
+from sklearn.cluster import KMeans
 
 from benchmarks.quality import cases
 from benchmarks.quality.cases import Case
@@ -42,9 +43,16 @@ def examples_of(some: Sequence[Case]) -> list[Example]:
 
 def training_examples() -> list[Example]:
     some = [case for task in cases.TASKS for case in cases.of_family("numeric", task)]
-    some += cases.of_family("shapes", "given")
+    shapes = cases.of_family("shapes", "given")
+    some += [*shapes, *map(_cut_straight, shapes)]
     some += [cases.of_noise(*shape, count, seed=1) for shape in cases.NOISE for count in (2, 3, 6)]
     return examples_of(some)
+
+
+def _cut_straight(case: Case) -> Case:
+    """`auto` seldom gets a shape wrong, but the model must see that a margin proves little."""
+    labels = KMeans(case.labels.max() + 1, n_init=1, random_state=0).fit_predict(case.space.points)
+    return replace(case, labels=labels, rivals=None, score=None)
 
 
 def _beyond_luck(case: Case) -> float:

@@ -38,12 +38,12 @@ class Model:
 
 
 ALONE = Model(
-    {"base": -0.72, "walk": 1.94, "margin": 0.6},
-    {"base": -1.42, "cluster_margin": 0.21, "job_margin": 1.61, "isolation": 5.65},
+    {"base": -0.64, "walk": 1.85, "margin": 0.6},
+    {"base": -1.36, "cluster_margin": 0.25, "job_margin": 1.44, "isolation": 3.61},
 )
 WITH_RIVALS = Model(
-    {"base": 2.15, "walk_lead": 2.23, "agreement": 3.72},
-    {"base": -1.45, "cluster_lead": 0.46, "score": 9.1},
+    {"base": 2.15, "walk_lead": 2.23, "agreement": 3.67},
+    {"base": -1.46, "cluster_lead": 0.54, "score": 9.1},
 )
 
 
@@ -70,15 +70,18 @@ def measure(space: Space, labels: Ints, rivals: Ints | None, score: float | None
         return (np.bincount(labels, values) / sizes)[labels]
 
     walk, margin = _walk(space, labels), np.arcsinh(margins(space, labels))
+    # Rings have no margin, but no walk leaves them. The share of walks that cross a cut through a
+    # plain surface falls with the root of the points, so it must be less than that.
+    isolation = np.exp(-by_cluster(1 - walk) * np.sqrt(len(labels)))
+    # Nor does it count against a point of such a cluster that another centre is nearer.
+    margin = margin - isolation * np.minimum(margin, 0)
     signals: Signals = {
         "base": 1.0,
         "walk": walk,
         "margin": margin,
         "cluster_margin": by_cluster(margin),
         "job_margin": float(margin.mean()),
-        # Rings have no margin, but no walk leaves them. The share of walks that cross a cut
-        # through a plain surface falls with the root of the points, so it must be less than that.
-        "isolation": np.exp(-by_cluster(1 - walk) * np.sqrt(len(labels))),
+        "isolation": isolation,
     }
     if rivals is None or score is None or not len(rivals):
         return signals
