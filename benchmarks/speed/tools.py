@@ -40,6 +40,8 @@ def _umap_hdbscan(rows: Any, n_components: int, smallest: int, metric: str = "eu
 
 
 def _umap_on_table(matrix: Array) -> Ints:
+    if np.isnan(matrix).any():
+        matrix = np.where(np.isnan(matrix), np.nanmedian(matrix, axis=0), matrix)
     return _umap_hdbscan(_reduced(matrix), min(10, matrix.shape[1]), max(10, len(matrix) // 100))
 
 

@@ -39,7 +39,7 @@ class Columns:
     asked: Floats
     """The user's weight, or NaN."""
     dependence: Floats
-    """Mutual information with the others, less its bias, with a mean of 1 where it is measured."""
+    """Mutual information with the columns that are not idle, with a mean of 1 where measured."""
     is_dependent: Array
     is_idle: Array
     codes: Ints
@@ -66,7 +66,7 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
         + [_kinds(part, kind, key) for part, kind in zip(parts, treatments[others], strict=True)],
         np.uint8,
     ).reshape(len(coded), len(rows))
-    shared, is_dependent = _dependence(codes)
+    information, is_dependent = _dependence(codes)
     is_plain = treatments[coded] == "category"
     has_rich = not is_plain[len(numbers) :].all()
     if len(numbers) == np.count_nonzero(is_tested):
@@ -83,6 +83,7 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
         is_idle[:] = False
     is_idle |= is_constant & ~is_constant.all()
     dependence, is_kept = np.ones(len(widths)), ~is_idle[coded]
+    shared = information[:, is_kept].sum(axis=1).clip(0)
     if is_dependent.any() and shared[is_kept].any():  # Else the differences are chance.
         dependence[coded] = shared / shared[is_kept].mean()
     # A block of many features can hold clusters within itself.
@@ -111,11 +112,11 @@ def _kinds(part: Floats, treatment: str, key: Key) -> Ints:
 
 
 def _dependence(codes: Array) -> tuple[Floats, Array]:
-    """Each column's information on the others, and whether a G-test finds any at all."""
+    """Each pair's information, less its bias, and for each column whether a G-test finds any."""
     statistics, freedom = _g_tests(codes)
     chances = np.where(freedom > 0, chdtrc(freedom.clip(1), statistics), 1)
     is_dependent = chances.min(axis=1, initial=1) * (len(codes) - 1) < CHANCE
-    return (statistics - freedom).sum(axis=1).clip(0), is_dependent & (len(codes) > 1)
+    return statistics - freedom, is_dependent & (len(codes) > 1)
 
 
 @kernel

@@ -5,10 +5,13 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from mbne_core.describe.prediction import predict
+from mbne_core.encode import prepare
+from mbne_core.geometry.columns import study_columns
 from mbne_core.geometry.partition.hierarchy import recut
 from mbne_core.geometry.partition.quality import modularity
 from mbne_core.io import from_python, read
-from mbne_core.options import DatasetOptions
+from mbne_core.numerics.randomness import derive
+from mbne_core.options import DatasetOptions, JobOptions
 from mbne_core.search.outcome import NO_STRUCTURE
 from tests.mbne_core.jobs import agreement, blobs, communities, run
 
@@ -55,6 +58,17 @@ def test_random_flags_change_no_label_and_weigh_nothing():
     plain, flagged = run(customers()), run(np.hstack([customers(), flags]))
     assert adjusted_rand_score(plain.labels, flagged.labels) > 0.97
     assert [use.weight > 0 for use in flagged.columns_used] == [True, True, False, False]
+
+
+def test_idle_columns_leave_the_weights_of_the_others_as_they_were():
+    random, groups = np.random.default_rng(0), np.arange(120) % 3
+    numbers = np.eye(3)[groups] * [3, 4, 6] + random.normal(size=(120, 3))
+    found = []
+    for rows in (numbers, np.hstack([numbers, random.integers(0, 4, (120, 2))])):
+        features = prepare(from_python(rows), JobOptions())
+        found.append(study_columns(features.matrix, features, derive(0, "test")))
+    assert found[1].is_idle.tolist() == [False] * 3 + [True] * 2
+    assert found[1].dependence[:3] == pytest.approx(found[0].dependence)
 
 
 def test_repeated_rows_count_as_often_as_they_occur():
