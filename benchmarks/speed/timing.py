@@ -3,6 +3,7 @@
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -23,6 +24,8 @@ WARMING_SIZES = ((300, 8), (30_000, 16))
 WARMING_ROWS = 1000
 COLD_SHARE = 0.01
 """A peer that spends more of its time on compiling, or on loading compiled code, was not warm."""
+REPEATED_BELOW = 30
+"""What takes fewer seconds than this is run three times."""
 
 
 class Timer:
@@ -47,7 +50,7 @@ class Timer:
         with tempfile.TemporaryDirectory() as folder:
             self._warm_ours(service, work, Path(folder))
             given = work.load(Path(folder), self._most_rows)
-            record = _time_ours(service, work, given)
+            record = _median(lambda: _time_ours(service, work, given))
             if needs_peer:
                 record["peer"] = self._peer(work, given)
         self._ours.put(key, record)
@@ -72,7 +75,7 @@ class Timer:
             return earlier | {"is_earlier": True}
         with warnings.catch_warnings(action="ignore"):
             self._warm_peer(work.peer, given)
-            record = _time_peer(work.peer, given)
+            record = _median(lambda: _time_peer(work.peer, given))
         self._peers.put((work.name,), record)
         return record
 
@@ -81,6 +84,13 @@ class Timer:
         if (peer, len(data)) not in self._warm:
             peer.run(data)
             self._warm.add((peer, len(data)))
+
+
+def _median(run: Callable[[], Record]) -> Record:
+    runs = [run()]
+    if runs[0]["seconds"] < REPEATED_BELOW:
+        runs += [run(), run()]
+    return sorted(runs, key=lambda record: record["seconds"])[len(runs) // 2]
 
 
 def _time_peer(peer: Peer, given: Input) -> Record:
