@@ -20,6 +20,8 @@ COUNT_TEMPERATURE = 0.1
 """The same for a count."""
 DOUBT = 2.0
 """A count's agreement with the others weighs this many times what the best score lacks of 1."""
+LEAST_BEST = 0.1
+"""The best score counts as at least this, or negative scores would turn the order around."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def choose(scores: Floats, merits: Floats, counts: Ints, shared: Floats) -> dict
     for count in np.unique(counts).tolist():
         best, voters = (order[counts[order] == count][:N_VOTERS] for order in (by_score, by_merit))
         weights = _weights(merits[voters])
-        indices = rand_indices(shared[np.ix_(voters, voters)], np.arange(len(voters)))
+        indices = _indices_among(voters, shared)
         # Agreement is blind to a small cluster, and merit is not.
         order = np.argsort(-(weights @ indices + merits[voters]), kind="stable")
         score = float(_weights(scores[best]) @ scores[best])
@@ -56,9 +58,8 @@ def standings(choices: dict[int, Choice], shared: Floats) -> dict[int, float]:
     """
     scores = np.array([choice.score for choice in choices.values()])
     central = np.array([choice.voters[0] for choice in choices.values()])
-    indices = rand_indices(shared[np.ix_(central, central)], np.arange(len(central)))
-    support = _weights(scores, COUNT_TEMPERATURE) @ indices
-    best = np.clip(scores.max(), COUNT_TEMPERATURE, 1)
+    support = _weights(scores, COUNT_TEMPERATURE) @ _indices_among(central, shared)
+    best = np.clip(scores.max(), LEAST_BEST, 1)
     mixed = np.average([scores, best * support], axis=0, weights=[best, DOUBT * (1 - best)])
     return dict(zip(choices, mixed.tolist(), strict=True))
 
@@ -74,6 +75,10 @@ def vote(choice: Choice, labels: Ints) -> Ints:
         votes[rows, linear_sum_assignment(overlaps, maximize=True)[1][own]] += weight
     voted = votes.argmax(axis=1)
     return np.asarray(voted if np.bincount(voted, minlength=count).all() else central, np.int32)
+
+
+def _indices_among(candidates: Ints, shared: Floats) -> Floats:
+    return rand_indices(shared[np.ix_(candidates, candidates)], np.arange(len(candidates)))
 
 
 def _weights(scores: Floats, temperature: float = TEMPERATURE) -> Floats:
