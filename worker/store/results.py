@@ -35,10 +35,13 @@ class Results:
         return (Format1Result if self.has(job_id, "labels") else StoredResult)(self, job_id)
 
     def load(self, job_id: str, part: str) -> Any:
-        return self._blobs.read(keys.result(job_id), part)
+        return self.load_many(job_id, [part])[part]
 
     def load_many(self, job_id: str, parts: Sequence[str]) -> dict[str, Any]:
-        return self._blobs.read_many(keys.result(job_id), parts)
+        from worker.store.formats.format3 import ADDED_RESULT_PARTS
+
+        stored = self._blobs.read_many(keys.result(job_id), parts, optional=ADDED_RESULT_PARTS)
+        return {part: (ADDED_RESULT_PARTS | stored)[part] for part in parts}
 
     def has(self, job_id: str, part: str) -> bool:
         return self._blobs.has(keys.result(job_id), part)

@@ -1,4 +1,5 @@
 from dataclasses import dataclass, fields
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from scipy.sparse import csr_array
 
-from worker.store.formats import codec, encode, format2
+from worker.store.formats import codec, encode, format2, format3
 from worker.store.formats.codec import Record
 
 
@@ -74,9 +75,16 @@ def test_stored_data_cannot_name_a_class_outside_its_format():
         load(b'{"type": "Table", "fields": []}', b"")
 
 
-@pytest.mark.parametrize("record", list(format2.records()), ids=lambda record: record.name)
+@pytest.mark.parametrize("record", list(format3.records()), ids=lambda record: record.name)
 def test_todays_format_keeps_every_field(record):
     assert set(record.attributes().values()) == {field.name for field in fields(record.kind)}
+
+
+def test_todays_classes_can_be_built_from_what_format_2_stored():
+    older = {record.name: record for file in format2.FILES for record in format2.records_in(file)}
+    assert format3.ADDED_FIELDS.keys() <= older.keys()
+    for record in older.values():
+        signature(record.kind).bind(**dict.fromkeys(record.attributes().values()))
 
 
 def test_objects_are_neither_written_nor_read():

@@ -12,7 +12,7 @@ from worker.problems import ProblemError
 if TYPE_CHECKING:
     from worker.store.formats.codec import Encoded
 
-FORMAT = 2
+FORMAT = 3
 
 
 def check_format(stored: int) -> None:
@@ -25,9 +25,9 @@ def check_format(stored: int) -> None:
 
 
 def encode(value: object, pack: bool = True, file: memoryview | None = None) -> "Encoded":
-    from worker.store.formats import codec, format2
+    from worker.store.formats import codec, format3
 
-    return codec.encode(value, format2.record_of, pack, file)
+    return codec.encode(value, format3.record_of, pack, file)
 
 
 def decode(

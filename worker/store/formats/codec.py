@@ -31,14 +31,16 @@ class Record:
     """How one class is stored. A field is `name`, or `name=attribute` where the two differ."""
 
     name: str
-    kind: type
+    kind: Callable[..., Any]
+    """The class; in a format that is only read, any function that builds it."""
     fields: str
 
     def attributes(self) -> dict[str, str]:
         return {field.split("=")[0]: field.split("=")[-1] for field in self.fields.split()}
 
     def build(self, **stored: Any) -> Any:
-        return self.kind(**{own: stored[name] for name, own in self.attributes().items()})
+        attributes = self.attributes()
+        return self.kind(**{attributes[name]: value for name, value in stored.items()})
 
 
 @dataclasses.dataclass(frozen=True)
