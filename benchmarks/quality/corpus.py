@@ -17,8 +17,6 @@ from benchmarks import datasets
 from benchmarks.quality import generated
 from benchmarks.quality.sets import Labelled, kin_of, labelled_sets
 from mbne_core.encode import Block, Features, prepare
-from mbne_core.geometry.landmarks import draw_landmarks
-from mbne_core.geometry.surveying import survey
 from mbne_core.mbn.plan import make_plan
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array, Floats, Ints
@@ -26,7 +24,9 @@ from mbne_core.numerics.progress import Progress
 from mbne_core.numerics.randomness import derive, generator
 from mbne_core.options import JobOptions
 from mbne_core.search import auto, pool
-from mbne_core.search.deep import survey_deeply
+from mbne_core.search.landmarks import draw_landmarks
+from mbne_core.search.pooling import survey_deeply
+from mbne_core.search.views.surveying import survey
 
 VARIANTS = {"numeric": 2, "shapes": 2, "graphs": 8, "mixed": 7, "texts": 8, "cells": 12}
 """For each set of a family; 2 for the others."""

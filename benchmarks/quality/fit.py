@@ -15,16 +15,19 @@ import numpy as np
 from benchmarks import cache, pages
 from benchmarks.quality import corpus, judging, training
 from benchmarks.quality.sets import FAMILIES
-from mbne_core.geometry.views import VIEWS
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array
 from mbne_core.numerics.machine import cpu_count
 from mbne_core.search import chooser, pool
 from mbne_core.search.sources import SOURCES
+from mbne_core.search.views.recipes import VIEWS
 
 POOL_CODE = [
     *(f"mbne_core/{folder}" for folder in ("encode", "geometry", "mbn", "numerics")),
-    *(f"mbne_core/search/{name}" for name in ("sources", "descriptors", "pool.py", "deep.py")),
+    *(
+        f"mbne_core/search/{name}"
+        for name in ("sources", "descriptors", "pool.py", "pooling.py", "views", "landmarks.py")
+    ),
     *(f"benchmarks/quality/{name}.py" for name in ("corpus", "generated", "sets")),
 ]
 FOLDS = cache.FOLDER / "folds"

@@ -12,8 +12,8 @@ from benchmarks.scoring import accuracy
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.search import chooser, pool
-from mbne_core.search.choice import choose, standings, vote
 from mbne_core.search.descriptors import agreement
+from mbne_core.search.voting import choose, standings, vote
 
 N_FOLDS = 5
 WEIGHTS = {"whole": 1.5, "deep": 1.0, "variant": 0.8, "clusters": 0.8, "noise": 0.8}

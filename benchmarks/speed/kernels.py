@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, random_array
 from benchmarks.cache import Record
 from benchmarks.speed.peaks import Unit, best_seconds, measure_peaks
 from mbne_core.geometry.neighbours import dense, sparse
-from mbne_core.geometry.partition.tidying import tidy
+from mbne_core.geometry.partition.local_moves import move_locally
 from mbne_core.mbn.layers import bottom_dense, bottom_sparse, upper
 from mbne_core.mbn.layers.draws import Draw, draw, draw_features
 from mbne_core.mbn.layers.layer import Layer
@@ -131,7 +131,7 @@ def _() -> Case:
 def _() -> Case:
     graph = _sparse_noise(3000, 3000, 16)
     graph, labels = graph + graph.T, np.random.default_rng(0).integers(0, 12, (30, 3000), np.int16)
-    return lambda: tidy(graph, labels, 1), len(labels) * graph.nnz
+    return lambda: move_locally(graph, labels, 1), len(labels) * graph.nnz
 
 
 @hot("Mixtures", Unit.MULTIPLY_ADDS)

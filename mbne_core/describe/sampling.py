@@ -6,7 +6,7 @@ import numpy as np
 
 from mbne_core.data import Data
 from mbne_core.describe.partition import RowMap
-from mbne_core.encode.facts import RowFacts, gather_facts, values_per_row
+from mbne_core.encode.cluster_statistics import RowFacts, gather_facts, values_per_row
 from mbne_core.encode.usage import Usage
 from mbne_core.numerics.arrays import Floats, Ints
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from mbne_core.describe.profiles import NOTABLE, Trait
 from mbne_core.describe.sampling import Sample
-from mbne_core.encode.facts import Facts
+from mbne_core.encode.cluster_statistics import Facts
 from mbne_core.encode.moments import Moments, measure
 from mbne_core.numerics.arrays import Floats, Ints
 

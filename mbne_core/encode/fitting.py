@@ -10,7 +10,7 @@ from mbne_core.data.phrases import counted, quoted
 from mbne_core.encode.blocks import ColumnEncoder
 from mbne_core.encode.categories import MAX_CATEGORIES, fit_category
 from mbne_core.encode.cells import as_words, gather, word_values
-from mbne_core.encode.choice import Choice
+from mbne_core.encode.column_selection import Choice
 from mbne_core.encode.directions import find_places, find_vectors
 from mbne_core.encode.distances import fit_distances
 from mbne_core.encode.groups import Grouping, Groups, find_groups

@@ -9,7 +9,7 @@ from mbne_core.data.phrases import listed
 from mbne_core.data.sorting import natural_order
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import as_words, class_codes
-from mbne_core.encode.choice import Choice, choose_columns
+from mbne_core.encode.column_selection import Choice, choose_columns
 from mbne_core.encode.features import Features
 from mbne_core.encode.fitting import fit_table, takes_distances
 from mbne_core.encode.groups import repeat_warning, row_weights

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from mbne_core.encode import Features
 from mbne_core.geometry.duplicates import distinct_rows
-from mbne_core.geometry.landmarks import sample_rows
 from mbne_core.geometry.neighbours import dense
 from mbne_core.geometry.projection import Projection, Scaling, fit_projection, project
 from mbne_core.geometry.space import (
@@ -19,7 +18,7 @@ from mbne_core.geometry.space import (
     stand_ins,
 )
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
-from mbne_core.numerics.randomness import derive
+from mbne_core.numerics.randomness import derive, sample_rows
 from mbne_core.options import (
     EXACT_ROWS,
     MOST_POINTS,

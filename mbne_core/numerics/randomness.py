@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mbne_core.numerics.arrays import Ints
 from mbne_core.numerics.jit import kernel
 
 Key = np.uint64
@@ -19,6 +20,11 @@ def derive(*path: int | str | Key) -> Key:
 def generator(*path: int | str | Key) -> np.random.Generator:
     """A NumPy generator of its own for one use of randomness."""
     return np.random.Generator(np.random.Philox(key=derive(*path)))
+
+
+def sample_rows(n_rows: int, count: int, key: Key) -> Ints:
+    """At most `count` different rows, in random order."""
+    return generator(key).choice(n_rows, min(count, n_rows), replace=False)
 
 
 @kernel

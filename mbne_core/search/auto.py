@@ -6,18 +6,18 @@ import numpy as np
 
 from mbne_core.encode import Features
 from mbne_core.errors import InvalidOptionsError
-from mbne_core.geometry.indexed import IndexedView
-from mbne_core.geometry.surveying import Anchored, Survey, survey
-from mbne_core.geometry.views import FEW_COLUMNS, View
 from mbne_core.mbn.plan import Plan
 from mbne_core.numerics.arrays import Floats
 from mbne_core.numerics.progress import Progress
 from mbne_core.numerics.randomness import derive
 from mbne_core.options import IMAGE_SEGMENTS, MAX_CLUSTERS, JobOptions, Kind
 from mbne_core.search import chooser
-from mbne_core.search.choice import Choice, choose, standings
-from mbne_core.search.deep import survey_deeply
 from mbne_core.search.pool import COUNTS, Pool
+from mbne_core.search.pooling import survey_deeply
+from mbne_core.search.views.indexed import IndexedView
+from mbne_core.search.views.recipes import FEW_COLUMNS, View
+from mbne_core.search.views.surveying import Anchored, Survey, survey
+from mbne_core.search.voting import Choice, choose, standings
 
 N_LANDMARKS = 3000
 LANDMARKS_PER_CLUSTER = 8

@@ -6,15 +6,15 @@ from mbne_core.geometry.partition.cutting import fill_up
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.partition.labels import centroids, compact
 from mbne_core.geometry.partition.linking import link
+from mbne_core.geometry.partition.local_moves import move_locally
 from mbne_core.geometry.partition.merging import ward_merges
-from mbne_core.geometry.partition.tidying import tidy
-from mbne_core.geometry.surveying import Anchored
 from mbne_core.mbn.plan import Plan
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.randomness import derive
 from mbne_core.search.auto import Judged
-from mbne_core.search.choice import vote
+from mbne_core.search.views.surveying import Anchored
+from mbne_core.search.voting import vote
 
 N_RIVALS = 7
 N_AXES = 24
@@ -60,7 +60,7 @@ def _carry(labels: Ints, judged: Judged, anchored: Anchored) -> Ints:
     is_landmark = np.bincount(anchored.landmarks, minlength=len(space)) > 0
     if is_landmark.all():
         return carried
-    tidied = tidy(space.graph, carried[None], space.resolution)[0]
+    tidied = move_locally(space.graph, carried[None], space.resolution)[0]
     if judged.pool.survey.known:
         return space.polish(tidied)
     # A landmark that stood for itself alone has been judged already.

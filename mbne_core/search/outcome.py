@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 
 from mbne_core.geometry.partition.propagation import propagate
-from mbne_core.geometry.surveying import Anchored
-from mbne_core.geometry.views import VIEWS, View
 from mbne_core.mbn.embedding import embed
 from mbne_core.mbn.outcome import Outcome, settings_used
 from mbne_core.mbn.plan import ModelReport, Plan
@@ -17,6 +15,8 @@ from mbne_core.numerics.randomness import derive
 from mbne_core.search.auto import Bounds, Judged
 from mbne_core.search.levels import keep_levels, rivals_of
 from mbne_core.search.sources import SOURCES
+from mbne_core.search.views.recipes import VIEWS, View
+from mbne_core.search.views.surveying import Anchored
 
 CLOSE = 0.03
 """Counts that score within this of the best are named beside it."""

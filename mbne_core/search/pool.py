@@ -4,8 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from mbne_core.geometry.surveying import Survey
-from mbne_core.geometry.views import VIEWS
 from mbne_core.mbn.network import Network
 from mbne_core.mbn.plan import Plan
 from mbne_core.numerics import threads
@@ -13,12 +11,14 @@ from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.progress import Progress
 from mbne_core.search import descriptors
-from mbne_core.search.descriptors import Measures, agreement, moments, standing
+from mbne_core.search.descriptors import Measures, agreement, relative, scatter
 from mbne_core.search.sources import SOURCES, Group
 from mbne_core.search.sources.centroids import FromCentroids
-from mbne_core.search.sources.communities import Communities
+from mbne_core.search.sources.modularity import Communities
 from mbne_core.search.sources.networks import FromNetworks, spread_deltas
 from mbne_core.search.sources.pieces import FromPieces
+from mbne_core.search.views.recipes import VIEWS
+from mbne_core.search.views.surveying import Survey
 
 COUNTS = (*range(2, 11), 12, 14, 17, 20, 24, 30)
 """Every search makes these, so descriptors mean the same in every job."""
@@ -31,7 +31,7 @@ CONTEXT = (
     "is_pooled", "copies",
 )  # fmt: skip
 NAMES = (
-    *descriptors.NAMES, *agreement.NAMES, *standing.NAMES, *CONTEXT,
+    *descriptors.NAMES, *agreement.NAMES, *relative.NAMES, *CONTEXT,
     *(f"view_{name}" for name in VIEWS), *(f"source_{name}" for name in SOURCES),
 )  # fmt: skip
 
@@ -71,7 +71,7 @@ class Pool:
         self._bits = np.empty((0, agreement.N_WORDS), np.uint64)
         codes = np.empty((len(survey.originals), 0), int) if survey.codes is None else survey.codes
         self._columns, most = (
-            moments.column_table(codes),
+            scatter.column_table(codes),
             min(max([2, *self.fixed, *self.high, *wanted]), self.n_different),
         )
 
@@ -127,12 +127,12 @@ class Pool:
             self.shared, counts, self.views, self.sources, in_pool.astype(np.float32), is_network
         )
         own = np.hstack([self._alone, agreed])
-        compared = own[:, [NAMES.index(name) for name in standing.COMPARED]]
+        compared = own[:, [NAMES.index(name) for name in relative.COMPARED]]
         sizes = np.log([counts, np.full(len(counts), len(survey.originals))]).T
         flags = [survey.views[0].resolution, survey.is_lattice, survey.known is not None]
         flags.append(np.log(len(survey.originals) / self.n_different))
         names = np.array([list(VIEWS).index(indexed.view.name) for indexed in survey.views])
-        parts = [own, standing.describe_standing(compared, counts, in_pool, self.high), sizes]
+        parts = [own, relative.describe_standing(compared, counts, in_pool, self.high), sizes]
         parts += [np.sqrt(counts[:, None] / [len(survey.originals), self.n_different])]
         parts += [np.tile(flags, (len(counts), 1))]
         parts += [np.eye(len(VIEWS))[names[self.views]], np.eye(len(SOURCES))[self.sources]]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.geometry.indexed import N_PROBES, IndexedView
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
-from mbne_core.search.descriptors import cuts, moments
+from mbne_core.search.descriptors import cuts, scatter
+from mbne_core.search.views.indexed import N_PROBES, IndexedView
 
-PER_VIEW = (*moments.IN_VIEW, "cut", "tight_cut")
+PER_VIEW = (*scatter.IN_VIEW, "cut", "tight_cut")
 """Each is taken in every view, since a criterion taken in one favours that view's candidates."""
 NAMES = (
     *cuts.OF_SIZES,
@@ -17,7 +17,7 @@ NAMES = (
     *(f"mean_{name}" for name in PER_VIEW),
     "best_silhouette", "best_cut", "best_likelihood",
     *cuts.IN_OWN_GRAPH,
-    *moments.OF_COLUMNS,
+    *scatter.OF_COLUMNS,
     "dimension", "n_axes", "first_axis",
 )  # fmt: skip
 
@@ -39,7 +39,7 @@ class Measures:
         radii, dimension = cuts.sparseness(indexed)
         leading, first_probe = indexed.leading, place * N_PROBES
         traits = np.log([dimension, leading.shape[1], np.square(leading[:, 0]).mean() + 1e-3])
-        table = moments.view_table(indexed, first_probe)
+        table = scatter.view_table(indexed, first_probe)
         edges = [cuts.strong_edges(graph) for graph in (indexed.graph, indexed.tight_graph)]
         return cls(indexed, first_probe, table, edges, radii, traits)
 
@@ -54,11 +54,11 @@ def describe_alone(
 
     def measure(place: int) -> Floats:
         if place == len(measures):
-            return moments.describe_by_columns(*columns, partitions)
+            return scatter.describe_by_columns(*columns, partitions)
         own, is_own = measures[place], views == place
         in_graph[is_own] = cuts.describe_in_graph(own.indexed, own.radii, partitions[is_own])
-        n_axes = min(moments.N_SHAPED, own.indexed.leading.shape[1])
-        in_view = moments.describe_in_view(own.table, own.first_probe, n_axes, partitions)
+        n_axes = min(scatter.N_SHAPED, own.indexed.leading.shape[1])
+        in_view = scatter.describe_in_view(own.table, own.first_probe, n_axes, partitions)
         shares = [cuts.cut_weights(*edges, by_landmark) / chance for edges in own.edges]
         return np.column_stack([in_view, *np.log(np.add(shares, 1e-3))])
 

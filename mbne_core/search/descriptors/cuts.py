@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.neighbours.sparse import Rows, rows_of
 from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
+from mbne_core.search.views.indexed import IndexedView
 
 OF_SIZES = ("evenness", "largest", "smallest", "effective_count", "tiny_share")
 IN_OWN_GRAPH = (

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.partition.labels import centroids, compact
 from mbne_core.geometry.partition.merging import cut_at, ward_merges
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.kmeans import refine_together, spread_seeds
 from mbne_core.numerics.threads import lazy
 from mbne_core.search.sources import linkage, mixtures
+from mbne_core.search.views.indexed import IndexedView
 
 N_CELLS = 160
 N_AXES = 39
@@ -31,7 +31,9 @@ class FromCentroids:
         fitted = [("k-means", labels), ("mixture", mixtures.gaussians(indexed.leading, labels))]
         if self.codes is not None:
             fitted.append(("classes", mixtures.latent_classes(self.codes, labels)))
-        cuts = [(name, indexed.tidy(linkage.cut(tree, counts))) for name, tree in trees.items()]
+        cuts = [
+            (name, indexed.move_locally(linkage.cut(tree, counts))) for name, tree in trees.items()
+        ]
         return [(name, indexed.defer_to_edges(own)) for name, own in fitted] + cuts
 
     @lazy

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbne_core.geometry.indexed import IndexedView
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel
+from mbne_core.search.views.indexed import IndexedView
 
 CORES = {"single": 1, "density": 8}
 """An edge is as long as the way from either end to its neighbour of this rank, at least."""

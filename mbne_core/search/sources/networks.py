@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.projection import unit_length
 from mbne_core.mbn.embedding import embed
 from mbne_core.mbn.layers import bottom_dense
@@ -19,6 +18,7 @@ from mbne_core.numerics.randomness import Key, derive, generator
 from mbne_core.numerics.simd import load, matches, splat, store
 from mbne_core.numerics.threads import lazy
 from mbne_core.search.sources.mixtures import tied_gaussians
+from mbne_core.search.views.indexed import IndexedView
 
 FEWEST_ROWS = 320
 """The high layers of a network are fitted on no fewer landmarks than this."""
@@ -94,7 +94,7 @@ class FromNetworks:
         indexed = self.indexed
         cuts = [network.cut(counts[counts <= MOST_CLUSTERS]) for network in self.networks]
         tied = indexed.defer_to_edges(tied_gaussians(indexed.leading, cuts[-1]))
-        return [*(("network", indexed.tidy(own)) for own in cuts), ("tied", tied)]
+        return [*(("network", indexed.move_locally(own)) for own in cuts), ("tied", tied)]
 
 
 def spread_deltas(plan: Plan) -> Floats:

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbne_core.geometry.indexed import IndexedView
 from mbne_core.geometry.neighbours.sparse import Rows, rows_of
 from mbne_core.geometry.partition.communities import fine_communities
 from mbne_core.geometry.partition.labels import keep_largest
+from mbne_core.geometry.partition.local_moves import move_locally
 from mbne_core.geometry.partition.merging import MODULARITY, RATIO, cut_at, merge
-from mbne_core.geometry.partition.tidying import tidy
 from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.threads import lazy
+from mbne_core.search.views.indexed import IndexedView
 
 MOST_PIECES = 1000
 LANDMARKS_PER_RESOLUTION = 150
@@ -24,7 +24,7 @@ class FromPieces:
 
     def propose(self, counts: Ints) -> list[tuple[str, Ints]]:
         return [
-            (name, tidy(graph, cuts, self.indexed.resolution))
+            (name, move_locally(graph, cuts, self.indexed.resolution))
             for name, (graph, pieces, merges) in self._trees.items()
             for cuts in [cut_at(merges, counts[counts <= len(merges) + 1])[:, pieces]]
         ]

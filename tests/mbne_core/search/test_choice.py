@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from mbne_core.search.choice import choose, standings, vote
 from mbne_core.search.descriptors import agreement
+from mbne_core.search.voting import choose, standings, vote
 
 ROWS = np.arange(240)
 HALVES, QUARTERS, FIFTHS, SIXTHS = ROWS % 2, ROWS // 60, ROWS // 48, ROWS // 40

@@ -5,11 +5,11 @@ import pytest
 from scipy import sparse
 from sklearn import metrics
 
-from mbne_core.geometry.indexed import N_PROBES, index_view
 from mbne_core.geometry.partition.quality import cut_share, modularity
-from mbne_core.geometry.views import View
 from mbne_core.search import chooser, descriptors, pool
-from mbne_core.search.descriptors import Measures, agreement, moments
+from mbne_core.search.descriptors import Measures, agreement, scatter
+from mbne_core.search.views.indexed import N_PROBES, index_view
+from mbne_core.search.views.recipes import View
 from tests.mbne_core.jobs import blobs
 
 POINTS = (blobs(400, 4) / 3 + blobs(400, 1, seed=1)).astype(np.float32)
@@ -24,7 +24,7 @@ CODES = np.column_stack([TRUE % 2, POINTS[:, 0] > np.median(POINTS[:, 0])]).asty
 
 @pytest.fixture(scope="module")
 def found():
-    measures, columns = [Measures.of(INDEXED, 0)], moments.column_table(CODES)
+    measures, columns = [Measures.of(INDEXED, 0)], scatter.column_table(CODES)
     values = descriptors.describe_alone(measures, columns, PARTITIONS, np.zeros(4, int))
     return dict(zip(descriptors.NAMES, values.T, strict=True))
 

@@ -6,13 +6,13 @@ from sklearn.metrics import adjusted_rand_score
 
 from mbne_core.describe.prediction import predict
 from mbne_core.encode import prepare
-from mbne_core.geometry.columns import study_columns
 from mbne_core.geometry.partition.hierarchy import recut
 from mbne_core.geometry.partition.quality import modularity
 from mbne_core.io import from_python, read
 from mbne_core.numerics.randomness import derive
 from mbne_core.options import DatasetOptions, JobOptions
 from mbne_core.search.outcome import NO_STRUCTURE
+from mbne_core.search.views.dependence import study_columns
 from tests.mbne_core.jobs import agreement, blobs, communities, run
 
 pytestmark = pytest.mark.filterwarnings("error")

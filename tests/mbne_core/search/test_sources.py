@@ -6,8 +6,6 @@ from sklearn.cluster import KMeans
 from sklearn.datasets import make_circles
 from sklearn.metrics import adjusted_rand_score
 
-from mbne_core.geometry.indexed import index_view
-from mbne_core.geometry.views import View
 from mbne_core.mbn.plan import make_plan
 from mbne_core.numerics.kmeans import refine_together
 from mbne_core.options import JobOptions
@@ -15,6 +13,8 @@ from mbne_core.search.sources import SOURCES, mixtures
 from mbne_core.search.sources.centroids import FromCentroids
 from mbne_core.search.sources.networks import FromNetworks
 from mbne_core.search.sources.pieces import FromPieces
+from mbne_core.search.views.indexed import index_view
+from mbne_core.search.views.recipes import View
 from tests.mbne_core.jobs import blobs, noise
 
 

@@ -8,6 +8,7 @@ from scipy.cluster.hierarchy import linkage
 from mbne_core.geometry.neighbours.sparse import rows_of
 from mbne_core.geometry.partition.communities import leiden
 from mbne_core.geometry.partition.hierarchy import cut_merges
+from mbne_core.geometry.partition.local_moves import move_locally
 from mbne_core.geometry.partition.merging import (
     MODULARITY,
     RATIO,
@@ -18,10 +19,9 @@ from mbne_core.geometry.partition.merging import (
 )
 from mbne_core.geometry.partition.propagation import propagate
 from mbne_core.geometry.partition.quality import cut_share, modularity
-from mbne_core.geometry.partition.tidying import tidy
-from mbne_core.geometry.spectral import spectral_points
 from mbne_core.numerics.randomness import derive
 from mbne_core.search.sources.pieces import weights_between
+from mbne_core.search.views.spectral import spectral_points
 
 GROUPS = np.arange(45) // 15
 NETWORK = nx.planted_partition_graph(3, 15, 0.7, 0.04, seed=0)
@@ -64,7 +64,7 @@ def test_cut_share_is_the_cut_over_that_of_chance():
 
 
 def test_tidying_raises_modularity_and_empties_no_cluster():
-    labels = tidy(GRAPH, SHUFFLED[None], 1)[0]
+    labels = move_locally(GRAPH, SHUFFLED[None], 1)[0]
     assert set(labels) == set(SHUFFLED)
     assert modularity(GRAPH, labels) > modularity(GRAPH, SHUFFLED) + 0.3
 
@@ -128,4 +128,6 @@ def test_spreading_is_a_lazy_random_walk(width):
 
 
 def test_a_vote_of_the_neighbours_corrects_a_stray_label():
-    assert np.array_equal(tidy(GRAPH, np.where(np.arange(45) == 3, 2, GROUPS)[None], 0)[0], GROUPS)
+    assert np.array_equal(
+        move_locally(GRAPH, np.where(np.arange(45) == 3, 2, GROUPS)[None], 0)[0], GROUPS
+    )

@@ -2,7 +2,7 @@
 
 from mbne_core.describe.outliers import Outliers
 from mbne_core.describe.sampling import Sample
-from mbne_core.encode.facts import Facts, RowFacts
+from mbne_core.encode.cluster_statistics import Facts, RowFacts
 from worker.store.formats.codec import Record
 
 RECORDS = [

@@ -8,18 +8,18 @@ import numpy as np
 
 from mbne_core.encode import Features
 from mbne_core.geometry.building import make_space, space_of
-from mbne_core.geometry.indexed import IndexedView, index_view, probe_distances
-from mbne_core.geometry.landmarks import draw_landmarks, sample_rows
 from mbne_core.geometry.neighbours.graphs import pool
 from mbne_core.geometry.partition.cutting import nearest_in
 from mbne_core.geometry.projection import unit_length
 from mbne_core.geometry.space import Space
-from mbne_core.geometry.spectral import spectral_points
-from mbne_core.geometry.views import View, list_views
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
-from mbne_core.numerics.randomness import Key
+from mbne_core.numerics.randomness import Key, sample_rows
 from mbne_core.options import JobOptions
+from mbne_core.search.landmarks import draw_landmarks
+from mbne_core.search.views.indexed import IndexedView, index_view, probe_distances
+from mbne_core.search.views.recipes import View, list_views
+from mbne_core.search.views.spectral import spectral_points
 
 ALIKE = 0.985
 """Two views whose distances correlate more than this are one."""

@@ -11,11 +11,11 @@ from scipy import sparse
 from scipy.special import chdtrc
 
 from mbne_core.encode import Features
-from mbne_core.geometry.landmarks import COARSE_VALUES
 from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.kmeans import kmeans
 from mbne_core.numerics.randomness import Key, generator
+from mbne_core.search.landmarks import COARSE_VALUES
 
 MOST_NUMBERS = 64
 """Of more numeric columns than this, an even spread is tested, and none is called idle."""

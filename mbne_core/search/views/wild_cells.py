@@ -4,9 +4,9 @@ import numpy as np
 
 from mbne_core.data.phrases import quoted
 from mbne_core.encode import Features
-from mbne_core.geometry.scalings import Spread
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Array, Ints
+from mbne_core.search.views.scalings import Spread
 
 MOST_NAMED = 3
 """A column with more wild cells than this has a long tail or a far cluster, and is left alone."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mbne_core.geometry.indexed import N_PROBES, IndexedView, probe_distances
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel, summing_kernel
 from mbne_core.numerics.simd import LANES, load, store
 from mbne_core.search.sources.mixtures import factorise
+from mbne_core.search.views.indexed import N_PROBES, IndexedView, probe_distances
 
 N_SHAPED = 5
 """A cluster's covariance is taken along this many axes, which fills one vector with the length."""

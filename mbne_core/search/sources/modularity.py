@@ -8,12 +8,12 @@ from mbne_core.geometry.neighbours.sparse import rows_of
 from mbne_core.geometry.partition.communities import leiden
 from mbne_core.geometry.partition.labels import compact, keep_largest
 from mbne_core.geometry.partition.merging import MODULARITY, cut_at, merge
-from mbne_core.geometry.surveying import Anchored
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Ints
 from mbne_core.numerics.randomness import derive
 from mbne_core.options import MAX_CLUSTERS
 from mbne_core.search.sources.pieces import weights_between
+from mbne_core.search.views.surveying import Anchored
 
 N_STARTS = 2
 N_ROUNDS = 6

@@ -7,9 +7,9 @@ import numpy as np
 from mbne_core.geometry.neighbours import dense
 from mbne_core.geometry.neighbours.graphs import TIGHT, neighbour_graph
 from mbne_core.geometry.neighbours.ranking import Neighbours
-from mbne_core.geometry.partition.tidying import tidy
-from mbne_core.geometry.views import View
+from mbne_core.geometry.partition.local_moves import move_locally
 from mbne_core.numerics.arrays import Floats, Ints, Sparse
+from mbne_core.search.views.recipes import View
 
 N_NEIGHBOURS = 16
 N_PROBES = 48
@@ -29,12 +29,12 @@ class IndexedView:
     resolution: float = 0
     """How much a node shuns a large cluster when it follows its edges: 1 in a user's graph."""
 
-    def tidy(self, partitions: Ints) -> Ints:
-        return tidy(self.graph, partitions, self.resolution)
+    def move_locally(self, partitions: Ints) -> Ints:
+        return move_locally(self.graph, partitions, self.resolution)
 
     def defer_to_edges(self, partitions: Ints) -> Ints:
         """Where the points only sketch a graph, its edges have the last word on their models."""
-        return self.tidy(partitions) if self.resolution else partitions
+        return self.move_locally(partitions) if self.resolution else partitions
 
 
 def index_view(

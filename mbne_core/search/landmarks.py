@@ -9,7 +9,7 @@ from mbne_core.encode import Features
 from mbne_core.geometry.duplicates import distinct_rows
 from mbne_core.geometry.projection import NARROW
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
-from mbne_core.numerics.randomness import Key, generator
+from mbne_core.numerics.randomness import Key, generator, sample_rows
 
 MOST_COPIES = 4
 FEWEST_LANDMARKS = 600
@@ -34,11 +34,6 @@ def draw_landmarks(features: Features, most: int, key: Key) -> Landmarks:
     landmarks = _draw(features, most, key)
     enough = max(FEWEST_LANDMARKS, MOST_COPIES * (int(landmarks.originals.max()) + 1))
     return _draw(features, enough, key) if len(landmarks.rows) > enough else landmarks
-
-
-def sample_rows(n_rows: int, count: int, key: Key) -> Ints:
-    """At most `count` different rows, in random order."""
-    return generator(key).choice(n_rows, min(count, n_rows), replace=False)
 
 
 def _draw(features: Features, most: int, key: Key) -> Landmarks:

@@ -8,12 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from mbne_core.encode import Features
-from mbne_core.geometry import scalings
 from mbne_core.geometry.building import asked_weights
-from mbne_core.geometry.columns import ONE_FEATURE, Columns, study_columns
 from mbne_core.geometry.components import find_components
 from mbne_core.geometry.duplicates import distinct_rows
-from mbne_core.geometry.landmarks import Landmarks, fill_lattice
 from mbne_core.geometry.projection import (
     Projection,
     Scaling,
@@ -22,10 +19,13 @@ from mbne_core.geometry.projection import (
     scale_sparse,
     unit_length,
 )
-from mbne_core.geometry.wild_cells import warn_of_wild_cells
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 from mbne_core.numerics.randomness import Key
 from mbne_core.options import JobOptions
+from mbne_core.search.landmarks import Landmarks, fill_lattice
+from mbne_core.search.views import scalings
+from mbne_core.search.views.dependence import ONE_FEATURE, Columns, study_columns
+from mbne_core.search.views.wild_cells import warn_of_wild_cells
 
 VIEWS = {
     "given": "the values as given",

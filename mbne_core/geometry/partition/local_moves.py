@@ -13,7 +13,7 @@ ROUNDING = np.float32(1e-4)
 """Of a node's degree: a tie or a gain below this is what `float32` sums left behind."""
 
 
-def tidy(graph: Sparse, partitions: Ints, resolution: float) -> Ints:
+def move_locally(graph: Sparse, partitions: Ints, resolution: float) -> Ints:
     """Each row of `partitions`, after moves that raise modularity. No cluster is emptied.
 
     Resolution 0 takes that of the planted partition which fits the labels (Newman, 2016): near 0
@@ -21,20 +21,22 @@ def tidy(graph: Sparse, partitions: Ints, resolution: float) -> Ints:
     """
     labels = np.array(partitions, np.int32, order="C")
     degrees, loops = graph.sum(axis=1).astype(np.float32), graph.diagonal().astype(np.float32)
-    _tidy_each(rows_of(graph), degrees, loops, labels, float(resolution))
+    _move_in_each(rows_of(graph), degrees, loops, labels, float(resolution))
     return labels.astype(partitions.dtype)
 
 
 @kernel
-def _tidy_each(
+def _move_in_each(
     edges: Rows, degrees: Floats, loops: Floats, labels: Ints, resolution: float
 ) -> None:
     for place in range(len(labels)):
-        _tidy(edges, degrees, loops, labels[place], resolution)
+        _move_nodes(edges, degrees, loops, labels[place], resolution)
 
 
 @kernel
-def _tidy(edges: Rows, degrees: Floats, loops: Floats, labels: Ints, resolution: float) -> None:
+def _move_nodes(
+    edges: Rows, degrees: Floats, loops: Floats, labels: Ints, resolution: float
+) -> None:
     """Every node's ties to every cluster are kept up to date, so a look at a node is one vector."""
     n_nodes, width = len(labels), (labels.max() // LANES + 1) * LANES
     ties = np.zeros((n_nodes, width), np.float32)

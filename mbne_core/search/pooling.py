@@ -10,8 +10,6 @@ from scipy.sparse.csgraph import connected_components
 
 from mbne_core.geometry.projection import unit_length
 from mbne_core.geometry.space import Space
-from mbne_core.geometry.surveying import Anchored, Survey, survey_pooled
-from mbne_core.geometry.views import View
 from mbne_core.mbn.embedding import embed
 from mbne_core.mbn.layers.bottom import bottom_layer
 from mbne_core.mbn.network import Network, fit_layers, layer_sizes, thin
@@ -19,6 +17,8 @@ from mbne_core.mbn.plan import Plan
 from mbne_core.numerics.arrays import Floats
 from mbne_core.numerics.progress import Progress
 from mbne_core.numerics.randomness import Key, derive, generator
+from mbne_core.search.views.recipes import View
+from mbne_core.search.views.surveying import Anchored, Survey, survey_pooled
 
 DELTA = 0.5
 ROWS_PER_CELL = 4

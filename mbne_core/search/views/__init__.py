@@ -1,0 +1,1 @@
+"""The ways to look at the landmarks: scaled, ranked, whitened and so on."""
