@@ -236,8 +236,9 @@ def test_every_screen_fits_a_phone_in_the_dark(visit, service, flower_job):
     assert not overflows(page)
 
 
-def test_the_page_asks_for_a_key_then_cancels_and_deletes_a_job(visit, start_api):
-    page = visit(start_api(api_keys="sesame"), refusals=[401])
+def test_the_page_asks_for_a_key_cancels_and_deletes_an_upload_with_its_last_job(visit, start_api):
+    api = start_api(api_keys="sesame")
+    page = visit(api, refusals=[401])
 
     page.get_by_label("API key").fill("barley")
     page.keyboard.press("Enter")
@@ -251,9 +252,18 @@ def test_the_page_asks_for_a_key_then_cancels_and_deletes_a_job(visit, start_api
     button(page, "Cancel").click()
     expect(page.get_by_text("This job was cancelled.")).to_be_visible()
 
-    page.on("dialog", lambda dialog: dialog.accept())
+    client, questions = api.connect("sesame"), []
+    [dataset] = client.get("/v1/datasets").json()["items"]
+    other = client.post("/v1/jobs", json={"dataset_id": dataset["id"]}).headers["location"]
+    client.post(f"{other}/cancel").raise_for_status()
+    page.on("dialog", lambda dialog: questions.append(dialog.message) or dialog.accept())
+    button(page, "Delete").click()
+    page.get_by_role("link", name="cancelled").click()
+    assert len(client.get("/v1/datasets").json()["items"]) == 1
     button(page, "Delete").click()
     expect(page.get_by_text("None yet.")).to_be_visible()
+    assert client.get("/v1/datasets").json()["items"] == []
+    assert "file stays" in questions[0] and "and the uploaded file" in questions[1]
 
 
 def test_an_unknown_job_says_so(visit, service):

@@ -1,10 +1,10 @@
 // One job: its progress while it runs, then its result or why there is none, and a way to run it again.
 
-import { get, post, remove } from "../api.js";
+import { get, ifAny, post, remove } from "../api.js";
 import { fill, h, panel } from "../dom.js";
 import { jobForm } from "../form.js";
 import { nameOf, percent, words } from "../format.js";
-import { datasetIfKept } from "../jobs.js";
+import { datasetIfKept, sharesDataset } from "../jobs.js";
 import { problemNotice, problemSlot } from "../notices.js";
 import { chosenOptions, jobOptions } from "../options.js";
 import { resultParts } from "../result/result.js";
@@ -31,7 +31,12 @@ export async function jobView(signal, id) {
   const deleteButton = h("button", { class: "quiet", onclick: () => attempt(deleteJob) }, "Delete");
 
   async function deleteJob() {
-    if (!confirm("Delete this job and its results?")) return;
+    const takesUpload = dataset && !(await sharesDataset(job, signal));
+    const kept = dataset ? " The uploaded file stays, since other jobs use it." : "";
+    const question = takesUpload ? "Delete this job, its results and the uploaded file?" : `Delete this job and its results?${kept}`;
+    if (!confirm(question)) return;
+    // The upload first: if that fails, the job is still here to try again from.
+    if (takesUpload) await ifAny(remove(`v1/datasets/${dataset.id}`));
     await remove(path);
     location.hash = "#/jobs";
   }
