@@ -148,3 +148,23 @@ def test_pages_hold_each_job_once_while_jobs_come_and_go(store, add_job):
     rest, end = store.jobs.page("me", None, 3, cursor)
     assert [job.id for job in first + rest] == [job.id for job in reversed(jobs)]
     assert end is None
+
+
+@pytest.mark.parametrize("is_deleted", [True, False])
+def test_a_result_stays_while_a_job_waits_to_align_with_it(
+    store, redis, add_job, succeed, is_deleted
+):
+    earlier = add_job(store)
+    succeed(store, store.leases.claim(earlier.id, "token"))
+    submission = Submission("me", earlier.dataset_id, JobOptions(align_with=earlier.id), "request")
+    first, second = (store.jobs.add(submission, "table", "small") for _ in range(2))
+    if is_deleted:
+        store.jobs.delete(earlier)
+        with pytest.raises(ProblemError, match="align_with"):
+            store.jobs.add(submission, "table", "small")
+    store.jobs.cancel(first)
+    assert store.results.load(earlier.id, "n_clusters") == 3
+    assert redis.ttl(keys.result(earlier.id)) == -1
+
+    succeed(store, store.leases.claim(second.id, "other token"))
+    assert redis.pexpiretime(keys.result(earlier.id)) == redis.pexpiretime(keys.job(earlier.id))

@@ -48,6 +48,7 @@ class Jobs:
             dataset_id=submission.dataset_id,
             options=submission.options.model_dump_json(exclude_unset=True),
             request_id=submission.request_id,
+            align_with=submission.options.align_with,
             kind=kind,
             lane=lane,
             **_idempotency(submission),
@@ -76,6 +77,7 @@ class Jobs:
         return JobRecord.parse(pairs(stored))
 
     def delete(self, job: JobRecord) -> None:
+        """Hide it at once. Jobs that still wait to align with its result get it."""
         self._script.run("delete_job", id=job.id)
         self._blobs.tidy()
 
@@ -107,6 +109,8 @@ def _accepted(answer: list[Any]) -> JobRecord:
             )
         case [b"no_dataset"]:
             raise not_found("dataset")
+        case [b"no_earlier_job"]:
+            raise ProblemError("not_found", f"align_with: {not_found('job')}")
         case [b"queue_full", limit]:
             raise ProblemError(
                 "queue_full",

@@ -28,15 +28,31 @@ local function enqueue(job)
   call('ZADD', keys.queued(job.lane), now, job.id)
 end
 
+-- A result stays while a job waits to align with it, even once its own job is deleted or expired.
+local function settle_result(id)
+  local expires_at = call('HGET', keys.job(id), 'expires_at')
+  if exists(keys.holders(id)) then
+    call('PERSIST', keys.result(id))
+  elseif expires_at then
+    expire_blob(keys.result(id), expires_at)
+  else
+    delete_blob(keys.result(id))
+  end
+end
+
 local function finish(job, status)
   local expires_at = now + job.ttl_ms
   move(job, status)
   call('HSET', keys.job(job.id), 'finished_at', now, 'expires_at', expires_at)
   call('PEXPIREAT', keys.job(job.id), expires_at)
-  expire_blob(keys.result(job.id), expires_at)
+  settle_result(job.id)
   if job.idempotency then call('PEXPIREAT', job.idempotency, expires_at) end
   call('SREM', keys.holders(job.dataset_id), job.id)
   keep_dataset_until(job.dataset_id, expires_at)
+  if job.align_with then
+    call('SREM', keys.holders(job.align_with), job.id)
+    settle_result(job.align_with)
+  end
   call('HINCRBY', keys.statistics, 'outcome ' .. status, 1)
 end
 
@@ -58,6 +74,7 @@ function commands.submit(a)
   local earlier = commands.recall(a)
   if earlier then return earlier end
   if not exists(keys.dataset(a.dataset_id)) then return { 'no_dataset' } end
+  if a.align_with and not exists(keys.job(a.align_with)) then return { 'no_earlier_job' } end
   if call('ZCARD', keys.jobs(a.owner, 'queued')) >= a.max_queued then
     return { 'queue_full', a.max_queued }
   end
@@ -75,6 +92,11 @@ function commands.submit(a)
   enlist(index, rank, a.id, keys.job)
   call('SADD', keys.holders(a.dataset_id), a.id)
   keep_dataset_until(a.dataset_id, now + a.ttl_ms)
+  if a.align_with then
+    call('HSET', key, 'align_with', a.align_with)
+    call('SADD', keys.holders(a.align_with), a.id)
+    settle_result(a.align_with)
+  end
   enqueue(read(key))
   return { 'created', call('HGETALL', key) }
 end
@@ -92,7 +114,7 @@ function commands.delete_job(a)
   call('ZREM', keys.jobs(job.owner, 'all'), job.id)
   call('ZREM', keys.jobs(job.owner, job.status), job.id)
   call('UNLINK', keys.job(job.id))
-  delete_blob(keys.result(job.id))
+  settle_result(job.id)
   if job.idempotency then call('UNLINK', job.idempotency) end
 end
 
