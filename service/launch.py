@@ -21,7 +21,7 @@ from worker.problems import BlobStoreError
 from worker.settings import Settings
 from worker.store.connection import connect
 from worker.store.objects import Bucket, folder_of
-from worker.store.server import OLDEST_VERSION, find_missing_rights, read_info
+from worker.store.server import OLDEST_VERSION, find_missing_rights, is_cluster, read_info
 from worker.supervisor import Part, Supervisor
 
 _PROBE_SECONDS = 0.1
@@ -130,6 +130,11 @@ def _check_store(url: str) -> None:
             if int(version.partition(".")[0]) < OLDEST_VERSION:
                 raise LaunchError(
                     f"The server is Redis {version}. Use {OLDEST_VERSION} or later, or Valkey."
+                )
+            if is_cluster(redis):
+                raise LaunchError(
+                    "The Redis server runs in cluster mode, where one script cannot reach all "
+                    "keys. Use a server with `cluster-enabled no`; it may have replicas."
                 )
             missing = find_missing_rights(redis)
     except RedisError as error:

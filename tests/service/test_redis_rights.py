@@ -68,6 +68,7 @@ def test_the_check_at_start_up_knows_every_command_of_the_scripts():
     [
         ("+ping", []),
         ("-zadd", ["+zadd"]),
+        ("-wait", ["+wait"]),
         ("resetchannels", ["&mbne:changes", "+publish", "+subscribe"]),
         ("resetkeys", ["~mbne:*", "~_kombu.binding*"]),
         ("-@scripting", ["+evalsha", "+script|load"]),
@@ -78,8 +79,7 @@ def test_missing_rights_are_found(grant, change, missing):
         assert server.find_missing_rights(client) == missing
 
 
-def test_the_service_does_not_start_without_its_channel(grant):
-    url = grant("resetchannels", user="other")
+def refusal_to_start(url):
     done = subprocess.run(
         [sys.executable, "-m", "service.cli", "api"],
         env=environment(redis_url=url, port=free_port()),
@@ -87,7 +87,20 @@ def test_the_service_does_not_start_without_its_channel(grant):
         text=True,
         timeout=WAIT_SECONDS,
     )
-    assert done.returncode == 1 and "&mbne:changes" in done.stderr and "secret" not in done.stderr
+    assert done.returncode == 1
+    return done.stderr
+
+
+def test_the_service_does_not_start_without_its_channel(grant):
+    said = refusal_to_start(grant("resetchannels", user="other"))
+    assert "&mbne:changes" in said and "secret" not in said
+
+
+@pytest.mark.parametrize("query", ["", "?protocol=2"])
+def test_the_service_does_not_start_on_a_cluster(tmp_path, request, query):
+    node = RedisServer(tmp_path, "--cluster-enabled", "yes", "--cluster-port", free_port())
+    request.addfinalizer(node.stop)
+    assert "cluster mode" in refusal_to_start(node.url + query)
 
 
 def test_jobs_run_on_when_the_channel_is_taken_away(service, admin):

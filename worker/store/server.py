@@ -7,13 +7,14 @@ from redis import Redis
 from redis.exceptions import NoPermissionError, ResponseError
 
 from worker.store import keys
+from worker.store.records import pairs
 
 OLDEST_VERSION = 7
 
 COMMANDS = {
     0: "exec multi ping time",
     1: "exists get hgetall hkeys hlen llen persist pttl smembers unlink zcard zrandmember",
-    2: "brpop expire hdel hexists hget hmget lpush pexpireat rename rpush sadd set srem zrem",
+    2: "brpop expire hdel hexists hget hmget lpush pexpireat rename rpush sadd set srem wait zrem",
     3: "hincrby hincrbyfloat hset zadd zrange zremrangebyscore zrevrangebyscore",
 }
 """The commands that we and Celery send, by their least number of arguments."""
@@ -52,6 +53,13 @@ def find_missing_rights(redis: Redis) -> list[str]:
     if {"+get", "+hset", "+zadd", "+lpush"} <= set(missing):
         missing = ["~mbne:*", *(right for right in missing if right not in commands)]
     return list(dict.fromkeys(word for right in missing for word in right.split()))
+
+
+def is_cluster(redis: Redis) -> bool:
+    """HELLO needs no right, and is answered even by a node that has no slots yet."""
+    answer: Any = redis.execute_command("HELLO")  # type: ignore[no-untyped-call]
+    facts = answer if isinstance(answer, dict) else pairs(answer)
+    return facts.get(b"mode") == b"cluster"
 
 
 def read_info(redis: Redis, *sections: str) -> dict[str, Any]:
