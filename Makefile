@@ -32,8 +32,9 @@ lint: .venv/.dev ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-faults: .venv/.dev ## Kill each part, fail over and cut off S3, over 200 jobs
-	$(BIN)/pytest -s --long tests/end_to_end/test_faults.py $(ARGS)
+test-faults: .venv/.dev ## Kill each part, fail over, restore a backup and cut off S3
+	$(BIN)/pytest -s --long tests/end_to_end/test_faults.py tests/end_to_end/test_blob_store.py \
+		tests/worker/store/test_bucket.py $(ARGS)
 
 benchmark: .venv/.benchmarks ## Time the service beside other tools
 	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -166,6 +166,11 @@ class RedisServer(Program):
         super().start()
         self.wait_for(self._has_loaded, "the server to load its data")
 
+    def restore_in(self, folder):
+        """Another server, started on a backup of this one's data."""
+        shutil.copytree(self.folder / "appendonlydir", Path(folder, "appendonlydir"))
+        return RedisServer(folder)
+
     def _has_loaded(self):
         with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)) as connection:
             connection.sendall(b"PING\r\n")

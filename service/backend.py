@@ -20,7 +20,7 @@ from worker.settings import Settings
 from worker.store import Store
 from worker.store.jobs import Submission
 from worker.store.records import DatasetRecord, JobRecord
-from worker.sweeper import keep_sweeping, keep_tidying
+from worker.sweeper import keep_claiming, keep_sweeping, keep_tidying
 
 logger = logging.getLogger(__name__)
 
@@ -36,8 +36,9 @@ class Backend:
         # Workers sweep too. This one keeps the statuses true while no worker is alive.
         sweeping = [store, self._broker, self._closed]
         threading.Thread(target=keep_sweeping, args=sweeping, daemon=True).start()
-        if settings.blob_store:
-            threading.Thread(target=keep_tidying, args=[store, self._closed], daemon=True).start()
+        if ledger := store.blobs.ledger:
+            for work, subject in ((keep_claiming, ledger.claims), (keep_tidying, ledger)):
+                threading.Thread(target=work, args=[subject, self._closed], daemon=True).start()
 
     @asynccontextmanager
     async def receive(self, request: Request) -> AsyncIterator[Upload]:

@@ -17,7 +17,7 @@ from worker.embedded import embedded_server
 from worker.embedded.errors import EmbeddedError
 from worker.embedded.programs import FALLBACK
 from worker.logs import configure_logging
-from worker.problems import BlobStoreError
+from worker.problems import BlobStoreError, BlobStoreRefusedError
 from worker.settings import Settings
 from worker.store.connection import connect
 from worker.store.objects import Bucket, folder_of
@@ -179,6 +179,11 @@ def _check_blob_store(url: str) -> None:
         return
     try:
         next(Bucket(url, patience_seconds=0).list("probe"), None)
+    except BlobStoreRefusedError as error:
+        logger.warning(
+            "the blob store refuses: check MBNE_BLOB_URL and the AWS_* variables",
+            extra={"error": error.cause},
+        )
     except BlobStoreError as error:
         logger.warning("the blob store does not answer yet", extra={"error": error.cause})
 

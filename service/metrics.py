@@ -76,6 +76,16 @@ class _StoreCollector(Collector):
         yield CounterMetricFamily(
             "mbne_attempts_lost", "Attempts whose process or worker died.", snapshot.lost_attempts()
         )
+        yield CounterMetricFamily(
+            "mbne_blob_deletes_failed",
+            "Deletes that the blob store failed.",
+            snapshot.failed_deletes(),
+        )
+        yield GaugeMetricFamily(
+            "mbne_blobs_undeleted",
+            "Objects of deleted or expired data that the blob store still has.",
+            snapshot.undeleted_objects,
+        )
         yield from _histograms(snapshot)
 
 

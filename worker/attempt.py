@@ -16,6 +16,9 @@ from worker.store import Store
 from worker.store.leases import Lease
 from worker.store.records import Status
 
+SAVING = "saving"
+"""The last stage, after all the work."""
+
 _TICK_SECONDS = 0.2
 _INTERRUPT_SECONDS = 0.8
 _SETTLE_SECONDS = 60
@@ -69,15 +72,22 @@ class Attempt:
             logger.warning("the compute process %s", death)
             return partial(leases.retry, lease, f"its process {death}")
         except ProblemError as problem:
-            # An outage is no fault of the job's, but it is not waited out for ever.
-            age = (lease.job.started_at or lease.job.created_at) - lease.job.created_at
-            if problem.code == "store_unreachable" and age.total_seconds() < max_seconds:
-                self._stopping.wait(_OUTAGE_PAUSE_SECONDS)
-                return partial(leases.hand_back, lease)
-            return partial(leases.fail, lease, problem)
+            return self._ending_for(problem, max_seconds)
         outcome: dict[str, Any] = answer.value
         self._timings = outcome["timings"]
         return partial(leases.succeed, lease, outcome["n_fields"])
+
+    def _ending_for(self, problem: ProblemError, max_seconds: float) -> Ending:
+        leases, lease = self._store.leases, self._lease
+        waited = (lease.job.started_at or lease.job.created_at) - lease.job.created_at
+        # An outage is no fault of the job's, but it is not waited out for ever.
+        if problem.code != "store_unreachable" or waited.total_seconds() >= max_seconds:
+            return partial(leases.fail, lease, problem)
+        self._stopping.wait(_OUTAGE_PAUSE_SECONDS)
+        # Another worker may fare better. But once the work has been done, the attempt counts.
+        if self._sandbox.progress and self._sandbox.progress[0] == SAVING:
+            return partial(leases.retry_or_fail, lease, problem)
+        return partial(leases.hand_back, lease)
 
     def _reason_to_stop(self, max_seconds: float) -> Ending | None:
         leases, lease = self._store.leases, self._lease

@@ -1,25 +1,38 @@
 """The process in which a worker computes. It takes data from the store and drafts the result."""
 
+import logging
+import time
+from contextlib import suppress
 from typing import Any
 
+from redis import RedisError
+
 from mbne_core.checks import check_job
+from mbne_core.describe.alignment import Earlier
+from mbne_core.describe.clustering import Clustering
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
+from worker.attempt import SAVING
 from worker.kernels import prepare
 from worker.logs import configure_logging
+from worker.problems import BlobStoreError, BlobStoreRefusedError, ProblemError
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.store import Store
 
 # A finished computation is worth waiting for a store that restarts.
 _PATIENCE_SECONDS = 60
+_SAVING_SECONDS = 600
+_SAVING_PAUSE_SECONDS = 0.5
+
+logger = logging.getLogger(__name__)
 
 
 def main() -> None:
     parent = Parent()
     settings = Settings()
     configure_logging("compute", settings.log_level)
-    store = Store(settings, _PATIENCE_SECONDS)
+    store, impatient = Store(settings, _PATIENCE_SECONDS), Store(settings)
 
     def run_job(
         dataset_id: str, options: dict[str, Any], lease_token: str, memory_bytes: int
@@ -27,17 +40,45 @@ def main() -> None:
         job_options = JobOptions(**options)
         parent.report("loading", 0)
         store.ping()
+        # Before any work, and without waiting out an outage that this job may not even notice.
+        with suppress(RedisError):
+            impatient.blobs.check_store()
         # The API could not check the memory if no worker was up when it took the job.
         check_job(store.datasets.load_summary(dataset_id), job_options, memory_bytes)
         data = store.datasets.load_data(dataset_id)
         other = job_options.align_with
-        earlier = store.results.open(other).as_earlier() if other else None
+        earlier = _load_earlier(store, other) if other else None
         clustering = cluster(data, job_options, parent.report, settings.threads, earlier)
-        parent.report("saving", 1)
-        n_fields = store.results.write_draft(lease_token, clustering)
+        n_fields = _save(store, parent, lease_token, clustering)
         return {"n_fields": n_fields, "timings": clustering.timings}
 
     parent.serve(run_job, idle_steps=prepare())
+
+
+def _load_earlier(store: Store, job_id: str) -> Earlier:
+    try:
+        return store.results.open(job_id).as_earlier()
+    except ProblemError as problem:
+        if problem.code != "not_found":
+            raise
+        raise ProblemError(
+            "not_found",
+            "align_with: The result of that job is gone. Name another job, or leave it out.",
+        ) from problem
+
+
+def _save(store: Store, parent: Parent, lease_token: str, clustering: Clustering) -> int:
+    """Through an outage the result is kept and offered again, not computed again."""
+    deadline = time.monotonic() + _SAVING_SECONDS
+    while True:
+        parent.report(SAVING, 1)
+        try:
+            return store.results.write_draft(lease_token, clustering)
+        except BlobStoreError as error:
+            if isinstance(error, BlobStoreRefusedError) or time.monotonic() > deadline:
+                raise
+            logger.warning("the result is not saved yet", extra={"error": error.cause})
+            time.sleep(_SAVING_PAUSE_SECONDS)
 
 
 if __name__ == "__main__":

@@ -60,13 +60,23 @@ class ProblemError(Exception):
 class BlobStoreError(ProblemError):
     """The blob store can't be reached. The `cause` is for the log: it may name hosts and paths."""
 
+    _DETAIL = (
+        "The blob store does not answer. Try again in a moment. If this lasts, check that "
+        "every API and worker has the same MBNE_BLOB_URL."
+    )
+
     def __init__(self, cause: str) -> None:
-        super().__init__(
-            "store_unreachable",
-            "The blob store does not answer. Try again in a moment. If this lasts, check that "
-            "every API and worker has the same MBNE_BLOB_URL.",
-        )
+        super().__init__("store_unreachable", self._DETAIL)
         self.cause = cause
+
+
+class BlobStoreRefusedError(BlobStoreError):
+    """It answers, but a setting is wrong, so waiting does not help this process."""
+
+    _DETAIL = (
+        "The blob store refuses the service, or is not the one that holds its data. Check that "
+        "every API and worker has the same MBNE_BLOB_URL, and the rights to it."
+    )
 
 
 def not_found(what: str) -> ProblemError:

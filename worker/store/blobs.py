@@ -15,8 +15,9 @@ from typing import Any
 
 from redis import Redis, RedisError
 
-from worker.problems import BlobStoreError, ProblemError
+from worker.problems import BlobStoreError, BlobStoreRefusedError, ProblemError
 from worker.store import chunks, formats, keys
+from worker.store.claims import Claims
 from worker.store.formats import FORMAT, check_format
 from worker.store.ledger import Ledger
 from worker.store.objects import Objects, map_file
@@ -47,7 +48,7 @@ class Blobs:
         self._redis = redis
         self._script = script
         self._objects = objects
-        self.ledger = Ledger(script, objects)
+        self.ledger = objects and Ledger(script, objects, Claims(redis, script, objects))
 
     def write_draft(self, name: str, parts: Mapping[str, object]) -> int:
         """Write a blob that no reader sees, and that expires unless a script publishes it.
@@ -99,8 +100,19 @@ class Blobs:
 
     def tidy(self) -> None:
         """Free the room of deleted blobs now. What this can't do, a sweeper does later."""
-        with suppress(BlobStoreError, RedisError):
-            self.ledger.collect()
+        if self.ledger:
+            with suppress(RedisError):
+                self.ledger.collect()
+
+    def check_store(self) -> None:
+        """Raises if this process's blob store refuses it, or is not the APIs'."""
+        try:
+            if self.ledger:
+                self.ledger.claims.check_store()
+        except BlobStoreRefusedError:
+            raise
+        except BlobStoreError:
+            pass  # An outage shows neither, and small values need no blob store.
 
     def _fields(self, key: str, part: str, value: object) -> Iterator[chunks.Field]:
         if ":" in part:
@@ -121,7 +133,7 @@ class Blobs:
                 header["file"] = f"{part}-file"
                 yield from self._fields(key, f"{part}-file", origin)
         size = header["size"] = sum(map(len, pieces))
-        if self._objects and size >= _LARGE_BYTES_OF.get(part, LARGE_BYTES):
+        if self._objects and self.ledger and size >= _LARGE_BYTES_OF.get(part, LARGE_BYTES):
             name = self.ledger.reserve(key, part, chunks.DRAFT_SECONDS)
             self._objects.write(name, value if isinstance(value, Path) else pieces)
             # A job that was cancelled meanwhile had the object deleted before it was there.
@@ -140,7 +152,7 @@ class Blobs:
         header = json.loads(stored)
         check_format(header["format"])
         if name:
-            content = self._read_object(name.decode(), header)
+            content = self._read_object(key, name.decode(), header)
         else:
             content = chunks.receive(self._redis, key, part, header["size"], first_chunk)
         if "tree_size" not in header:
@@ -148,10 +160,12 @@ class Blobs:
         file = self.read(key, header["file"]) if "file" in header else None
         return formats.decode(content, header["tree_size"], header["format"], file)
 
-    def _read_object(self, name: str, header: Mapping[str, Any]) -> memoryview:
-        if self._objects is None:
+    def _read_object(self, key: str, name: str, header: Mapping[str, Any]) -> memoryview:
+        if not (self._objects and self.ledger):
             raise BlobStoreError("This data is in a blob store, but MBNE_BLOB_URL is not set.")
         content = self._objects.read(name)
+        if content is None and self._redis.exists(key):
+            self.ledger.claims.require_claim()
         # A power cut leaves a file short, or with zeros at its end.
         found = content and (len(content), _checksum_of_tail([content]))
         if content is None or found != (header["size"], header["tail"]):

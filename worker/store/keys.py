@@ -5,6 +5,10 @@ import secrets
 RUNNING = "mbne:running"
 STATISTICS = "mbne:statistics"
 CHANGES = "mbne:changes"
+OBJECT_HOLDERS = "mbne:object_holders"
+OBJECT_REVIEWS = "mbne:object_reviews"
+OBJECT_FOLDER = "mbne:object_folder"
+CLAIM = "mbne:claim"
 
 
 def new_id(prefix: str) -> str:

@@ -39,6 +39,10 @@ class Leases:
         """Queue the job again, or fail it with `reason` if this was its last attempt."""
         return self._under(lease, "retry", reason=reason)
 
+    def retry_or_fail(self, lease: Lease, problem: ProblemError) -> Status | None:
+        """As `retry`, where no process has died."""
+        return self._under(lease, "retry_or_fail", code=problem.code, detail=problem.detail)
+
     def hand_back(self, lease: Lease) -> Status | None:
         return self._under(lease, "hand_back")
 

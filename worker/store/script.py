@@ -13,7 +13,10 @@ from worker.settings import Settings
 from worker.store.formats import FORMAT
 from worker.store.server import read_info
 
-_SOURCES = ("keys", "common", "objects", "datasets", "jobs", "leases", "results", "workers")
+_SOURCES = (
+    *("keys", "common", "objects", "claims"),
+    *("datasets", "jobs", "leases", "results", "workers"),
+)
 _REPLICA_WAIT_MS = 1000
 _RECOUNT_SECONDS = 2
 

@@ -20,6 +20,7 @@ class Snapshot:
     queued: dict[Lane, int]
     running: int
     store_bytes: int | None
+    undeleted_objects: int
     counters: dict[str, float]
 
     def outcomes(self, status: str) -> float:
@@ -27,6 +28,9 @@ class Snapshot:
 
     def lost_attempts(self) -> float:
         return self.counters.get("lost_attempts", 0)
+
+    def failed_deletes(self) -> float:
+        return self.counters.get("failed_deletes", 0)
 
     def durations(self, measure: str) -> dict[str, tuple[list[float], float]]:
         """For each label: the count in each of BUCKETS, and the sum of the seconds."""
@@ -57,12 +61,14 @@ class Statistics:
     def snapshot(self) -> Snapshot:
         pipeline: Any = self._redis.pipeline(transaction=False)
         pipeline.zcard(keys.RUNNING).hgetall(keys.STATISTICS)
+        pipeline.zcard(keys.OBJECT_REVIEWS).hlen(keys.OBJECT_HOLDERS)
         for lane in LANES:
             pipeline.zcard(keys.queued(lane))
-        running, counters, *queued = pipeline.execute()
+        running, counters, n_objects, n_in_use, *queued = pipeline.execute()
         return Snapshot(
             queued=dict(zip(LANES, queued, strict=True)),
             running=running,
             store_bytes=read_info(self._redis, "memory").get("used_memory"),
+            undeleted_objects=max(n_objects - n_in_use, 0),
             counters={field.decode(): float(value) for field, value in counters.items()},
         )

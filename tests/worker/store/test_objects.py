@@ -63,7 +63,8 @@ def test_added_parts_load_and_go_with_their_blob(
     store.datasets.delete(dataset)
     assert not store.blobs.add_parts(key, {"late": ROWS})
     store.blobs.tidy()
-    assert not files_in(folder) and set(redis.keys()) <= {b"mbne:object_folder"}
+    assert not files_in(folder)
+    assert set(redis.keys()) <= {b"mbne:object_folder", b"mbne:object_folders", b"mbne:claim"}
 
 
 def test_a_part_is_replaced_only_on_request(store, folder):

@@ -1,5 +1,6 @@
 local call = redis.call
 local commands = {}
+local HOUR_MS = 3600 * 1000
 
 -- One clock for all hosts, in milliseconds.
 local clock = call('TIME')

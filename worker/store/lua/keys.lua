@@ -7,7 +7,7 @@ end
 local keys = {
   dataset = named('dataset'),         -- hash: the record
   data = named('data'),               -- blob: the parsed upload
-  holders = named('holders'),         -- set: the unfinished jobs that need a dataset
+  holders = named('holders'),         -- set: the unfinished jobs that need a dataset or a result
   job = named('job'),                 -- hash: the record
   result = named('result'),           -- blob
   draft = named('draft'),             -- blob that is still being written
@@ -17,9 +17,11 @@ local keys = {
   messages = named('messages'),       -- list: a lane's Celery queue
   running = 'mbne:running',           -- running jobs, by when their lease ends
   workers = 'mbne:workers',           -- live workers, by when they count as gone
-  object_holders = 'mbne:object_holders',  -- hash: for each object of the blob store, its blob
-  object_reviews = 'mbne:object_reviews',  -- those objects, by when their blob may be gone
-  object_folder = 'mbne:object_folder',    -- the folder that they are in
+  object_holders = 'mbne:object_holders',  -- hash: for each object that is in use, its blob
+  object_reviews = 'mbne:object_reviews',  -- objects, by when to see if they can be deleted
+  object_folder = 'mbne:object_folder',    -- the folder for new objects: that of the server's run
+  object_folders = 'mbne:object_folders',  -- hash: for each run's folder, the end of its last claim
+  claim = 'mbne:claim',               -- hash: the state of this run's claim
   statistics = 'mbne:statistics',     -- hash of counters
   changes = 'mbne:changes',           -- channel: '<job id> <status>'
 }

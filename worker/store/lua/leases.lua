@@ -12,11 +12,15 @@ local function fail(job, code, detail)
   finish(job, 'failed')
 end
 
+local function retry_or_fail(job, code, detail)
+  if tonumber(job.attempts) < MAX_ATTEMPTS then enqueue(job) else fail(job, code, detail) end
+end
+
 local function retry(job, reason)
   call('HINCRBY', keys.statistics, 'lost_attempts', 1)
-  if tonumber(job.attempts) < MAX_ATTEMPTS then return enqueue(job) end
-  fail(job, 'crashed', 'The job was given up after ' .. MAX_ATTEMPTS .. ' attempts. In the last, '
-    .. reason .. '. The usual cause is too little memory: send less data, or add memory.')
+  retry_or_fail(job, 'crashed', 'The job was given up after ' .. MAX_ATTEMPTS
+    .. ' attempts. In the last, ' .. reason
+    .. '. The usual cause is too little memory: send less data, or add memory.')
 end
 
 function commands.claim(a)
@@ -62,6 +66,12 @@ end
 function commands.retry(a)
   local job = held(a)
   if job then retry(job, a.reason) end
+  return job and job.status
+end
+
+function commands.retry_or_fail(a)
+  local job = held(a)
+  if job then retry_or_fail(job, a.code, a.detail) end
   return job and job.status
 end
 

@@ -1,7 +1,6 @@
 -- A part that is in the blob store has the field '<part>:object', with the object's name. Redis
 -- expires a blob without a word, so each object also has a time at which to see if it is still held.
 
-local REVIEW_MS = 3600 * 1000
 local DELETE_MS = 10 * 1000
 
 local function objects_of(key)
@@ -70,18 +69,10 @@ function commands.add_parts(a)
   return can_add
 end
 
--- Each Redis has a folder of its own in the blob store, so none takes another's objects for strays.
-function commands.find_object_folder(_)
-  return call('GET', keys.object_folder)
-end
-
 function commands.reserve_object(a)
-  call('SET', keys.object_folder, a.folder, 'NX')
-  a.name = call('GET', keys.object_folder) .. '/' .. a.file
   call('HSET', a.key, a.part .. ':object', a.name)
   call('EXPIRE', a.key, a.seconds)
   commands.review_object(a)
-  return a.name
 end
 
 -- The caller is to delete them and say so. If it doesn't, they come up again.
@@ -92,8 +83,9 @@ function commands.find_dead_objects(_)
     local key, next_review = call('HGET', keys.object_holders, name), now + DELETE_MS
     if key and objects_of(key)[name] then
       local left = call('PTTL', key)
-      next_review = now + (left < 0 and REVIEW_MS or left + 1)
+      next_review = now + (left < 0 and HOUR_MS or left + 1)
     else
+      call('HDEL', keys.object_holders, name)
       table.insert(dead, name)
     end
     call('ZADD', keys.object_reviews, next_review, name)
@@ -104,6 +96,11 @@ end
 function commands.forget_objects(a)
   call('ZREM', keys.object_reviews, unpack(a.names))
   call('HDEL', keys.object_holders, unpack(a.names))
+end
+
+function commands.count_failed_delete(a)
+  call('HINCRBY', keys.statistics, 'failed_deletes', 1)
+  for _, name in ipairs(a.untried) do call('ZADD', keys.object_reviews, 'XX', now, name) end
 end
 
 function commands.find_unknown_objects(a)
