@@ -1,6 +1,5 @@
 """A sentence-transformers model of the BERT family, read from its folder and run on the CPU."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from mbne_core.encode.meaning import kernels
+from mbne_core.encode.meaning.recipe import Recipe, UnsupportedModelError, read_recipe
 from mbne_core.numerics.arrays import Floats, Ints
 
-_MODULES = ("Transformer", "Pooling", "Normalize")
-_POOLINGS = {"mean": "mean", "mean_tokens": "mean", "cls": "cls", "cls_token": "cls"}
 _MAX_TOKEN_LENGTH = 32
 """In characters, on average: the rest of a long text is not even split into tokens."""
 
@@ -36,24 +34,14 @@ class Layer:
 
 
 class SentenceModel:
-    def __init__(self, folder: Path) -> None:
-        """Raises ValueError for a model of another kind."""
-        config = json.loads((folder / "config.json").read_bytes())
-        _check_kind(config, _optional(folder / "modules.json") or [])
-        self.width: int = config["hidden_size"]
-        self._n_heads: int = config["num_attention_heads"]
-        self._eps = float(config.get("layer_norm_eps", 1e-12))
-        self._pooling = _pooling(_optional(folder / "1_Pooling" / "config.json"))
-
-        settings = _optional(folder / "sentence_bert_config.json") or {}
-        limits = [
-            settings.get("max_seq_length")
-            or (_optional(folder / "tokenizer_config.json") or {}).get("model_max_length"),
-            config["max_position_embeddings"],
-        ]
-        self.max_tokens = int(min(filter(None, limits)))
-        self._lowers = bool(settings.get("do_lower_case"))
+    def __init__(self, folder: Path, recipe: Recipe | None = None) -> None:
+        """Raises UnsupportedModelError for a model of another kind."""
+        self._recipe = recipe = recipe or read_recipe(folder)
+        self.width = min(recipe.n_kept or recipe.width, recipe.width)
+        self.max_tokens = recipe.max_tokens
         self._tokenizer = _read_tokenizer(folder / "tokenizer.json", self.max_tokens)
+        # The first token is left out with the prompt, but not the one that closes every text.
+        self._n_unpooled = 0 if recipe.pools_prompt else len(self._tokens("")) - 1
 
         self._file = _open_weights(folder / "model.safetensors")
         self._prefix = "bert." if any(k.startswith("bert.") for k in self._file.keys()) else ""  # noqa: SIM118
@@ -62,33 +50,37 @@ class SentenceModel:
         self._places = self._tensor("embeddings.position_embeddings.weight")
         self._places += self._tensor("embeddings.token_type_embeddings.weight")[0]
         self._norm = self._pair("embeddings.LayerNorm")
-        self._layers = [self._layer(index) for index in range(config["num_hidden_layers"])]
-        self._check_shapes(config["intermediate_size"])
+        self._layers = [self._layer(index) for index in range(recipe.n_layers)]
+        self._check_shapes()
 
     def embed(self, texts: list[str]) -> Floats:
         """(len(texts), width) unit vectors. Each is the same to the last bit in any batch."""
-        tokens = [self._tokens(text) for text in texts]
+        recipe, tokens = self._recipe, [self._tokens(text) for text in texts]
         bounds = np.cumsum([0, *map(len, tokens)])
         n_tokens = int(bounds[-1])
         n_rows = n_tokens + -n_tokens % kernels.TILE_ROWS + kernels.TILE_ROWS
-        states, places = np.zeros((2, n_rows, self.width), np.float32)
+        states, places = np.zeros((2, n_rows, recipe.width), np.float32)
         distinct, inverse = np.unique(np.concatenate(tokens), return_inverse=True)
         words = [self._words[token : token + 1] for token in distinct.tolist()]
         states[:n_tokens] = np.concatenate(words)[inverse]
         places[:n_tokens] = np.concatenate([self._places[: len(ids)] for ids in tokens])
-        states = kernels.add_and_normalise(states, places, *self._norm, self._eps)
+        states = kernels.add_and_normalise(states, places, *self._norm, recipe.eps)
         for layer in self._layers:
-            states = layer.apply(states, bounds, self._n_heads, self._eps)
-        if self._pooling == "cls":
-            vectors = states[bounds[:-1]]
+            states = layer.apply(states, bounds, recipe.n_heads, recipe.eps)
+        firsts = np.minimum(bounds[:-1] + self._n_unpooled, bounds[1:] - 1)
+        if recipe.pooling == "cls":
+            vectors = states[firsts, : self.width]
         else:
-            vectors = np.add.reduceat(states[:n_tokens], bounds[:-1])
+            for start, first in zip(bounds, firsts, strict=False):
+                states[start:first] = 0
+            vectors = np.add.reduceat(states[:n_tokens], bounds[:-1])[:, : self.width]
         return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
     def _tokens(self, text: str) -> list[int]:
         # JSON can spell half of a surrogate pair, which is no text.
         text = text.strip()[: _MAX_TOKEN_LENGTH * self.max_tokens].encode(errors="replace").decode()
-        return self._tokenizer.encode(text.lower() if self._lowers else text).ids or [0]
+        text = self._recipe.prompt + text
+        return self._tokenizer.encode(text.lower() if self._recipe.lowers else text).ids or [0]
 
     def _tensor(self, name: str) -> Floats:
         return np.array(self._file.get_tensor(self._prefix + name), np.float32)
@@ -111,14 +103,16 @@ class SentenceModel:
             self._pair(f"{at}.output.LayerNorm"),
         )
 
-    def _check_shapes(self, inner: int) -> None:
+    def _check_shapes(self) -> None:
         """The kernels check no index."""
-        width = self.width
+        width, inner = self._recipe.width, self._recipe.inner_width
         sizes = [3 * width * width, 3 * width, width * width, width, width, width]
         sizes += [inner * width, inner, width * inner, width, width, width]
         for layer in self._layers:
             if [array.size for pair in vars(layer).values() for array in pair] != sizes:
-                raise ValueError("its weights do not have the sizes that config.json gives")
+                raise UnsupportedModelError(
+                    "its weights do not have the sizes that config.json gives"
+                )
 
 
 def warm_up() -> None:
@@ -150,28 +144,3 @@ def _read_tokenizer(path: Path, max_tokens: int) -> Any:
     tokenizer.no_padding()
     tokenizer.enable_truncation(max_tokens)
     return tokenizer
-
-
-def _optional(path: Path) -> Any:
-    return json.loads(path.read_bytes()) if path.is_file() else None
-
-
-def _check_kind(config: dict[str, Any], modules: list[dict[str, str]]) -> None:
-    kind = [config.get("model_type"), config.get("hidden_act")]
-    if kind != ["bert", "gelu"] or config.get("position_embedding_type", "absolute") != "absolute":
-        raise ValueError("it is not a plain BERT encoder")
-    if config["hidden_size"] % (config["num_attention_heads"] * 32):
-        raise ValueError("the size of its attention heads is not a multiple of 32")
-    if any(module["type"].rpartition(".")[2] not in _MODULES for module in modules):
-        raise ValueError("it has further layers after the pooling")
-
-
-def _pooling(config: dict[str, Any] | None) -> str:
-    """sentence-transformers has written this as one name, and as a flag for each way."""
-    config = config or {"pooling_mode": "mean"}
-    flags = [key.removeprefix("pooling_mode_") for key in config if config[key] is True]
-    ways = [config["pooling_mode"]] if "pooling_mode" in config else flags
-    ways = [way for way in ways if way != "include_prompt"]
-    if len(ways) != 1 or ways[0] not in _POOLINGS:
-        raise ValueError("it pools neither by the mean nor by the first token")
-    return _POOLINGS[ways[0]]

@@ -1,10 +1,11 @@
+import hashlib
 import json
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from huggingface_hub import constants
+from huggingface_hub import constants, hf_hub_download
 
 from mbne_core.encode import encode, prepare
 from mbne_core.encode.meaning import embed, hub, models
@@ -22,6 +23,10 @@ CHOOSE = np.random.default_rng(0).choice
 TEXTS = [" ".join(CHOOSE(tiny_model.WORDS[3:], n)) for n in [*range(1, 36), 62, 68, 100]]
 
 
+POOLING, PROMPTS = "1_Pooling/config.json", "config_sentence_transformers.json"
+PROMPT = {"prompts": {"query": "dog ", "topic": "the red "}, "default_prompt_name": "topic"}
+
+
 class StopError(Exception):
     pass
 
@@ -36,6 +41,19 @@ def prepared(texts=TEXTS, report=None, **options):
 
 def treatments(features):
     return [block.treated_as for block in features.blocks]
+
+
+def write(folder, name, content):
+    (folder / name).parent.mkdir(exist_ok=True)
+    (folder / name).write_text(json.dumps(content))
+
+
+def unit(vectors):
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def vectors():
+    return prepared(text_by="meaning").matrix
 
 
 @pytest.fixture
@@ -70,12 +88,52 @@ def server(tmp_path, point_at):
 
 @pytest.mark.parametrize("pooling", ["mean_tokens", "cls_token"])
 def test_the_kernels_agree_with_a_plain_forward_pass(folder, pooling):
-    (folder / "1_Pooling").mkdir()
-    (folder / "1_Pooling/config.json").write_text(json.dumps({f"pooling_mode_{pooling}": True}))
+    write(folder, POOLING, {f"pooling_mode_{pooling}": True})
     states = [tiny_model.last_states(folder, text) for text in TEXTS]
     expected = np.array([x[0] if pooling == "cls_token" else x.mean(axis=0) for x in states])
-    expected /= np.linalg.norm(expected, axis=1, keepdims=True)
-    np.testing.assert_allclose(SentenceModel(folder).embed(TEXTS), expected, atol=2e-5)
+    np.testing.assert_allclose(SentenceModel(folder).embed(TEXTS), unit(expected), atol=2e-5)
+
+
+@pytest.mark.parametrize(("pools_prompt", "n_kept"), [(True, None), (False, None), (True, 32)])
+def test_a_default_prompt_goes_before_each_text(folder, pools_prompt, n_kept):
+    write(folder, PROMPTS, PROMPT | {"truncate_dim": n_kept})
+    write(folder, POOLING, {"pooling_mode": "mean", "include_prompt": pools_prompt})
+    states = [tiny_model.last_states(folder, f"the red {text}") for text in TEXTS]
+    expected = np.array([x[0 if pools_prompt else 3 :, :n_kept].mean(axis=0) for x in states])
+    np.testing.assert_allclose(vectors(), unit(expected), atol=2e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        (POOLING, {"pooling_mode": "cls"}),
+        (PROMPTS, PROMPT),
+        ("sentence_bert_config.json", {"max_seq_length": 8}),
+        ("config.json", {"layer_norm_eps": 0.1}),
+        ("tokenizer.json", {"post_processor": None}),
+    ],
+)
+def test_whatever_changes_the_vectors_changes_the_revision(folder, name, change):
+    before = prepared()
+    content = json.loads((folder / name).read_text()) if (folder / name).exists() else {}
+    write(folder, name, content | change)
+    assert prepared().plan["text_model_revision"] != before.plan["text_model_revision"]
+    with pytest.raises(ModelUnavailableError, match="changed or gone"):
+        encode(before.encoder, documents())
+
+
+def test_a_job_of_format_2_keeps_its_vectors_without_the_prompt(folder):
+    expected = vectors()
+    write(folder, PROMPTS, PROMPT)
+    digest = hashlib.sha256((folder / "model.safetensors").read_bytes()).hexdigest()
+    model = models.find_model(models.ModelId(str(folder), f"sha256:{digest}"))
+    np.testing.assert_array_equal(model.embed(TEXTS), expected)
+
+
+def test_a_folder_that_has_lost_its_pooling_is_refused(folder):
+    write(folder, "modules.json", [{"type": "sentence_transformers.models.Pooling"}])
+    with pytest.raises(ModelUnavailableError, match=f"{POOLING} is missing"):
+        vectors()
 
 
 def test_a_vector_depends_neither_on_its_batch_nor_on_the_threads(folder):
@@ -138,15 +196,78 @@ def test_embedding_reports_its_progress_and_stops_when_told(folder):
     assert 0 == shares[0] < shares[1] < shares[2] < 0.5
 
 
-def test_a_model_is_fetched_once_and_its_commit_is_recorded(server):
+@pytest.mark.parametrize(
+    ("name", "commit"),
+    [
+        ("", "1110a243fdf4706b3f48f1d95db1a4f5529b4d41"),
+        ("someone/other", tiny_model.COMMIT),
+    ],
+)
+def test_a_model_is_fetched_once_and_a_default_one_at_its_pinned_commit(
+    server, monkeypatch, name, commit
+):
+    monkeypatch.setenv("MBNE_TEXT_MODEL", name)
     stages = []
     features = prepared(report=lambda stage, _: stages.append(stage))
-    assert features.plan == {"text_model": models.ENGLISH, "text_model_revision": tiny_model.COMMIT}
+    assert features.plan == {"text_model": name or models.ENGLISH, "text_model_revision": commit}
     assert list(dict.fromkeys(stages)) == ["model download", "meaning"]
 
     server.requests.clear()
     np.testing.assert_array_equal(encode(features.encoder, documents()), prepared().matrix)
     assert server.requests == []
+
+
+def cache(*files):
+    for file in ("config.json", "tokenizer.json", "model.safetensors", *files):
+        hf_hub_download("someone/other", file)
+
+
+@pytest.mark.parametrize("names_errors", [True, False])
+def test_a_cache_without_the_settings_is_completed_or_refused(
+    server, tmp_path, monkeypatch, names_errors
+):
+    server.names_errors = names_errors
+    write(served := tmp_path / "served", POOLING, {"pooling_mode": "cls"})
+    monkeypatch.setenv("MBNE_TEXT_MODEL", "someone/other")
+    cache()
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
+    with pytest.raises(ModelUnavailableError):
+        vectors()
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", False)
+    np.testing.assert_array_equal(vectors(), SentenceModel(served).embed(TEXTS))
+
+
+@pytest.mark.parametrize("is_offline", [False, True])
+def test_a_cache_of_the_last_release_gains_the_prompt_and_runs_without_a_hub(
+    server, tmp_path, monkeypatch, is_offline
+):
+    monkeypatch.setenv("MBNE_TEXT_MODEL", "someone/other")
+    write(served := tmp_path / "served", "modules.json", [])
+    write(served, "tokenizer_config.json", {})
+    write(served, POOLING, {"pooling_mode": "mean"})
+    plain = SentenceModel(served).embed(TEXTS)
+    write(served, PROMPTS, PROMPT)
+    cache("modules.json", "sentence_bert_config.json", "tokenizer_config.json", POOLING)
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", is_offline)
+    assert np.array_equal(vectors(), plain) == is_offline
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "reason"),
+    [
+        ("config.json", {"model_type": "mpnet"}, "not a plain BERT"),
+        (POOLING, {"pooling_mode": "max"}, "pools neither"),
+        ("modules.json", [{"type": "models.Dense"}], "further layers"),
+    ],
+)
+def test_an_unsupported_model_is_refused_before_its_download(
+    server, tmp_path, name, content, reason
+):
+    write(tmp_path / "served", name, content)
+    with pytest.raises(ModelUnavailableError) as refusal:
+        vectors()
+    assert not {"model.safetensors", "tokenizer.json"} & set(server.requests)
+    assert refusal.match(reason)
 
 
 def test_a_download_stops_when_told(server):

@@ -86,20 +86,23 @@ def last_states(folder, text):
 
 @contextmanager
 def serving(folder):
-    """Yields the server. It lists its `requests`, and holds back each file that is in `held`."""
+    """Yields the server. It lists its `requests`, and holds back each file that is in `held`.
+
+    Without `names_errors` it is like a mirror, whose 404 does not say what is missing.
+    """
 
     class Handler(BaseHTTPRequestHandler):
         def do_HEAD(self):
-            name = self.path.split("/", 5)[-1]
+            *_, revision, name = self.path.split("/", 5)
             server.requests.append(name)
             if name in server.held:
                 released.wait()
             content = (folder / name).read_bytes() if (folder / name).is_file() else b""
             self.send_response(200 if content else 404)
-            self.send_header("X-Repo-Commit", COMMIT)
+            self.send_header("X-Repo-Commit", COMMIT if revision == "main" else revision)
             self.send_header("ETag", hashlib.sha256(content).hexdigest())
             self.send_header("Content-Length", str(len(content)))
-            if not content:
+            if not content and server.names_errors:
                 self.send_header("X-Error-Code", "EntryNotFound")
             self.end_headers()
             return content
@@ -112,7 +115,7 @@ def serving(folder):
 
     released = threading.Event()
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.held = [], set()
+        server.requests, server.held, server.names_errors = [], set(), True
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         try:
             yield server

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from worker.store.formats import format2
 from worker.store.formats.codec import Builder, Record
 
-ADDED_FIELDS: dict[str, str] = {}
+ADDED_FIELDS: dict[str, str] = {"ModelId": "digest"}
 """By record, the fields that it has gained. An older record gets its class's default for each."""
 
 ADDED_RESULT_PARTS: dict[str, object] = {}
