@@ -59,9 +59,8 @@ class JobResults:
 
     @property
     def file_stem(self) -> str:
-        """The dataset's name is the user's text, so only its plainest characters reach a header."""
         stem = re.sub(r"(\.\w{1,7}){1,2}$", "", self.job.dataset_name or "")
-        return re.sub(r"[^A-Za-z0-9_]+", "-", stem)[:80].strip("-") or self.job.id
+        return stem[:80] if re.search(r"\w", stem[:80]) else self.job.id
 
     async def _call(self, function: str, **arguments: object) -> tuple[IO[bytes], Any]:
         """The file has lost its name by the time it is returned, and goes when it is closed."""

@@ -1,8 +1,11 @@
 """Answers that hold arrays, which orjson writes from NumPy's memory without Python lists."""
 
 import os
+import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import IO
+from urllib.parse import quote
 
 import numpy as np
 import orjson
@@ -79,8 +82,20 @@ def _download(
     headers, media_type = {"Content-Length": str(size)}, FILE_TYPES[extension]
     if name:
         disposition = "inline" if media_type.startswith("image/") else "attachment"
-        headers["Content-Disposition"] = f'{disposition}; filename="{name}.{extension}"'
+        headers["Content-Disposition"] = f"{disposition}; {_file_name(name, extension)}"
     return StreamingResponse(blocks, headers=headers, media_type=media_type)
+
+
+def _file_name(name: str, extension: str) -> str:
+    """As RFC 6266 has it. The name may be the user's text, so only its words reach the header."""
+    name = unicodedata.normalize("NFC", name)
+    letters = (c if c == "_" or unicodedata.category(c)[0] in "LMN" else "-" for c in name)
+    whole = re.sub("-+", "-", "".join(letters)).strip("-")
+    plain = re.sub(r"[^A-Za-z0-9_]+", "-", whole).strip("-") or "download"
+    parameters = f'filename="{plain}.{extension}"'
+    if whole != plain:
+        parameters += f"; filename*=UTF-8''{quote(whole, safe='')}.{extension}"
+    return parameters
 
 
 def _dumps(value: object) -> bytes:

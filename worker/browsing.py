@@ -124,7 +124,13 @@ class Browser:
         )
 
     def export(
-        self, path: str, job_id: str, dataset_id: str, n_clusters: int | None, format: str
+        self,
+        path: str,
+        job_id: str,
+        dataset_id: str,
+        n_clusters: int | None,
+        format: str,
+        dialect: str,
     ) -> None:
         result, partition = self.open(job_id), self.partition(job_id, n_clusters)
         verdicts = Verdicts(
@@ -133,7 +139,15 @@ class Browser:
             {profile.label: profile.name for profile in result.profiles(partition)},
         )
         with self._user_rows(dataset_id) as open_rows, Path(path).open("wb") as file:
-            export_rows(open_rows, verdicts, format, file)
+            export_rows(
+                open_rows,
+                partial(self._store.datasets.load_data, dataset_id),
+                verdicts,
+                format,
+                file,
+                keeps_dialect=dialect == "source",
+                scratch=Path(path).parent,
+            )
 
     def list_values(self, path: str, dataset_id: str, name: str) -> None:
         cells = views.parsed_column(self._store.datasets.load_data(dataset_id), name)

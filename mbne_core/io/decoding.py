@@ -10,12 +10,8 @@ from mbne_core.errors import InvalidDataError, UnreadableFormatError
 from mbne_core.io.unpacking import Content
 
 _SAMPLE_BYTES = 2**16
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# The mark of UTF-32 begins with that of UTF-16.
+_MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 _LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp850")
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 
@@ -29,7 +25,7 @@ def to_utf8(content: Content, encoding: str | None) -> tuple[Content, list[str]]
     """The text without a byte-order mark, and a warning if its encoding had to be guessed."""
     head = content[:_SAMPLE_BYTES]
     warnings = []
-    if encoding := encoding or _marked_encoding(head):
+    if encoding := encoding or _evident_encoding(head):
         content = _recode(content, encoding)
     else:
         _refuse_binary(head)
@@ -49,10 +45,17 @@ def to_utf8(content: Content, encoding: str | None) -> tuple[Content, list[str]]
     return content if end - start == len(content) else content[start:end], warnings
 
 
-def _marked_encoding(head: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding whose byte-order mark the text starts with."""
+    return next(
+        (each for each in _MARKED_ENCODINGS if head.startswith("\ufeff".encode(each))), None
+    )
+
+
+def _evident_encoding(head: bytes) -> str | None:
+    """Other than UTF-8, which needs no recoding."""
+    if (marked := marked_encoding(head)) not in (None, "utf-8"):
+        return marked
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -5,11 +5,10 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from mbne_core.io.csv_writer import FORMULA
+from mbne_core.io.csv_writer import without_formulas
 from mbne_core.numerics.arrays import Array, Floats, Ints
 
 ExportFormat = Literal["csv", "npy", "parquet"]
@@ -41,7 +40,7 @@ def _table(columns: dict[str, Array], row_ids: list[str] | None, format: ExportF
     if row_ids is not None:
         ids = pa.array(row_ids, pa.string())
         if format == "csv":
-            ids = pc.replace_substring_regex(ids, FORMULA, r"'\1")
+            ids = without_formulas(ids)
         table = table.add_column(0, "id", ids)
     file = io.BytesIO()
     if format == "parquet":

@@ -1,6 +1,6 @@
 """What a format's reader finds, before it is known to be a table, a graph or texts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -36,6 +36,8 @@ class RawTable:
     """For each column of vectors that was taken apart, the columns of its elements."""
     null_text: str | None = None
     """How the file spells the cells that are null here."""
+    declared_strings: frozenset[int] = frozenset()
+    """In a format that tells numbers from strings, the columns that hold only strings."""
 
     @property
     def n_rows(self) -> int:
@@ -61,6 +63,19 @@ class RawMatrix:
 
 def known_classes(name: str, cells: Cells) -> RawTable:
     return RawTable([cells], [name], roles={0: "label"})
+
+
+def table_of_values(columns: Iterable[Sequence[Any]], names: list[str] | None) -> RawTable:
+    cells, strings = [], set()
+    for position, values in enumerate(columns):
+        cells.append(cells_of(values))
+        if are_strings(values):
+            strings.add(position)
+    return RawTable(cells, names, declared_strings=frozenset(strings))
+
+
+def are_strings(values: Iterable[Any]) -> bool:
+    return all(isinstance(value, str | None) for value in values)
 
 
 def cells_of(values: Sequence[Any]) -> Cells:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mbne_core.data import Data, Texts
 from mbne_core.errors import InputError, InvalidDataError, TooLargeError, UnreadableFormatError
-from mbne_core.io.decoding import to_utf8
+from mbne_core.io.decoding import marked_encoding, to_utf8
 from mbne_core.io.formats.arff import read_arff
 from mbne_core.io.formats.excel import read_xls, read_xlsx
 from mbne_core.io.formats.gml import read_gml
@@ -72,6 +72,8 @@ class Parsed:
     options: DatasetOptions
     """The user's, with the kind that their format implies."""
     warnings: list[str]
+    marked_encoding: str | None
+    """The encoding whose byte-order mark the upload starts with."""
 
 
 def read(source: bytes | Path, options: DatasetOptions, limits: Limits = DEFAULT_LIMITS) -> Data:
@@ -86,6 +88,7 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
     if options.format == "edgelist" and options.kind is None:
         options = options.model_copy(update={"kind": "graph"})
     warnings: list[str] = []
+    marked = marked_encoding(content[:4])
     with as_input_error("binary"):
         found = sniff_binary(content)
     if found:
@@ -110,7 +113,7 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
         reader = _TEXT_READERS[found]
     with as_input_error(found):
         warnings += _unused_options(options, reader)
-        return Parsed(reader(content, options, limits), found, options, warnings)
+        return Parsed(reader(content, options, limits), found, options, warnings, marked)
 
 
 def has_own_cells(path: Path) -> bool:

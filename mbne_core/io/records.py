@@ -59,8 +59,13 @@ class _Lines:
         return (line.replace("\t", " ").strip() if self.is_spaced else line) + "\n"
 
 
-def read_records(text: Content, delimiter: str, start: int = 0, line: int = 1) -> Iterator[Record]:
-    """Cells come trimmed. A blank line is a record without cells."""
+def read_records(
+    text: Content, delimiter: str, start: int = 0, line: int = 1, *, verbatim: bool = False
+) -> Iterator[Record]:
+    """Cells come trimmed. A blank line is a record without cells.
+
+    verbatim: `untrimmed` keeps every space and line break in a line with quotes too, at some cost.
+    """
     lines = _Lines(text, start, line, delimiter)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     marks = () if delimiter == ONE_COLUMN else _COMMENT_MARKS
@@ -83,8 +88,25 @@ def read_records(text: Content, delimiter: str, start: int = 0, line: int = 1) -
                     ) from None
                 lines.offset, lines.number = end, line + 1
                 cells = _split_line(first_line, delimiter)
+        if verbatim and '"' in first_line and delimiter != WHITESPACE:
+            cells = _as_written(text[start : lines.offset].decode(), delimiter, cells)
         yield Record([cell.strip() for cell in cells], line, start, remark, cells)
         start, line = lines.offset, lines.number
+
+
+def _as_written(record: str, delimiter: str, cells: list[str]) -> list[str]:
+    """The csv module was told to skip spaces before a cell, and was given every break as LF."""
+    if not ("\r" in record.rstrip("\r\n") or f"{delimiter} " in delimiter + record):
+        return cells
+    sign = re.escape(delimiter)
+    fields = re.findall(
+        rf'{sign}(?: *"((?:[^"]|"")*+)"(?={sign}|\Z)|([^{sign}]*))',
+        delimiter + record.rstrip("\r\n"),
+    )
+    written = [quoted.replace('""', '"') + bare for quoted, bare in fields]
+    # Where quotes break the rules, the module's reading stands.
+    is_same = [cell.split() for cell in written] == [cell.split() for cell in cells]
+    return written if is_same else cells
 
 
 def _split_line(line: str, delimiter: str) -> list[str]:

@@ -2,17 +2,23 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
 from typing import IO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from mbne_core.io.csv_writer import csv_lines
+from mbne_core.data import Data
+from mbne_core.io.cell_block import CellBlock
+from mbne_core.io.csv_writer import CsvDialect, write_csv
 from mbne_core.io.inference.names import unique_names
-from mbne_core.io.parsed import Cells
+from mbne_core.io.number_columns import find_number_columns
+from mbne_core.io.parquet_writer import write_parquet
+from mbne_core.io.sheets import Sheet
+from mbne_core.io.source_dialect import dialect_of
 from mbne_core.io.user_rows import UserRows
-from mbne_core.io.xlsx_writer import PLAIN_NUMBER, check_size, write_xlsx
+from mbne_core.io.xlsx_writer import check_size, write_xlsx
 from mbne_core.numerics.arrays import Floats, Ints
 
 ADDED_COLUMNS = ("cluster", "cluster_name", "confidence")
@@ -28,77 +34,53 @@ class Verdicts:
 
 
 def export_rows(
-    open_rows: Callable[[], UserRows], verdicts: Verdicts, format: str, file: IO[bytes]
+    open_rows: Callable[[], UserRows],
+    load_data: Callable[[], Data],
+    verdicts: Verdicts,
+    format: str,
+    file: IO[bytes],
+    *,
+    keeps_dialect: bool = False,
+    scratch: Path | None = None,
 ) -> None:
-    """format: csv, xlsx or parquet. A row that was skipped, such as a total, gets no cluster."""
+    """format: csv, xlsx or parquet. A row that was skipped, such as a total, gets no cluster.
+
+    load_data: gives what the upload was read as, which says whether a column holds numbers.
+    scratch: the folder for temporary files.
+    """
     rows = open_rows()
     header = rows.header + _added_names(rows.header)
-    batches = _with_verdicts(rows, verdicts)
+    blocks = _with_verdicts(rows, verdicts)
     if format == "csv":
-        file.write(csv_lines([pa.array([name]) for name in header]))
-        file.writelines(map(csv_lines, batches))
+        dialect = dialect_of(rows.upload) if keeps_dialect and rows.upload else CsvDialect()
+        write_csv(file, chain([CellBlock.of_row(header)], blocks), dialect)
     elif format == "xlsx":
         check_size(len(verdicts.labels), len(header))
-        write_xlsx(file, header, batches, name_column=len(header) - 2)
+        write_xlsx(file, header, blocks, find_number_columns(open_rows(), load_data()), scratch)
     else:
-        _write_parquet(file, unique_names(header), batches, _numeric_types(open_rows()))
+        # Spaces around a name are layout in a sheet, and part of the name in any other format.
+        is_sheet = rows.upload is not None and isinstance(rows.upload.found, Sheet)
+        names = unique_names([name.strip() for name in header] if is_sheet else header)
+        write_parquet(file, names, blocks, find_number_columns(open_rows(), load_data()))
 
 
 def _added_names(header: list[str]) -> list[str]:
     """A file that was exported before has these columns already, and keeps them."""
+    taken = {name.strip() for name in header}
     suffixes = ("" if copy == 1 else f"_{copy}" for copy in range(1, len(header) + 2))
     choices = ([name + suffix for name in ADDED_COLUMNS] for suffix in suffixes)
-    return next(names for names in choices if set(header).isdisjoint(names))
+    return next(names for names in choices if taken.isdisjoint(names))
 
 
-def _with_verdicts(rows: UserRows, verdicts: Verdicts) -> Iterator[list[Cells]]:
+def _with_verdicts(rows: UserRows, verdicts: Verdicts) -> Iterator[CellBlock]:
     by_label = (verdicts.names.get(label, "") for label in range(max(verdicts.names) + 1))
     names = pa.array([OUTLIER_NAME, *by_label], pa.string())
     for batch in rows.batches:
         is_skipped, labels = batch.rows < 0, verdicts.labels[batch.rows]
         confidence = verdicts.confidence[batch.rows].astype(np.float64).round(4)
-        yield [
-            *batch.cells.columns,
+        added = [
             pa.array(labels, mask=is_skipped),
             names.take(pa.array(labels + 1, mask=is_skipped)),
             pa.array(confidence, mask=is_skipped),
         ]
-
-
-def _numeric_types(rows: UserRows) -> dict[int, pa.DataType]:
-    """By position, the columns of text in which every cell that is not empty is a plain number."""
-    patterns = {pa.int64(): r"^(0|-?[1-9][0-9]{0,17})?$", pa.float64(): f"^({PLAIN_NUMBER})?$"}
-    possible = {position: list(patterns) for position in range(len(rows.header))}
-    filled = set()
-    for batch in rows.batches:
-        for position, kinds in possible.items():
-            cells = batch.cells.column(position)
-            if not pa.types.is_string(cells.type):
-                kinds.clear()
-            elif kinds and pc.max(pc.binary_length(cells)).as_py():
-                filled.add(position)
-                kinds[:] = [
-                    kind
-                    for kind in kinds
-                    if pc.all(pc.match_substring_regex(cells, patterns[kind])).as_py()
-                ]
-        if not any(possible.values()):
-            break
-    return {position: possible[position][0] for position in filled if possible[position]}
-
-
-def _write_parquet(
-    file: IO[bytes], names: list[str], batches: Iterator[list[Cells]], types: dict[int, pa.DataType]
-) -> None:
-    import pyarrow.parquet
-
-    writer = None
-    for columns in batches:
-        for position, kind in types.items():
-            cells = columns[position]
-            columns[position] = pc.if_else(pc.equal(cells, ""), None, cells).cast(kind)
-        batch = pa.record_batch(columns, names)
-        writer = writer or pyarrow.parquet.ParquetWriter(file, batch.schema)
-        writer.write_batch(batch)
-    assert writer is not None
-    writer.close()
+        yield batch.cells.beside(CellBlock.of_columns(added))

@@ -71,6 +71,10 @@ class Sheet:
     likely_mark: Mark | None = None
     warnings: list[str] = field(default_factory=list)
     roles: dict[int, Role] = field(default_factory=dict)
+    delimiter: str | None = None
+    """None unless the sheet is delimited text."""
+    declared_strings: frozenset[int] = frozenset()
+    """As in `RawTable`."""
 
 
 def gather(sheet: Sheet, limits: Limits) -> RawTable:

@@ -1,7 +1,7 @@
 """An upload's own header and cells, lined up with the labels, to show and to export."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,22 +10,24 @@ import pyarrow as pa
 from scipy import sparse
 
 from mbne_core.data import MAX_LISTED_COLUMNS, Data, Graph, Image, Table, Texts, WordColumn
-from mbne_core.io.inference.kinds import holds_edges, interpret
+from mbne_core.io.cell_block import Band, CellBlock
+from mbne_core.io.inference.documents import Documents
+from mbne_core.io.inference.kinds import Found, holds_edges, interpret
 from mbne_core.io.inference.names import unique_names
 from mbne_core.io.limits import DEFAULT_LIMITS, Limits
-from mbne_core.io.parsed import Cells, RawTable
-from mbne_core.io.reading import as_input_error, parse
+from mbne_core.io.parsed import Cells, Mark, RawTable
+from mbne_core.io.reading import Parsed, as_input_error, parse
 from mbne_core.io.sheets import Fate, Sheet
 from mbne_core.numerics.arrays import Ints, Matrix
 from mbne_core.options import DatasetOptions
 
 _BATCH_CELLS = 2**19
-_MIN_BATCH_ROWS = 64
+_MIN_BATCH_ROWS = 320
 
 
 class Batch(NamedTuple):
-    cells: pa.RecordBatch
-    """All batches have one schema, whose names are unique."""
+    cells: CellBlock
+    """In all batches, the bands have the same columns and types."""
     rows: Ints
     """The index of each row's label, and -1 for a row that was skipped."""
     lines: Ints | None
@@ -36,7 +38,14 @@ class Batch(NamedTuple):
 class UserRows:
     header: list[str]
     """As it was written, so a name may be empty or come twice."""
+    names: list[str]
+    """Unique, as options name the columns."""
     batches: Iterator[Batch]
+    upload: Parsed | None = None
+    """None if the rows were made from the data alone."""
+    declared_strings: Container[int] = ()
+    """The columns that stay text in any export, even if they were read as numbers."""
+    likely_mark: Mark | None = None
 
 
 def read_cells(
@@ -44,33 +53,49 @@ def read_cells(
 ) -> UserRows:
     """For an upload that `read` takes with the same options. A graph's row is a node."""
     parsed = parse(source, options, limits)
-    found, options = parsed.found, parsed.options
     with as_input_error(parsed.format):
-        if options.transpose:
-            return rows_of_data(interpret(found, options, limits))
-        if isinstance(found, Sheet) and not holds_edges(_first_rows(found), options):
+        rows = None if options.transpose else _as_written(parsed.found, parsed.options)
+        rows = rows or rows_of_data(interpret(parsed.found, parsed.options, limits))
+    return replace(rows, upload=parsed)
+
+
+def _as_written(found: Found, options: DatasetOptions) -> UserRows | None:
+    """None where a label belongs to no row of the file."""
+    match found:
+        case Sheet() if not holds_edges(first_rows(found), options):
             names = unique_names([name.strip() for name in found.names or [""] * found.width])
-            return UserRows(found.header or names, _of_sheet(found, names))
-        if isinstance(found, RawTable) and not holds_edges(found, options):
+            header, batches = found.header or names, _of_sheet(found)
+        case RawTable() if not holds_edges(found, options):
             names = unique_names(found.names or [""] * len(found.columns))
             null = found.null_text
             columns = [cells.fill_null(null) if null else cells for cells in found.columns]
-            return UserRows(found.names or names, _batches(names, columns))
-        return rows_of_data(interpret(found, options, limits))
+            header, batches = found.names or names, _batches(columns)
+        case Documents():
+            texts = pa.array([text or None for text in found.texts], pa.string())
+            return UserRows(["text"], ["text"], _batches([texts]))
+        case _:
+            return None
+    return UserRows(
+        header,
+        names,
+        batches,
+        declared_strings=found.declared_strings,
+        likely_mark=found.likely_mark,
+    )
 
 
-def _first_rows(sheet: Sheet) -> RawTable:
+def first_rows(sheet: Sheet) -> RawTable:
     runs = (run for run in sheet.written() if not run.fates.all())
     return RawTable(next((run.data() for run in runs), []), sheet.names)
 
 
-def _of_sheet(sheet: Sheet, names: list[str]) -> Iterator[Batch]:
+def _of_sheet(sheet: Sheet) -> Iterator[Batch]:
     n_labelled = 0
     for run in sheet.written():
         is_data = run.fates == Fate.DATA
         rows = np.where(is_data, n_labelled + np.cumsum(is_data) - 1, -1)
         n_labelled += int(is_data.sum())
-        for cells, places, _ in _batches(names, run.columns):
+        for cells, places, _ in _batches(run.columns):
             yield Batch(cells, rows[places], run.lines[places])
 
 
@@ -88,7 +113,7 @@ def rows_of_data(data: Data) -> UserRows:
             down, across = np.indices(data.pixels.shape[:2]).reshape(2, -1)
             names = ["x", "y", "red", "green", "blue"]
             columns = list(map(pa.array, (across, down, *data.pixels.reshape(-1, 3).T)))
-    return UserRows(names, _batches(unique_names(names), columns))
+    return UserRows(names, unique_names(names), _batches(columns))
 
 
 def _of_table(table: Table) -> UserRows:
@@ -98,9 +123,9 @@ def _of_table(table: Table) -> UserRows:
     if sparse.issparse(table.numbers) and table.numbers.shape[1] > MAX_LISTED_COLUMNS:
         if not words:
             names, columns = ["row"], [pa.array(np.arange(1, table.n_rows + 1))]
-        return UserRows(names, _batches(names, columns))
+        return UserRows(names, names, _batches(columns))
     names += [column.name for column in table.all_columns() if not isinstance(column, WordColumn)]
-    return UserRows(names, _batches(unique_names(names), columns, table.numbers))
+    return UserRows(names, unique_names(names), _batches(columns, table.numbers))
 
 
 def _words(column: WordColumn) -> Cells:
@@ -108,22 +133,16 @@ def _words(column: WordColumn) -> Cells:
     return pa.DictionaryArray.from_arrays(codes, pa.array(column.words, pa.string()))
 
 
-def _batches(
-    names: list[str], columns: list[Cells], matrix: Matrix | None = None
-) -> Iterator[Batch]:
-    n_rows = len(columns[0]) if matrix is None else matrix.shape[0]
-    step = max(_MIN_BATCH_ROWS, _BATCH_CELLS // len(names))
+def _batches(columns: list[Cells], matrix: Matrix | None = None) -> Iterator[Batch]:
+    n_rows, n_numeric = (len(columns[0]), 0) if matrix is None else matrix.shape
+    step = max(_MIN_BATCH_ROWS, _BATCH_CELLS // (len(columns) + n_numeric))
     for start in range(0, n_rows, step):
-        parts = [_plain(cells[start : start + step]) for cells in columns]
-        if matrix is not None:
-            block = matrix[start : start + step]
-            block = block.toarray() if sparse.issparse(block) else block
-            parts += [pa.array(values, from_pandas=True) for values in block.T]
-        yield Batch(pa.record_batch(parts, names), start + np.arange(len(parts[0])), None)
-
-
-def _plain(cells: Cells) -> Cells:
-    """In one piece, and in a type that any writer knows."""
-    if pa.types.is_dictionary(cells.type):
-        cells = cells.cast(cells.type.value_type)
-    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+        rows = np.arange(start, min(start + step, n_rows))
+        parts = columns if step >= n_rows else [cells.slice(start, step) for cells in columns]
+        block = CellBlock.of_columns(parts) if parts else CellBlock(len(rows), [])
+        if matrix is not None and n_numeric:
+            numbers = matrix[start : start + step]
+            numbers = numbers.toarray() if sparse.issparse(numbers) else numbers
+            band = Band(np.arange(n_numeric), pa.array(numbers.ravel("F"), from_pandas=True))
+            block = block.beside(CellBlock(len(rows), [band]))
+        yield Batch(block, rows, None)

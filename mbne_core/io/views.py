@@ -17,12 +17,11 @@ MAX_CATEGORIES = 50
 
 def parsed_column(data: Data, name: str) -> Cells | None:
     """As it was read, so that `1.234,5` is a number and `n/a` is missing."""
-    chunks = []
-    for batch in rows_of_data(data).batches:
-        if name not in batch.cells.schema.names:
-            return None
-        chunks.append(batch.cells[name])
-    return pa.chunked_array(chunks)
+    rows = rows_of_data(data)
+    if name not in rows.names:
+        return None
+    position = np.array([rows.names.index(name)])
+    return pa.chunked_array([batch.cells.select(position) for batch in rows.batches])
 
 
 def shades(cells: Cells) -> tuple[Array, list[str] | None]:

@@ -4,21 +4,35 @@ import datetime as dt
 import math
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import IO, Any
+from functools import cache
+from pathlib import Path
+from typing import IO, Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from mbne_core.errors import TooLargeError
+from mbne_core.io.cell_block import CellBlock
 from mbne_core.io.cell_text import as_strings
+from mbne_core.io.inference.numbers import CURRENCY
+from mbne_core.io.number_columns import NumberColumns
 from mbne_core.io.parsed import Cells
 
 MAX_ROWS, MAX_COLUMNS, MAX_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1
-PLAIN_NUMBER = r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,2})?"
-"""Without the leading zero of a postcode, or more digits than a float keeps of an identifier."""
-_IS_NUMBER = re.compile(PLAIN_NUMBER).fullmatch
 _FIRST_YEAR = 1901
+_MAX_DECIMALS = 15
+_UNIT = re.compile(f"[%{CURRENCY}]")
+_TIME_FORMATS = {dt.datetime: "yyyy-mm-dd hh:mm:ss", dt.date: "yyyy-mm-dd", dt.time: "hh:mm:ss"}
+_DIGIT = re.compile("[0-9]")
+
+
+class _Quantity(NamedTuple):
+    """A number that is shown with its currency, or as a percentage."""
+
+    value: float
+    number_format: str
 
 
 def check_size(n_rows: int, n_columns: int) -> None:
@@ -27,27 +41,29 @@ def check_size(n_rows: int, n_columns: int) -> None:
 
 
 def write_xlsx(
-    file: IO[bytes], header: list[str], batches: Iterable[Sequence[Cells]], name_column: int
+    file: IO[bytes],
+    header: list[str],
+    blocks: Iterable[CellBlock],
+    numbers: NumberColumns,
+    scratch: Path | None,
 ) -> None:
-    """Text that spells a number becomes one, but in the column of the clusters' names."""
     import xlsxwriter
 
-    with tempfile.TemporaryDirectory(prefix="mbne-xlsx-") as folder:
+    with tempfile.TemporaryDirectory(prefix="mbne-xlsx-", dir=scratch) as folder:
         settings = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with xlsxwriter.Workbook(file, settings | {"remove_timezone": True}) as book:
-            sheet = _Sheet(book, header, name_column)
-            for columns in batches:
-                check_size(sheet.n_rows + len(columns[0]), len(columns))
-                for cells in zip(*map(_values, columns), strict=True):
+            sheet = _Sheet(book, header)
+            for block in blocks:
+                check_size(sheet.n_rows + block.n_rows, len(header))
+                for cells in zip(*_columns(block, numbers), strict=True):
                     sheet.add(cells)
 
 
 class _Sheet:
-    def __init__(self, book: Any, header: list[str], text_column: int) -> None:
+    def __init__(self, book: Any, header: list[str]) -> None:
         self.n_rows = 0
-        self._sheet, self._text_column = book.add_worksheet("Clusters"), text_column
-        patterns = {dt.datetime: "yyyy-mm-dd hh:mm:ss", dt.date: "yyyy-mm-dd", dt.time: "hh:mm:ss"}
-        self._formats = {kind: book.add_format({"num_format": p}) for kind, p in patterns.items()}
+        self._sheet = book.add_worksheet("Clusters")
+        self._format_of = cache(lambda pattern: book.add_format({"num_format": pattern}))
         self._sheet.freeze_panes(1, 0)
         self._sheet.set_row(0, None, book.add_format({"bold": True}))
         for column, name in enumerate(header):
@@ -62,15 +78,15 @@ class _Sheet:
                     pass
                 case bool():
                     sheet.write_boolean(row, column, cell)
-                case str() if column != self._text_column and _IS_NUMBER(cell):
-                    sheet.write_number(row, column, float(cell))
+                case _Quantity(value, number_format):
+                    sheet.write_number(row, column, value, self._format_of(number_format))
                 case float() if math.isfinite(cell):
                     sheet.write_number(row, column, cell)
                 case int() | Decimal() if -(10**15) < cell < 10**15:
                     sheet.write_number(row, column, cell)
                 case dt.date() | dt.time() if getattr(cell, "year", _FIRST_YEAR) >= _FIRST_YEAR:
-                    style = next(f for kind, f in self._formats.items() if isinstance(cell, kind))
-                    sheet.write_datetime(row, column, cell, style)
+                    pattern = next(p for kind, p in _TIME_FORMATS.items() if isinstance(cell, kind))
+                    sheet.write_datetime(row, column, cell, self._format_of(pattern))
                 case _:
                     self._add_text(column, str(cell))
 
@@ -84,11 +100,41 @@ class _Sheet:
             self._sheet.write_string(self.n_rows, column, text)
 
 
+def _columns(block: CellBlock, numbers: NumberColumns) -> list[list[Any]]:
+    """Among numbers, a cell such as `n/a` or `125 b` stays the text that it is."""
+    columns = list(map(_values, block.columns()))
+    if not numbers.keeps_digits.any():
+        return columns
+    floats = numbers.floats(block, numbers.keeps_digits)
+    floats[np.isinf(floats)] = np.nan
+    for number, values in zip(np.flatnonzero(numbers.keeps_digits), floats, strict=True):
+        position, mark = numbers.positions[number], "," if numbers.has_comma[number] else "."
+        columns[position] = [
+            text if math.isnan(value) else _with_unit(value, text, mark)
+            for value, text in zip(values.tolist(), columns[position], strict=True)
+        ]
+    return columns
+
+
+def _with_unit(value: float, text: str, mark: str) -> float | _Quantity:
+    if not (unit := _UNIT.search(text)):
+        return value
+    n_decimals = min(len(_DIGIT.findall(text.partition(mark)[2])), _MAX_DECIMALS)
+    decimals = "." + "0" * n_decimals if n_decimals else ""
+    if unit[0] == "%":
+        return _Quantity(value, f"0{decimals}%")
+    if _DIGIT.search(text, unit.end()):
+        return _Quantity(value, f'"{unit[0]}"#,##0{decimals}')
+    return _Quantity(value, f'#,##0{decimals} "{unit[0]}"')
+
+
 def _values(cells: Cells) -> list[Any]:
     kind, types = cells.type, pa.types
-    # As a float64, the float32 0.1 would show as 0.10000000149.
+    if types.is_float32(kind):
+        # Cast directly, 0.1 would show as 0.10000000149.
+        return _values(as_strings(cells).cast(pa.float64()))
     is_own = types.is_primitive(kind) or types.is_decimal(kind)
-    is_own = is_own and not types.is_float32(kind) and getattr(kind, "unit", None) != "ns"
+    is_own = is_own and getattr(kind, "unit", None) != "ns"
     return list((cells if is_own else as_strings(cells)).to_pylist())
 
 

@@ -40,8 +40,9 @@ def run_locally(task: Task, report: Report) -> Outcome:
         report("exporting", 1)
         names = {profile.label: profile.name for profile in clustering.profiles}
         verdicts = Verdicts(labels, result["confidence"], names)
+        open_rows = partial(read_cells, task.source, task.reading)
         with task.exporting() as (file, format):
-            export_rows(partial(read_cells, task.source, task.reading), verdicts, format, file)
+            export_rows(open_rows, lambda: data, verdicts, format, file)
     return Outcome(summary.kind, result, list(map(asdict, clustering.profiles)), segmentation)
 
 

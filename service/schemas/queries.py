@@ -82,6 +82,11 @@ class RowsQuery(CutQuery, PageQuery):
 
 class ExportQuery(CutQuery):
     format: Literal["csv", "xlsx", "parquet"] = Field("csv", description="The form of the file.")
+    dialect: Literal["standard", "source"] = Field(
+        "standard",
+        description="For CSV: commas, decimal points and UTF-8; or the upload's own separator, "
+        "decimal sign and byte-order mark. Other formats have no dialects.",
+    )
 
 
 class ColumnQuery(BaseModel):

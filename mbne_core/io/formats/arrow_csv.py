@@ -11,6 +11,7 @@ import pyarrow.csv
 
 from mbne_core.data.spellings import MISSING_NUMBERS
 from mbne_core.io.formats.delimited_rows import Body
+from mbne_core.io.formats.wide_csv import split_columns
 from mbne_core.io.inference.names import is_id_name, is_label_name
 from mbne_core.io.inference.numbers import is_missing
 from mbne_core.io.parsed import Cells, Mark
@@ -21,6 +22,7 @@ from mbne_core.numerics.arrays import Array
 _MIN_BLOCK_BYTES = 2**20
 _MAX_BLOCK_BYTES = 2**28
 _BLOCK_ROWS = 1000
+_WIDE_COLUMNS = 256
 _TYPED_ROWS = 50
 _EXACT_DIGITS = 15
 
@@ -77,6 +79,14 @@ def _read(
     # Python's csv module, left to itself on Windows, ends each line like this.
     if b"\r\r\n" in body.text[start : body.next_line(start)]:
         text = pa.py_buffer(body.text[start:stop].replace(b"\r\r\n", b"\n"))
+    if body.width >= _WIDE_COLUMNS and len(text) < min(
+        _BLOCK_ROWS * body.row_bytes, _MAX_BLOCK_BYTES
+    ):
+        wide = split_columns(text.to_pybytes(), body.delimiter, types, mark, _NULLS)
+        if wide is None or not _starts_rows(pa.chunked_array(wide[:1]), body):
+            return None
+        n_rows = len(wide[0])
+        return Run(wide, np.arange(line, line + n_rows), np.zeros(n_rows, np.int8))
     block_bytes = min(max(_MIN_BLOCK_BYTES, _BLOCK_ROWS * body.row_bytes), _MAX_BLOCK_BYTES)
     names = [str(position) for position in range(body.width)]
     try:
@@ -116,8 +126,12 @@ def _is_plain(columns: list[Cells], body: Body) -> bool:
     texts = [column for column in columns if pa.types.is_string(column.type)]
     if any(_holds(column, b'"\r\n') and _matches(column, _NEEDS_CARE) for column in texts):
         return False
-    first = columns[0]
-    if not texts or first is not texts[0]:
+    return _starts_rows(columns[0], body)
+
+
+def _starts_rows(first: Cells, body: Body) -> bool:
+    """Whether no cell of the first column starts a comment or the header."""
+    if not pa.types.is_string(first.type):
         return True
     if body.names and body.width > 1 and pc.any(pc.equal(first, body.names[0])).as_py():
         return False

@@ -19,12 +19,15 @@ from mbne_core.io.inference.header import Layout, find_layout, is_header
 from mbne_core.io.inference.names import is_edge_header
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import Mark
-from mbne_core.io.records import ONE_COLUMN, WHITESPACE, Record
+from mbne_core.io.records import ONE_COLUMN, WHITESPACE, Record, read_records
 from mbne_core.io.sheets import Fate, Run, Sheet
 from mbne_core.io.unpacking import Content, count_lines
 from mbne_core.options import DatasetOptions
 
 _BLOCK_BYTES = 2**22
+_MIN_BLOCK_ROWS = 256
+"""Or a wide table's blocks would be so short that the cost of each column outweighs its cells."""
+_MAX_BLOCK_BYTES = 2**26
 _CAREFUL_BYTES = 2**16
 _MIN_CAREFUL_ROWS = 32
 _LIKELY_MARKS: dict[str, Mark] = {",": ".", ";": ",", ONE_COLUMN: ","}
@@ -57,19 +60,37 @@ def read_delimited(
         limits.check_cells(count_lines(text) - rows[0].line + 1, width)
 
     between = records[layout.first - len(layout.between) : layout.first]
-    opening = [body.run(between, layout.between)] if between else []
     start = records[layout.first] if layout.names else rows[0]
 
+    def verbatim(record: Record) -> Record:
+        return next(read_records(text, body.delimiter, record.start, record.line, verbatim=True))
+
+    def opening() -> list[Run]:
+        return [body.run(list(map(verbatim, between)), layout.between)] if between else []
+
     def written() -> Iterator[Run]:
-        return chain(opening, _read_blocks(body, start))
+        return chain(opening(), _read_blocks(replace(body, is_verbatim=True), start))
 
     def parsed() -> Iterable[Run]:
         runs = _read_at_once(body, start, options.decimal)
-        return [*opening, *runs] if runs else written()
+        return chain(opening(), runs or _read_blocks(body, start))
 
     mark = _LIKELY_MARKS.get(dialect.delimiter)
     header = layout.header or layout.names
-    return Sheet(width, layout.names, header, written, parsed, mark, layout.warnings)
+    if layout.header:
+        # R leaves out the first name, which the layout has put back.
+        names = verbatim(records[layout.first - len(between) - 1]).untrimmed
+        header = layout.header[: -len(names)] + names
+    return Sheet(
+        width,
+        layout.names,
+        header,
+        written,
+        parsed,
+        mark,
+        layout.warnings,
+        delimiter=body.delimiter,
+    )
 
 
 def _find_layout(dialect: Dialect, records: list[Record], options: DatasetOptions) -> Layout:
@@ -100,8 +121,9 @@ def _read_blocks(body: Body, first: Record) -> Iterator[Run]:
     start, line = first.start, first.line
     # Short runs keep few Python objects alive, and so the garbage collector idle.
     n_careful = max(_MIN_CAREFUL_ROWS * body.row_bytes, _CAREFUL_BYTES)
+    n_block = max(_BLOCK_BYTES, min(_MIN_BLOCK_ROWS * body.row_bytes, _MAX_BLOCK_BYTES))
     while start < body.tail:
-        stop = min(body.next_line(start + _BLOCK_BYTES), body.tail)
+        stop = min(body.next_line(start + n_block), body.tail)
         if run := read_regular(body, start, stop, line):
             yield run
             start, line = stop, line + len(run.lines)

@@ -29,6 +29,8 @@ class Body:
     width: int
     has_edges: bool
     """Edges need only two cells, and their cells are names even if they look like numbers."""
+    is_verbatim: bool = False
+    """As in `read_records`."""
 
     @cached_property
     def n_used(self) -> int:
@@ -58,9 +60,9 @@ class Body:
             if len(words) == self.width:
                 return words
         if (2 if self.has_edges else self.n_used) <= len(cells) < self.width:
-            return cells + [""] * (self.width - len(cells))
+            return record.untrimmed + [""] * (self.width - len(cells))
         if len(cells) > self.width and not any(cells[self.width :]):
-            return cells[: self.width]
+            return record.untrimmed[: self.width]
         expected = "the header has" if self.names else "the other rows have"
         raise InvalidDataError(
             f"The row in line {record.line} has {counted(len(cells), 'cell')}, but {expected} "
@@ -94,7 +96,9 @@ class Body:
     def read_carefully(self, start: int, line: int, stop: int) -> tuple[Run, list[int], int]:
         """The rows that start before `stop`, the offset of each and of the next, and its line."""
         records: list[Record] = []
-        for record in read_records(self.text, self.delimiter, start, line):
+        for record in read_records(
+            self.text, self.delimiter, start, line, verbatim=self.is_verbatim
+        ):
             if record.start >= stop:
                 start, line = record.start, record.line
                 break
@@ -131,7 +135,7 @@ class Body:
 
     def _force(self, record: Record) -> list[str]:
         """A row that is no data may have any shape."""
-        cells = record.cells
-        if any(cells[self.width :]):
+        cells = record.untrimmed
+        if any(record.cells[self.width :]):
             cells = [self.delimiter.join(cells)]
         return (cells + [""] * self.width)[: self.width]

@@ -7,7 +7,7 @@ import numpy as np
 
 from mbne_core.io.inference.footer import find_fates
 from mbne_core.io.inference.header import find_layout
-from mbne_core.io.parsed import Cells, as_text, cells_of
+from mbne_core.io.parsed import Cells, are_strings, as_text, cells_of
 from mbne_core.io.sheets import Fate, Run, Sheet
 from mbne_core.options import DatasetOptions
 
@@ -16,9 +16,16 @@ _FOOTER_CELLS = 50_000
 
 
 def sheet_of_rows(
-    rows: list[list[Any]], numbers: Sequence[int], options: DatasetOptions
+    rows: list[list[Any]],
+    numbers: Sequence[int],
+    options: DatasetOptions,
+    *,
+    is_typed: bool = False,
 ) -> Sheet | None:
-    """`rows` are of one length, and `numbers` are their lines. None if no cell holds anything."""
+    """`rows` are of one length, and `numbers` are their lines. None if no cell holds anything.
+
+    is_typed: whether the format tells numbers from strings.
+    """
     filled = [index for index, row in enumerate(rows) if _is_filled(row)]
     if not filled:
         return None
@@ -47,7 +54,18 @@ def sheet_of_rows(
     def written() -> list[Run]:
         return [run(list(range(len(rows))))]
 
-    return Sheet(width, layout.names, layout.header, written, parsed, None, layout.warnings)
+    data = [row for row, fate in zip(body, fates, strict=True) if is_typed and fate == Fate.DATA]
+    strings = frozenset(i for i in range(width) if data and are_strings(row[i] for row in data))
+    return Sheet(
+        width,
+        layout.names,
+        layout.header,
+        written,
+        parsed,
+        None,
+        layout.warnings,
+        declared_strings=strings,
+    )
 
 
 def _column(values: list[Any]) -> Cells:

@@ -12,7 +12,7 @@ from mbne_core.io.inference.edges import Edges
 from mbne_core.io.inference.header import is_header
 from mbne_core.io.inference.numbered_names import are_years
 from mbne_core.io.limits import Limits
-from mbne_core.io.parsed import RawTable, as_text, cells_of
+from mbne_core.io.parsed import RawTable, as_text, cells_of, table_of_values
 from mbne_core.io.unpacking import Content
 from mbne_core.options import DatasetOptions, JobOptions
 
@@ -113,7 +113,7 @@ def _of_list(items: list[Any], options: DatasetOptions, limits: Limits) -> RawTa
         return _of_rows(items, options, limits)
     if options.kind != "table" and all(isinstance(item, str | None) for item in items):
         return Documents([as_text(item or "") for item in items])
-    return RawTable([cells_of(items)], None)
+    return table_of_values([items], None)
 
 
 def _of_rows(rows: list[list[Any]], options: DatasetOptions, limits: Limits) -> RawTable:
@@ -133,7 +133,7 @@ def _of_rows(rows: list[list[Any]], options: DatasetOptions, limits: Limits) -> 
         has_header = is_header(sample[0], sample[1:], options)
     names = [as_text(cell) for cell in rows[0]] if has_header else None
     columns = zip(*(rows[1:] if has_header else rows), strict=True)
-    return RawTable([cells_of(cells) for cells in columns], names)
+    return table_of_values(columns, names)
 
 
 def _may_be_names(row: list[Any]) -> bool:
@@ -145,8 +145,8 @@ def _may_be_names(row: list[Any]) -> bool:
 def _of_records(records: list[dict[str, Any]], limits: Limits) -> RawTable:
     keys = list(dict.fromkeys(key for record in records for key in record))
     limits.check_cells(len(records), len(keys))
-    columns = [cells_of([record.get(key) for record in records]) for key in keys]
-    return RawTable(columns, [as_text(key) for key in keys])
+    columns = ([record.get(key) for record in records] for key in keys)
+    return table_of_values(columns, [as_text(key) for key in keys])
 
 
 def _of_columns(columns: dict[str, list[Any]], limits: Limits) -> RawTable:
@@ -158,7 +158,7 @@ def _of_columns(columns: dict[str, list[Any]], limits: Limits) -> RawTable:
                 f"The lists {quoted(first)} and {quoted(name)} differ in length, so they are not "
                 f"the columns of a table. {_SHAPES}"
             )
-    return RawTable([cells_of(cells) for cells in columns.values()], [as_text(n) for n in columns])
+    return table_of_values(columns.values(), [as_text(name) for name in columns])
 
 
 def _of_mappings(value: dict[str, dict[str, Any]], limits: Limits) -> RawTable:
@@ -176,4 +176,8 @@ def _with_index(table: RawTable, index: list[Any]) -> RawTable:
     names = [as_text(name) for name in index]
     if len(names) != table.n_rows or names == [str(row) for row in range(len(names))]:
         return table
-    return RawTable([cells_of(names), *table.columns], ["", *(table.names or [])])
+    return RawTable(
+        [cells_of(names), *table.columns],
+        ["", *(table.names or [])],
+        declared_strings=frozenset(position + 1 for position in table.declared_strings),
+    )

@@ -60,7 +60,10 @@ def _as_declared(table: pa.Table, schema: pa.Schema) -> RawTable:
                 roles[len(columns)] = "id"
                 names.append(str(index["name"] or "__index_level_0__"))
                 columns.append(pa.array(np.arange(steps.start, steps.stop, steps.step)))
-    return RawTable(columns, names, roles=roles)
+    strings = frozenset(
+        i for i, cells in enumerate(columns) if not pa.types.is_primitive(cells.type)
+    )
+    return RawTable(columns, names, roles=roles, declared_strings=strings)
 
 
 def _pandas_metadata(table: pa.Table) -> dict[str, Any]:

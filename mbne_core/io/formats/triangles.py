@@ -26,7 +26,8 @@ def read_triangle(text: Content, options: DatasetOptions, limits: Limits) -> She
             n_lines = count_lines(text)
             limits.check_cells(n_lines, n_lines)
             filled = [r._replace(cells=_unpadded(r.cells)) for r in (*first, *records)]
-            return _square(filled, options)
+            sheet = _square(filled, options)
+            return sheet and replace(sheet, likely_mark=".", delimiter=delimiter)
     return None
 
 
@@ -88,5 +89,4 @@ def _square(records: list[Record], options: DatasetOptions) -> Sheet | None:
         gap = [""] * (n_rows - len(values))
         rows.append(name + (values + gap if step > 0 else gap + values))
     lines = [record.line for record in (*records[:has_header], *body)]
-    sheet = sheet_of_rows(rows, lines, options.model_copy(update={"header": has_header}))
-    return sheet and replace(sheet, likely_mark=".")
+    return sheet_of_rows(rows, lines, options.model_copy(update={"header": has_header}))

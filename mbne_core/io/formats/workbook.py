@@ -35,7 +35,7 @@ def read_tabs(tabs: list[Tab], options: DatasetOptions) -> Sheet:
     grid = tab.load()
     _fill_merged(grid)
     sheet = sheet_of_rows(
-        grid.rows, range(grid.first_line, grid.first_line + len(grid.rows)), options
+        grid.rows, range(grid.first_line, grid.first_line + len(grid.rows)), options, is_typed=True
     )
     if sheet is None:
         raise InvalidDataError(f"Sheet {quoted(tab.name)} is empty. Name another with sheet.")

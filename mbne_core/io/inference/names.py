@@ -1,6 +1,7 @@
 """What a column's name says about its role."""
 
 import re
+from functools import lru_cache
 
 from mbne_core.data.summary import unnamed_column
 
@@ -220,7 +221,9 @@ def is_edge_note(name: str) -> bool:
     return not name or _plain(name) in _EDGE_NOTES
 
 
+@lru_cache(maxsize=16)
 def _tokens(name: str) -> list[str]:
+    """Kept, since a dozen questions are asked in a row about each of a wide table's names."""
     return [token.lower() for token in _TOKEN.findall(name[:100])]
 
 

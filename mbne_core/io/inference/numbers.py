@@ -13,7 +13,8 @@ from mbne_core.numerics.arrays import Array, Floats
 
 # These patterns serve both Python's `re`, for samples, and Arrow's RE2, for whole columns.
 _GAP = "[ '’\u00a0\u202f\u2009]"
-_CURRENCY = "[$€£¥₹]"
+CURRENCY = "$€£¥₹"
+_CURRENCY = f"[{CURRENCY}]"
 _SPACE = "[ \u00a0\u202f]?"
 _INFINITY = "(?i:[-+]?inf(?:inity)?)"
 
@@ -108,14 +109,14 @@ def spell(words: Cells) -> Spellings | None:
     probed = words.take(np.arange(0, len(words), 1 + len(words) // _N_PROBED)).to_pylist()
     if not any(is_number(word) or is_flagged(word) for word in probed):
         return None
-    found = _spell(words)
+    found = spell_as_written(words)
     is_stray = ~(found.with_point | found.with_comma | found.missing)
     strays = words.filter(pa.array(is_stray))
     if _matches(strays, _OTHER_DIGITS).any():
         words = pa.array([word.translate(_TO_ASCII) for word in words.to_pylist()], pa.string())
-        found = _spell(words)
+        found = spell_as_written(words)
     if _matches(strays, _FLAGGED.pattern).any():
-        bare = _spell(pc.replace_substring_regex(words, _FLAGGED.pattern, r"\1"))
+        bare = spell_as_written(pc.replace_substring_regex(words, _FLAGGED.pattern, r"\1"))
         is_mended = is_stray & (bare.with_point | bare.with_comma | bare.missing)
         # Beside 5 a, 5 b is the name of a class.
         if is_mended.sum() >= _MIN_FLAGGED_SHARE * is_stray.sum():
@@ -123,7 +124,8 @@ def spell(words: Cells) -> Spellings | None:
     return found
 
 
-def _spell(words: Cells) -> Spellings:
+def spell_as_written(words: Cells) -> Spellings:
+    """Unlike `spell`, this takes off no flags and translates no digits."""
     missing = pc.is_in(pc.utf8_lower(words), pa.array(_MISSING)).to_numpy(zero_copy_only=False)
     return Spellings(
         words, _matches(words, _PATTERNS["."]), _matches(words, _PATTERNS[","]), missing

@@ -1,6 +1,7 @@
 import csv
 import datetime as dt
 import io
+import json
 import re
 from functools import partial
 
@@ -16,15 +17,22 @@ from mbne_core.io import read, read_cells
 from mbne_core.io.cell_file import CellFile
 from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.options import DatasetOptions
+from tests.mbne_core.io.writers import workbook
 
 ADDED = ["cluster", "cluster_name", "confidence"]
 
 
-def export(source, format):
-    n_rows, file = summarize(read(source, DatasetOptions())).n_rows, io.BytesIO()
+def written(source, format, keeps_dialect=False):
+    data = read(source, DatasetOptions())
+    n_rows, file = summarize(data).n_rows, io.BytesIO()
     verdicts = Verdicts(np.arange(n_rows) % 2, np.full(n_rows, 0.9, np.float32), {0: "7", 1: "B"})
-    export_rows(partial(read_cells, source, DatasetOptions()), verdicts, format, file)
-    file.seek(0)
+    open_rows = partial(read_cells, source, DatasetOptions())
+    export_rows(open_rows, lambda: data, verdicts, format, file, keeps_dialect=keeps_dialect)
+    return file.getvalue()
+
+
+def export(source, format):
+    file = io.BytesIO(written(source, format))
     if format == "csv":
         return list(csv.reader(io.TextIOWrapper(file, "utf-8", newline="")))
     if format == "xlsx":
@@ -71,6 +79,85 @@ def test_numbers_become_numbers_unless_that_would_change_them(format):
         [1.5, 3, "01234", "1" * 20, 0, "7", 0.9],
         [None, -4, "00501", "2" * 20, 1, "B", 0.9],
     ]
+
+
+@pytest.mark.parametrize("format", ["xlsx", "parquet"])
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["a,b", '"$15,000",39%', "$2.50,(4)"],
+        ["a,b", '"1,234",1.234', '"5,678",2.345'],
+        ["a;b", "1,234;1.234", "5,678;2.345"],
+        ["a;b", "96,07;1.234", "1,5;2.345"],
+        ["a;b", "96.07;1,234", "1.5;2,345"],
+        ["a;b", "96.07;1,5", "1.234;2,345"],
+        ["a;b", "1.234;7", "2.345;8"],
+        ["1,5;2", "3,25;1 234"],
+    ],
+    ids=" ".join,
+)
+def test_a_number_is_exported_as_it_was_read(lines, format):
+    source = "\n".join(lines).encode()
+    numbers = read(source, DatasetOptions()).numbers
+    assert [row[:2] for row in export(source, format)[1:]] == numbers.tolist()
+
+
+def test_what_is_no_plain_number_among_numbers_is_not_lost():
+    source = "a,flagged,money\n1.5,125 b,$1\nn/a,7,€2\n2,8,$3\n".encode()
+    assert [row[:3] for row in export(source, "xlsx")[1:3]] == [[1.5, "125 b", 1], ["n/a", 7, 2]]
+    assert [row[:3] for row in export(source, "parquet")[1:3]] == [
+        [1.5, "125 b", "$1"],
+        [None, "7", "€2"],
+    ]
+
+
+def test_a_workbooks_text_stays_text_and_its_numbers_numbers_below_their_units():
+    rows = [["depth", "version"], ["(m)", None], [1.5, "1.10"], [2.5, "1.1"], [4.5, "2.0"]]
+    assert [row[:2] for row in export(workbook(data=rows), "xlsx")] == rows
+
+
+def test_documents_keep_their_spaces():
+    texts = [" one cat ", "two\r\ncats", "three cats"]
+    assert [row[0] for row in export(json.dumps(texts).encode(), "csv")[1:]] == texts
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "first_row"),
+    [
+        ("\ufeffa\tb\n1,5\t2\n3\t4\n", "utf-16-le", "1,5\t2\t0\t7\t0,9"),
+        ("a;b\n1.5;2\n3;4\n", "utf-8", "1.5;2;0;7;0.9"),
+        ("a;b\n1;2\n3;4\n", "utf-8", "1;2;0;7;0,9"),
+        ('a,b\n"1,5",2\n3,4\n', "utf-8", '"1,5",2,0,7,"0,9"'),
+        ('a|b\n"x|=1"|2\ny|4\n', "utf-8", '"x|=1"|2|0|7|0.9'),
+        ('a b c\n"x y" 2 5\nz 4 6\n', "utf-8", '"x y" 2 5 0 7 0.9'),
+        ("price\n1,5\n2,5\n", "utf-8", "1,5;0;7;0,9"),
+        ("source;target;weight\na;b;1,5\nb;c;2\n", "utf-8", "a;0;7;0,9"),
+        ('[{"a": 1.5}, {"a": 2}]', "utf-8", "1.5,0,7,0.9"),
+    ],
+)
+def test_csv_can_keep_the_uploads_dialect(text, encoding, first_row):
+    exported = written(text.encode(encoding), "csv", keeps_dialect=True).decode(encoding)
+    assert exported.splitlines()[1] == first_row
+    assert exported.startswith("\ufeff") == text.startswith("\ufeff")
+
+
+@pytest.mark.parametrize("oddity", ["", '"quoted"', '"a;b"', "# note", "empty row"])
+def test_a_wide_table_is_read_and_exported_cell_for_cell(oddity):
+    numbers = np.random.default_rng(0).normal(size=(60, 300)).round(2)
+    numbers[3, 5] = np.nan
+    header = ["id", *(f"g{column}" for column in range(300))]
+    rows = [[f"r{i}", *(str(x).replace(".", ",") for x in row)] for i, row in enumerate(numbers)]
+    lines = [";".join(row) for row in [header, *rows]]
+    if oddity.startswith('"'):
+        lines[9], rows[8][0] = lines[9].replace("r8", oddity), oddity.strip('"')
+    elif oddity:
+        lines.insert(9, ";" * 300 if oddity == "empty row" else oddity + ";" * 300)
+    source = "\r\n".join(lines).encode()
+
+    np.testing.assert_array_equal(read(source, DatasetOptions()).numbers, numbers)
+    assert [row[:-3] for row in export(source, "csv")[1:] if row[-3]] == rows
+    typed = [row[1:-3] for row in export(source, "parquet")[1:] if row[-3] is not None]
+    np.testing.assert_array_equal(np.array(typed, float), numbers)
 
 
 def test_typed_cells_keep_their_types():

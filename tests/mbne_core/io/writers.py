@@ -9,7 +9,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import PIL.Image
-import pyarrow as pa
 import scipy.io
 from scipy import sparse
 from sklearn.datasets import dump_svmlight_file
@@ -39,10 +38,11 @@ def own_rows(content, **options):
     content = content.encode() if isinstance(content, str) else content
     found = read_cells(content, DatasetOptions(**options))
     batches = list(found.batches)
-    table = pa.Table.from_batches([batch.cells for batch in batches])
+    columns = ([column.to_pylist() for column in batch.cells.columns()] for batch in batches)
+    cells = [list(row) for block in columns for row in zip(*block, strict=True)]
     rows = [row for batch in batches for row in batch.rows.tolist()]
     lines = [line for b in batches if b.lines is not None for line in b.lines.tolist()]
-    return found.header, [list(row.values()) for row in table.to_pylist()], rows, lines
+    return found.header, cells, rows, lines
 
 
 def saved(write, *arguments, **options):

@@ -38,7 +38,7 @@ export function makeDownloads(state, hasRows, attempt) {
   function main() {
     if (state.kind === "image") return group("Download", ["png"], () => [state.address("segmentation"), `${state.cut.n}-segments`]);
     if (!hasRows) return group("Download", ["csv", "parquet"], labels, "The cluster of each row");
-    return group("Download", ["csv", "xlsx", "parquet"], (format) => [state.address("export", { format }), `${state.cut.n}-clusters`],
+    return group("Download", ["csv", "xlsx", "parquet"], (format) => [state.address("export", { format, dialect: format === "csv" ? "source" : null }), `${state.cut.n}-clusters`],
       `Your ${state.unit}s, each with its cluster, the cluster’s name and its confidence`);
   }
 
