@@ -44,6 +44,7 @@ services:
       MBNE_MAX_UPLOAD_BYTES:
       MBNE_MAX_QUEUED_JOBS:
       MBNE_READERS:
+      MBNE_READER_WAIT_SECONDS:
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/readyz')"]
       interval: 10s

@@ -34,6 +34,7 @@ def create_app(settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with closing(Backend(settings, store)) as app.state.backend:
+            app.state.metrics.watch_readers(app.state.backend.readers)
             yield
 
     app = FastAPI(

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from typing import Any
 
 from fastapi import Request
@@ -11,7 +12,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from mbne_core.checks import check_job, is_small
 from mbne_core.options import DatasetOptions
-from service.readers import Readers
+from service.readers import QUICK_BYTES, Readers
+from service.readers.demand import Demand
 from service.uploads import Upload, receive_upload
 from service.watcher import Watcher
 from worker.broker import Broker
@@ -28,7 +30,8 @@ logger = logging.getLogger(__name__)
 class Backend:
     def __init__(self, settings: Settings, store: Store) -> None:
         self.store = store
-        self.readers = Readers(settings.readers)
+        self.readers = Readers(settings)
+        self.demand = Demand()
         self.watcher = Watcher(store)
         self._max_upload_bytes = settings.max_upload_bytes
         self._broker = Broker(str(settings.redis_url))
@@ -69,13 +72,14 @@ class Backend:
         function: str,
         **arguments: object,
     ) -> Any:
-        return await self.readers.call(
-            function,
-            path=str(upload.path),
-            options={"name": upload.filename} | options.model_dump(exclude_none=True),
-            context={"request_id": request.state.request_id},
-            **arguments,
-        )
+        arguments |= {
+            "path": str(upload.path),
+            "options": {"name": upload.filename} | options.model_dump(exclude_none=True),
+            "context": {"request_id": request.state.request_id},
+        }
+        is_quick = upload.path.stat().st_size <= QUICK_BYTES
+        start = partial(self.readers.call, function, arguments, is_quick=is_quick)
+        return await self.demand.serve(request, upload.path, start)
 
     def submit(self, submission: Submission) -> JobRecord:
         """Check a job and queue it. Blocks, so call it in a thread."""

@@ -1,15 +1,17 @@
 """A succeeded job's results. What was not stored with it, a reader makes on request."""
 
+import json
 import re
-import tempfile
-from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
 from service.backend import Backend
 from service.dependencies import SucceededJob, TheBackend
+from service.readers import QUICK_BYTES
+from service.readers.answer_file import AnswerFile
+from service.uploads import temporary_folder
 from worker.problems import ProblemError
 from worker.store import formats
 from worker.store.records import JobRecord
@@ -24,6 +26,7 @@ class JobResults:
         self.job: JobRecord = job
         self.stored = backend.store.results.open(job.id)
         self._backend: Backend = backend
+        self._request = request
         self._context = {"request_id": request.state.request_id, "job_id": job.id}
 
     async def partition(self, n_clusters: int | None) -> "Partition":
@@ -34,15 +37,21 @@ class JobResults:
         other: Partition = await self.derive(part, "describe_level", n_clusters=n_clusters)
         return other
 
-    async def derive(self, part: str, function: str, **arguments: object) -> Any:
-        """A part of the result, which a function of `worker.browsing` makes if it is not there."""
-        if await run_in_threadpool(self._backend.store.results.has, self.job.id, part):
-            return await run_in_threadpool(self.stored.load, part)
-        file, tree_size = await self._call(function, job_id=self.job.id, **arguments)
-        with file:
-            return await run_in_threadpool(formats.load, file, tree_size)
+    async def derive(
+        self, part: str, function: str, *, is_slow: bool = False, **arguments: object
+    ) -> Any:
+        """A part of the result, which a function of `worker.browsing` makes if it is not there.
 
-    async def from_dataset(self, function: str, **arguments: object) -> IO[bytes]:
+        is_slow: even for a small job.
+        """
+        job, results = self.job, self._backend.store.results
+        if (kept := await run_in_threadpool(results.load_kept, job.id, part)) is not None:
+            return kept
+        is_quick = job.lane == "small" and not is_slow
+        file, tree_size = await self._call(function, {"job_id": job.id, **arguments}, is_quick)
+        return await run_in_threadpool(lambda: formats.load(file.read(), tree_size))
+
+    async def from_dataset(self, function: str, **arguments: object) -> AnswerFile:
         """The file that a function of `worker.browsing` makes from the user's data."""
         datasets, job = self._backend.store.datasets, self.job
         try:
@@ -55,21 +64,29 @@ class JobResults:
                 "The job's dataset was deleted, and its rows with it. The labels and clusters are "
                 "still here. To see the rows, upload the file and run the job again.",
             ) from None
-        return (await self._call(function, dataset_id=job.dataset_id, **arguments))[0]
+        is_quick = await run_in_threadpool(datasets.size, job.dataset_id) <= QUICK_BYTES
+        file, _ = await self._call(function, {"dataset_id": job.dataset_id, **arguments}, is_quick)
+        return file
 
     @property
     def file_stem(self) -> str:
         stem = re.sub(r"(\.\w{1,7}){1,2}$", "", self.job.dataset_name or "")
         return stem[:80] if re.search(r"\w", stem[:80]) else self.job.id
 
-    async def _call(self, function: str, **arguments: object) -> tuple[IO[bytes], Any]:
-        """The file has lost its name by the time it is returned, and goes when it is closed."""
-        with tempfile.TemporaryDirectory(prefix="mbne-answer-") as folder:
-            path = Path(folder) / "answer"
-            answer = await self._backend.readers.call(
-                function, path=str(path), context=self._context, **arguments
-            )
-            return path.open("rb"), answer
+    async def _call(
+        self, function: str, arguments: dict[str, object], is_quick: bool
+    ) -> tuple[AnswerFile, Any]:
+        async def make() -> tuple[AnswerFile, Any]:
+            with temporary_folder("mbne-answer-") as folder:
+                path = folder / "answer"
+                whole = arguments | {"path": str(path), "context": self._context}
+                answer = await self._backend.readers.call(function, whole, is_quick=is_quick)
+                return AnswerFile(path), answer
+
+        # Work that began before a cluster was renamed may be no answer to a request after it.
+        names = await run_in_threadpool(self._backend.store.results.edited_names, self.job.id)
+        key = json.dumps([function, arguments, names])
+        return await self._backend.demand.serve(self._request, key, make)
 
 
 TheResults = Annotated[JobResults, Depends()]

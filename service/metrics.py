@@ -1,9 +1,10 @@
 """Prometheus metrics. Those of requests are this process's own; the rest cover all hosts."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import accumulate
 
-from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import (
     CounterMetricFamily,
     GaugeMetricFamily,
@@ -14,6 +15,7 @@ from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 from redis import RedisError
 
+from service.readers import Readers
 from worker.store import Store
 from worker.store.records import LANES
 from worker.store.statistics import BUCKETS, Snapshot
@@ -40,6 +42,13 @@ class Metrics:
 
     def observe_request(self, operation: str, status: int, seconds: float) -> None:
         self._requests.labels(operation, status).observe(seconds)
+
+    def watch_readers(self, readers: Readers) -> None:
+        meaning = "Pieces of work for this API's readers."
+        work = Gauge("mbne_reader_work", meaning, ["lane", "state"], registry=self._registry)
+        for lane, pool in readers.lanes.items():
+            for state in ("waiting", "running"):
+                work.labels(lane, state).set_function(partial(getattr, pool, f"n_{state}"))
 
     def render(self) -> bytes:
         return generate_latest(self._registry)

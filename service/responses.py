@@ -1,10 +1,8 @@
 """Answers that hold arrays, which orjson writes from NumPy's memory without Python lists."""
 
-import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from typing import IO
 from urllib.parse import quote
 
 import numpy as np
@@ -14,6 +12,7 @@ from fastapi.responses import StreamingResponse
 
 from mbne_core.describe.partition import Partition, result_fields
 from mbne_core.numerics.arrays import Array
+from service.readers.answer_file import AnswerFile
 from service.schemas.jobs import links_of
 from worker.store import Store
 from worker.store.records import JobRecord
@@ -65,15 +64,8 @@ def file_response(content: bytes | memoryview, name: str, extension: str) -> Res
     return _download(blocks, len(view), name, extension)
 
 
-def spooled_response(file: IO[bytes], extension: str, name: str | None = None) -> Response:
-    """Streams an open file, and closes it."""
-
-    def blocks() -> Iterator[bytes]:
-        with file:
-            while block := file.read(_BYTES_PER_BLOCK):
-                yield block
-
-    return _download(blocks(), os.fstat(file.fileno()).st_size, name, extension)
+def spooled_response(file: AnswerFile, extension: str, name: str | None = None) -> Response:
+    return _download(file.blocks(), file.size, name, extension)
 
 
 def _download(

@@ -43,7 +43,7 @@ async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Uplo
     advice = "Compress it with gzip, send a sample, or raise MBNE_MAX_UPLOAD_BYTES."
     with ExitStack() as stack:
         with full_disk_as_problem():
-            path = stack.enter_context(_temporary_folder()) / "body"
+            path = stack.enter_context(temporary_folder("mbne-upload-")) / "body"
             await _save(stream_body(request, max_bytes, advice), part, path)
         if path.stat().st_size == 0:
             raise ProblemError(
@@ -77,9 +77,9 @@ async def stream_body(request: Request, max_bytes: int, advice: str) -> AsyncIte
 
 
 @contextmanager
-def _temporary_folder() -> Iterator[Path]:
+def temporary_folder(prefix: str) -> Iterator[Path]:
     """Removing a large file takes long enough to be felt, so nothing waits for it."""
-    folder = tempfile.mkdtemp(prefix="mbne-upload-")
+    folder = tempfile.mkdtemp(prefix=prefix)
     try:
         yield Path(folder)
     finally:

@@ -1,8 +1,6 @@
 """What a reader makes of a finished job on request: other levels, the map, rows and files."""
 
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,7 +28,10 @@ _PHOTO_SIDE = 2048
 
 
 class Browser:
-    """Its public methods are the reader's calls. Large answers go into the file at `path`."""
+    """Its public methods are the reader's calls. Large answers go into the file at `path`.
+
+    Temporary files go beside that one, in a folder that the API removes even if the reader dies.
+    """
 
     def __init__(self, store: Store, n_threads: int | None) -> None:
         self._store, self._n_threads = store, n_threads
@@ -57,10 +58,9 @@ class Browser:
 
         def make() -> Any:
             part = f"partition-{n_clusters}"
-            if results.has(job_id, part):
-                return results.load(job_id, part)
-            partition = result.clustering.partition_at(n_clusters, self._n_threads)
-            results.keep(job_id, part, partition)
+            if (partition := results.load_kept(job_id, part)) is None:
+                partition = result.clustering.partition_at(n_clusters, self._n_threads)
+                results.keep_level(job_id, part, partition)
             return partition
 
         return self._partitions.get((job_id, n_clusters), make)
@@ -70,10 +70,8 @@ class Browser:
 
     def draw_map(self, path: str, job_id: str) -> int:
         results = self._store.results
-        # Another request may have drawn it while this one waited for a reader.
-        if results.has(job_id, "points"):
-            points = results.load(job_id, "points")
-        else:
+        # Another API may have drawn it while this request waited for a reader.
+        if (points := results.load_kept(job_id, "points")) is None:
             points = self.open(job_id).clustering.draw_map(self._n_threads)
             results.keep(job_id, "points", points)
         return formats.dump(points, Path(path))
@@ -86,7 +84,7 @@ class Browser:
         result, source = self.open(job_id), self._store.datasets.load_source(dataset_id)
         photo = None if source is None else _photo(source)
         png = np.frombuffer(render(result.load("grid"), result.labels(n_clusters), photo), np.uint8)
-        self._store.results.keep(job_id, f"segmentation-{n_clusters}", png)
+        self._store.results.keep_level(job_id, f"segmentation-{n_clusters}", png)
         return formats.dump(png, Path(path))
 
     def list_rows(
@@ -99,11 +97,11 @@ class Browser:
         start: int,
         limit: int,
     ) -> None:
-        result, cells = self.open(job_id), self._cell_file(dataset_id)
+        result, cells = self.open(job_id), self._cell_file(path, dataset_id)
         partition = self.partition(job_id, n_clusters)
         key = job_id, n_clusters, *filters.values()
         chosen = self._selections.get(
-            key, lambda: self._select(result, partition, dataset_id, **filters)
+            key, lambda: self._select(result, partition, dataset_id, cells, **filters)
         )
         rows, ids = chosen[start : start + limit], result.row_ids
         fields = {
@@ -138,9 +136,9 @@ class Browser:
             result.rows.confidence(partition.confidence),
             {profile.label: profile.name for profile in result.profiles(partition)},
         )
-        with self._user_rows(dataset_id) as open_rows, Path(path).open("wb") as file:
+        with Path(path).open("wb") as file:
             export_rows(
-                open_rows,
+                self._user_rows(path, dataset_id),
                 partial(self._store.datasets.load_data, dataset_id),
                 verdicts,
                 format,
@@ -152,7 +150,7 @@ class Browser:
     def list_values(self, path: str, dataset_id: str, name: str) -> None:
         cells = views.parsed_column(self._store.datasets.load_data(dataset_id), name)
         if cells is None:
-            file = self._cell_file(dataset_id)
+            file = self._cell_file(path, dataset_id)
             if name not in file.names:
                 raise ProblemError(
                     "invalid_options",
@@ -176,6 +174,7 @@ class Browser:
         result: StoredResult,
         partition: Partition,
         dataset_id: str,
+        cells: CellFile,
         cluster: int | None,
         q: str | None,
         row: int | None,
@@ -183,9 +182,7 @@ class Browser:
         n_rows = len(result.rows.point_of_row)
         rows: Ints = np.arange(n_rows) if row is None else np.arange(row, min(row + 1, n_rows))
         if q:
-            matches = self._matches.get(
-                (dataset_id, q), lambda: self._cell_file(dataset_id).find(q)
-            )
+            matches = self._matches.get((dataset_id, q), lambda: cells.find(q))
             rows = rows[matches[rows]]
         if cluster is not None:
             rows = rows[result.rows.labels(partition.labels, rows) == cluster]
@@ -193,27 +190,19 @@ class Browser:
             rows = rows[np.argsort(-typicality, kind="stable")]
         return rows.astype(np.int32)
 
-    def _cell_file(self, dataset_id: str) -> CellFile:
-        def make() -> CellFile:
-            with self._user_rows(dataset_id) as open_rows:
-                return CellFile(open_rows())
+    def _cell_file(self, path: str, dataset_id: str) -> CellFile:
+        return self._cells.get(dataset_id, lambda: CellFile(self._user_rows(path, dataset_id)()))
 
-        return self._cells.get(dataset_id, make)
-
-    @contextmanager
-    def _user_rows(self, dataset_id: str) -> Iterator[Callable[[], UserRows]]:
+    def _user_rows(self, path: str, dataset_id: str) -> Callable[[], UserRows]:
         datasets = self._store.datasets
         if (reading := datasets.load_reading(dataset_id)) is None:
             raise too_old()
         if (source := datasets.load_source(dataset_id)) is None:
-            yield partial(rows_of_data, datasets.load_data(dataset_id))
-            return
+            return partial(rows_of_data, datasets.load_data(dataset_id))
         # The formats' readers map a file, where they would have to copy bytes.
-        with tempfile.NamedTemporaryFile(prefix="mbne-source-") as file:
-            file.write(source)
-            file.flush()
-            del source
-            yield partial(read_cells, Path(file.name), reading)
+        copy = Path(path).with_name("source")
+        copy.write_bytes(source)
+        return partial(read_cells, copy, reading)
 
 
 def _photo(source: memoryview, longest_side: int | None = None) -> "Image":

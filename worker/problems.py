@@ -30,6 +30,7 @@ CATALOGUE: dict[str, tuple[int, str]] = {
     "queue_full": (429, "Too many jobs are queued"),
     "internal_error": (500, "A fault in the service"),
     "store_unreachable": (503, "The store cannot be reached"),
+    "busy": (503, "Other requests keep the service busy"),
     "not_ready": (503, "No job can run yet"),
     "model_unavailable": (503, "The sentence model is not to be had"),
     "newer_format": (503, "The data was stored by a newer release"),

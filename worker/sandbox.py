@@ -7,7 +7,7 @@ import json
 import queue
 import subprocess
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any
@@ -30,9 +30,11 @@ class Answer:
 class Sandbox:
     """One process, for one call at a time."""
 
-    def __init__(self, module: str, environment: Mapping[str, str]) -> None:
+    def __init__(
+        self, module: str, environment: Mapping[str, str], arguments: Sequence[str] = ()
+    ) -> None:
         self.progress: tuple[str, float] | None = None
-        self._command = ([module], environment)
+        self._command = ([module, *arguments], environment)
         self._process: subprocess.Popen[bytes] | None = None
         self._warm = threading.Event()
         self._answers: _Answers = queue.SimpleQueue()

@@ -45,6 +45,7 @@ class Settings(BaseSettings):
     max_upload_bytes: int = Field(default=2**30, ge=1)
     max_queued_jobs: int = Field(default=1000, ge=1)
     readers: int = Field(default=2, ge=1)
+    reader_wait_seconds: float = Field(default=30, gt=0)
 
     threads: int | None = Field(default=None, ge=1)
     text_model: str | None = None

@@ -1,6 +1,8 @@
 """What the clients under load send, and how they follow a job."""
 
 import io
+import time
+from collections.abc import Callable
 
 import numpy as np
 from httpx import Client
@@ -20,6 +22,22 @@ def small_table() -> bytes:
     return file.getvalue()
 
 
+def groups_as_csv(n_rows: int, n_columns: int, seed: int = 0) -> bytes:
+    """Three groups, in the columns c0, c1, ..."""
+    rows = np.random.default_rng(seed).normal(
+        4 * (np.arange(n_rows)[:, None] % 3), size=(n_rows, n_columns)
+    )
+    header = ",".join(f"c{column}" for column in range(n_columns))
+    np.savetxt(file := io.BytesIO(), rows, "%.2f", ",", header=header, comments="")
+    return file.getvalue()
+
+
+def seconds_of(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
 def upload(client: Client, content: bytes) -> str:
     return client.post("/v1/datasets", content=content).raise_for_status().json()["id"]
 
@@ -31,6 +49,13 @@ def submit(client: Client, **request: object) -> str:
 
 def succeeds(client: Client, job: str) -> bool:
     return client.get(job, params={"wait": WAIT_SECONDS}).json()["status"] == "succeeded"
+
+
+def clustered(client: Client, dataset_id: str) -> str:
+    """Returns the path of a job that has succeeded."""
+    job = submit(client, dataset_id=dataset_id, n_clusters=3)
+    assert succeeds(client, job), client.get(job).text
+    return job
 
 
 def wait_for_start(client: Client, job: str) -> None:

@@ -9,8 +9,6 @@ import json
 import os
 import platform
 import tempfile
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,10 +17,13 @@ import psutil
 import pyarrow as pa
 import pyarrow.csv
 
+from benchmarks.load import clients
+from benchmarks.load.clients import seconds_of
 from benchmarks.memory import sampling
 from benchmarks.processes import Service
 from mbne_core.io import read
 from mbne_core.options import DatasetOptions
+from service.readers import QUICK_BYTES
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks" / "ingest.md"
 N_COLUMNS = 20
@@ -59,12 +60,6 @@ def write_csv(path: Path, n_bytes: int, *, is_mixed: bool) -> int:
     return n_rows
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
 def upload(service: Service, path: Path) -> dict[str, object]:
     """With `sendfile`, so that the client takes little of the machine from the service."""
     connection = http.client.HTTPConnection("127.0.0.1", service.port)
@@ -84,25 +79,27 @@ def measure(name: str, path: Path, n_rows: int, repeats: int) -> Measurement:
     service = Service(tempfile.mkdtemp(dir=path.parent))
     try:
         service.wait_until_ready()
-        readers = service.find("worker.reader")
+        # Just large enough to start the reader that large uploads get.
+        clients.upload(service.client, clients.npy(np.ones((QUICK_BYTES // 16, 2))))
+        readers = service.find("worker.reader", "slow")
         with sampling(lambda: sum(p.memory_info().rss for p in readers), 0.005) as memory:
             dataset = upload(service, path)
         if dataset["n_rows"] != n_rows:
             raise RuntimeError(f"{n_rows} rows were read as {dataset['n_rows']}.")
 
         def check_health() -> float:
-            return seconds(lambda: service.client.get("/healthz").raise_for_status())
+            return seconds_of(lambda: service.client.get("/healthz").raise_for_status())
 
         rounds, health = [], []
         for _ in range(repeats):
             service.client.delete(f"/v1/datasets/{dataset['id']}").raise_for_status()
             with sampling(check_health, 0.05) as latencies:
-                in_service = seconds(lambda: dataset.update(upload(service, path)))
+                in_service = seconds_of(lambda: dataset.update(upload(service, path)))
             health += latencies
             wait_until_idle()
             # After a pause, a virtual machine is slow to hand out memory, which would flatter us.
-            in_arrow = min(seconds(lambda: pyarrow.csv.read_csv(path)) for _ in range(2))
-            rounds.append((in_arrow, seconds(lambda: read(path, DatasetOptions())), in_service))
+            in_arrow = min(seconds_of(lambda: pyarrow.csv.read_csv(path)) for _ in range(2))
+            rounds.append((in_arrow, seconds_of(lambda: read(path, DatasetOptions())), in_service))
     finally:
         service.stop()
     arrow, reading, serving = map(min, zip(*rounds, strict=True))

@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from mbne_core.errors import TooLargeError
 from mbne_core.io.cell_block import CellBlock
@@ -19,11 +20,12 @@ from mbne_core.io.cell_text import as_strings
 from mbne_core.io.inference.numbers import CURRENCY
 from mbne_core.io.number_columns import NumberColumns
 from mbne_core.io.parsed import Cells
+from mbne_core.numerics.arrays import Array
 
 MAX_ROWS, MAX_COLUMNS, MAX_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1
 _FIRST_YEAR = 1901
 _MAX_DECIMALS = 15
-_UNIT = re.compile(f"[%{CURRENCY}]")
+_UNIT = re.compile(f"([%{CURRENCY}])")
 _TIME_FORMATS = {dt.datetime: "yyyy-mm-dd hh:mm:ss", dt.date: "yyyy-mm-dd", dt.time: "hh:mm:ss"}
 _DIGIT = re.compile("[0-9]")
 
@@ -55,7 +57,7 @@ def write_xlsx(
             sheet = _Sheet(book, header)
             for block in blocks:
                 check_size(sheet.n_rows + block.n_rows, len(header))
-                for cells in zip(*_columns(block, numbers), strict=True):
+                for cells in _grid(block, numbers):
                     sheet.add(cells)
 
 
@@ -74,14 +76,14 @@ class _Sheet:
         sheet, row = self._sheet, self.n_rows
         for column, cell in enumerate(cells):
             match cell:
+                case float() if math.isfinite(cell):
+                    sheet.write_number(row, column, cell)
                 case None | "":
                     pass
                 case bool():
                     sheet.write_boolean(row, column, cell)
                 case _Quantity(value, number_format):
                     sheet.write_number(row, column, value, self._format_of(number_format))
-                case float() if math.isfinite(cell):
-                    sheet.write_number(row, column, cell)
                 case int() | Decimal() if -(10**15) < cell < 10**15:
                     sheet.write_number(row, column, cell)
                 case dt.date() | dt.time() if getattr(cell, "year", _FIRST_YEAR) >= _FIRST_YEAR:
@@ -100,32 +102,32 @@ class _Sheet:
             self._sheet.write_string(self.n_rows, column, text)
 
 
-def _columns(block: CellBlock, numbers: NumberColumns) -> list[list[Any]]:
-    """Among numbers, a cell such as `n/a` or `125 b` stays the text that it is."""
-    columns = list(map(_values, block.columns()))
-    if not numbers.keeps_digits.any():
-        return columns
-    floats = numbers.floats(block, numbers.keeps_digits)
-    floats[np.isinf(floats)] = np.nan
-    for number, values in zip(np.flatnonzero(numbers.keeps_digits), floats, strict=True):
-        position, mark = numbers.positions[number], "," if numbers.has_comma[number] else "."
-        columns[position] = [
-            text if math.isnan(value) else _with_unit(value, text, mark)
-            for value, text in zip(values.tolist(), columns[position], strict=True)
-        ]
-    return columns
+def _grid(block: CellBlock, numbers: NumberColumns) -> Array:
+    """(n_rows, n_columns) objects. Among numbers, a cell such as `n/a` or `125 b` stays text."""
+    # Unlike lists, an array is not gone through by the garbage collector as each row is written.
+    grid = np.empty((block.width, block.n_rows), object)
+    for positions, cells in block.bands:
+        grid[positions] = np.fromiter(_values(cells), object).reshape(len(positions), -1)
+    if (chosen := numbers.keeps_digits).any():
+        positions, has_comma = numbers.positions[chosen], numbers.has_comma[chosen]
+        floats, texts = numbers.floats(block, chosen), grid[positions]
+        is_number = np.isfinite(floats)
+        grid[positions] = np.where(is_number, floats, texts)
+        has_unit = pc.match_substring_regex(block.select(positions), _UNIT.pattern).fill_null(False)
+        for column, row in np.argwhere(is_number & np.asarray(has_unit).reshape(floats.shape)):
+            pattern = _number_format(texts[column, row], "," if has_comma[column] else ".")
+            grid[positions[column], row] = _Quantity(float(floats[column, row]), pattern)
+    return grid.T
 
 
-def _with_unit(value: float, text: str, mark: str) -> float | _Quantity:
-    if not (unit := _UNIT.search(text)):
-        return value
+def _number_format(text: str, mark: str) -> str:
+    """For a number with a currency or per cent sign: one that shows it as it was written."""
+    before, unit, _ = _UNIT.split(text, maxsplit=1)
     n_decimals = min(len(_DIGIT.findall(text.partition(mark)[2])), _MAX_DECIMALS)
     decimals = "." + "0" * n_decimals if n_decimals else ""
-    if unit[0] == "%":
-        return _Quantity(value, f"0{decimals}%")
-    if _DIGIT.search(text, unit.end()):
-        return _Quantity(value, f'"{unit[0]}"#,##0{decimals}')
-    return _Quantity(value, f'#,##0{decimals} "{unit[0]}"')
+    if unit == "%":
+        return f"0{decimals}%"
+    return f'#,##0{decimals} "{unit}"' if _DIGIT.search(before) else f'"{unit}"#,##0{decimals}'
 
 
 def _values(cells: Cells) -> list[Any]:

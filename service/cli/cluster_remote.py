@@ -1,9 +1,10 @@
 """Runs `mbne cluster` on a service."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import httpx
 
@@ -14,6 +15,8 @@ _OUTAGE_SECONDS = 60
 _RETRY_SECONDS = 1
 # Reading a large upload can take the service minutes.
 _TIMEOUT = httpx.Timeout(600, connect=10)
+
+Answer = TypeVar("Answer")
 
 
 def run_remotely(task: Task, report: Report, url: str, key: str | None) -> Outcome:
@@ -37,7 +40,7 @@ def run_remotely(task: Task, report: Report, url: str, key: str | None) -> Outco
 
 def _run(client: httpx.Client, task: Task, report: Report) -> Outcome:
     report("uploading", 0)
-    dataset = _upload(client, task)
+    dataset = _patiently(lambda: _upload(client, task))
     task.check_kind(dataset["kind"])
     body = {"dataset_id": dataset["id"], **task.options.model_dump(exclude_unset=True)}
     job_id = _json(client.post("v1/jobs", json=body))["id"]
@@ -53,13 +56,26 @@ def _run(client: httpx.Client, task: Task, report: Report) -> Outcome:
     del result["job_id"], result["links"]
     segmentation = None
     if task.wants_segmentation:
-        segmentation = client.get(f"{path}/segmentation").raise_for_status().content
+        segmentation = _patiently(
+            lambda: client.get(f"{path}/segmentation").raise_for_status()
+        ).content
     if task.export:
         report("exporting", 1)
-        _download_export(client, path, task)
+        _patiently(lambda: _download_export(client, path, task))
     clusters = _json(client.get(f"{path}/clusters"))["clusters"]
     home = str(client.base_url.copy_with(userinfo=b"")).rstrip("/")
     return Outcome(dataset["kind"], result, clusters, segmentation, f"{home}/#/jobs/{job_id}")
+
+
+def _patiently(ask: Callable[[], Answer]) -> Answer:
+    """Asks again for as long as the service is busy with others."""
+    while True:
+        try:
+            return ask()
+        except httpx.HTTPStatusError as error:
+            if _problem(error.response).get("code") != "busy":
+                raise
+            time.sleep(float(error.response.headers["Retry-After"]))
 
 
 def _download_export(client: httpx.Client, path: str, task: Task) -> None:
@@ -111,11 +127,16 @@ def _json(response: httpx.Response) -> Any:
         raise ClusterError(_explain(response)) from None
 
 
+def _problem(response: httpx.Response) -> dict[str, Any]:
+    is_problem = response.headers.get("Content-Type", "").startswith("application/problem+json")
+    return dict(response.json()) if is_problem else {}
+
+
 def _explain(response: httpx.Response) -> str:
     if response.status_code == httpx.codes.UNAUTHORIZED:
         return "The service wants a valid API key. Set MBNE_API_KEY, or pass --api-key."
-    if response.headers.get("Content-Type", "").startswith("application/problem+json"):
-        return str(response.json()["detail"])
+    if problem := _problem(response):
+        return str(problem["detail"])
     return (
         f"The answer (status {response.status_code}) did not come from an mbne service. "
         "Check --url, and that the service is running."

@@ -74,7 +74,7 @@ def read_weights(job: SucceededJob, store: TheStore) -> Response:
 @router.get("/map", response_model=ClusterMap)
 async def read_map(results: TheResults) -> Response:
     """A point in the plane for each row, placed by its neighbours and never by its label."""
-    return matrix_response("points", await results.derive("points", "draw_map"))
+    return matrix_response("points", await results.derive("points", "draw_map", is_slow=True))
 
 
 @router.get("/segmentation", response_class=Response, responses=files("png"))

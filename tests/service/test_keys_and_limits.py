@@ -169,6 +169,6 @@ def test_an_outage_of_the_store_is_a_503_and_passes(api, redis, mine, my_ids):
 
 
 def test_an_upload_outlives_the_death_of_its_reader(api, mine):
-    (reader,) = api.find("worker.reader")
+    (reader,) = api.find("worker.reader", "quick")
     reader.kill()
     assert upload(mine, samples.table())

@@ -82,6 +82,11 @@ class Blobs:
     def has(self, key: str, part: str) -> bool:
         return bool(self._redis.hexists(key, part))
 
+    def size(self, key: str, parts: Sequence[str]) -> int:
+        """The bytes of those parts that are there."""
+        headers: Any = self._redis.hmget(key, list(parts))
+        return sum(json.loads(header)["size"] for header in headers if header)
+
     def read(self, key: str, part: str) -> Any:
         """Arrays may be views of a mapped file. A file's bytes come as a `memoryview`."""
         return self.read_many(key, [part])[part]

@@ -72,6 +72,10 @@ class Datasets:
         self._script.run("delete_dataset", id=dataset.id, owner=dataset.owner)
         self._blobs.tidy()
 
+    def size(self, dataset_id: str) -> int:
+        """The bytes of the upload and of what was read from it, which may be many more."""
+        return self._blobs.size(keys.data(dataset_id), ["source", "data", "data-file"])
+
     def load_reading(self, dataset_id: str) -> DatasetOptions | None:
         """None for format 1, which kept neither the options nor the bytes."""
         reading = self._load_if_there(dataset_id, "reading")

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from mbne_core.describe.clustering import Clustering
     from worker.store.stored_result import StoredResult
 
+KEPT_LEVELS = 8
+
 
 class Results:
     def __init__(self, redis: Redis, script: Script, blobs: Blobs) -> None:
@@ -50,6 +52,21 @@ class Results:
         """For what was made on request. In a full store it is made again next time."""
         with suppress(RedisError, ProblemError):
             self._blobs.add_parts(keys.result(job_id), {part: value})
+
+    def keep_level(self, job_id: str, part: str, value: object) -> None:
+        """As `keep`, for a partition or a segmentation, of which users can ask for any number."""
+        self.keep(job_id, part, value)
+        with suppress(RedisError):
+            self._script.run("trim_levels", id=job_id, part=part, count=KEPT_LEVELS)
+
+    def load_kept(self, job_id: str, part: str) -> Any:
+        """None if it has yet to be made, or has made way for another, even while it was read."""
+        try:
+            return self.load(job_id, part)
+        except ProblemError as problem:
+            if problem.code != "not_found":
+                raise
+            return None
 
     def rename(self, job_id: str, n_clusters: int, label: int, name: str) -> None:
         """An empty name stands for the one that was generated."""

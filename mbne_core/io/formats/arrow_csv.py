@@ -22,7 +22,6 @@ from mbne_core.numerics.arrays import Array
 _MIN_BLOCK_BYTES = 2**20
 _MAX_BLOCK_BYTES = 2**28
 _BLOCK_ROWS = 1000
-_WIDE_COLUMNS = 256
 _TYPED_ROWS = 50
 _EXACT_DIGITS = 15
 
@@ -79,15 +78,12 @@ def _read(
     # Python's csv module, left to itself on Windows, ends each line like this.
     if b"\r\r\n" in body.text[start : body.next_line(start)]:
         text = pa.py_buffer(body.text[start:stop].replace(b"\r\r\n", b"\n"))
-    if body.width >= _WIDE_COLUMNS and len(text) < min(
-        _BLOCK_ROWS * body.row_bytes, _MAX_BLOCK_BYTES
-    ):
+    block_bytes = min(max(_MIN_BLOCK_BYTES, _BLOCK_ROWS * body.row_bytes), _MAX_BLOCK_BYTES)
+    if body.is_wide and len(text) < block_bytes:
         wide = split_columns(text.to_pybytes(), body.delimiter, types, mark, _NULLS)
         if wide is None or not _starts_rows(pa.chunked_array(wide[:1]), body):
             return None
-        n_rows = len(wide[0])
-        return Run(wide, np.arange(line, line + n_rows), np.zeros(n_rows, np.int8))
-    block_bytes = min(max(_MIN_BLOCK_BYTES, _BLOCK_ROWS * body.row_bytes), _MAX_BLOCK_BYTES)
+        return Run(wide, line + np.arange(len(wide[0])), np.zeros(len(wide[0]), np.int8))
     names = [str(position) for position in range(body.width)]
     try:
         table = pyarrow.csv.read_csv(

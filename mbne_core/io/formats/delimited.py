@@ -137,7 +137,8 @@ def _read_blocks(body: Body, first: Record) -> Iterator[Run]:
 
 def _read_at_once(body: Body, first: Record, decimal: Mark | None) -> list[Run] | None:
     """A regular file on all cores, with its numbers parsed."""
-    if body.tail <= body.sample[0].start or body.has_edges:
+    is_small = body.tail <= body.sample[0].start and not body.is_wide
+    if is_small or body.has_edges:
         return None
     try:
         last, starts, _ = body.read_carefully(body.tail, 0, body.end)

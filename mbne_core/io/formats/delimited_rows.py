@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from mbne_core.io.unpacking import Content
 
 TAIL_BYTES = 2**15
 _MIN_TAIL_ROWS = 8
+_WIDE_COLUMNS = 256
 _LINE_BREAK = re.compile(rb"\r{0,2}\n|\r")
 
 
@@ -31,6 +33,11 @@ class Body:
     """Edges need only two cells, and their cells are names even if they look like numbers."""
     is_verbatim: bool = False
     """As in `read_records`."""
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether whatever is done once for each column would be felt."""
+        return self.width >= _WIDE_COLUMNS
 
     @cached_property
     def n_used(self) -> int:
@@ -85,9 +92,9 @@ class Body:
         start = self.end - max(TAIL_BYTES, _MIN_TAIL_ROWS * self.row_bytes)
         return self.next_line(start) if start > self.sample[0].start else self.sample[0].start
 
-    @property
+    @cached_property
     def row_bytes(self) -> int:
-        return (self.sample[-1].start - self.sample[0].start) // len(self.sample)
+        return (self.next_line(self.sample[-1].start) - self.sample[0].start) // len(self.sample)
 
     def next_line(self, offset: int) -> int:
         line_break = _LINE_BREAK.search(self.text, offset)
@@ -126,9 +133,9 @@ class Body:
             self._force(record) if fate else self.fit(record)
             for record, fate in zip(records, fates, strict=True)
         ]
-        columns = list(zip(*rows, strict=True)) or [()] * self.width
+        cells = pa.array(list(chain.from_iterable(zip(*rows, strict=True))), pa.string())
         return Run(
-            [pa.array(cells, pa.string()) for cells in columns],
+            [cells.slice(position * len(rows), len(rows)) for position in range(self.width)],
             np.array([record.line for record in records], np.int64),
             np.frombuffer(bytes(fates), np.int8),
         )

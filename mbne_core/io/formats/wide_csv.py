@@ -4,6 +4,8 @@ Arrow's CSV reader sets aside tens of kilobytes for each column, however few its
 cells of all columns are split and parsed as one array.
 """
 
+import csv
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,8 +13,6 @@ import pyarrow.compute as pc
 from mbne_core.io.cell_block import Band, CellBlock
 from mbne_core.io.parsed import Cells, Mark
 from mbne_core.io.records import WHITESPACE
-
-_SIMPLY_QUOTED = r'^("[^"]*"|[^"]*)$'
 
 
 def split_columns(
@@ -38,17 +38,25 @@ def _split(text: bytes, delimiter: str, width: int) -> Cells | None:
     lines, blanks = text.split(b"\n"), b'\t "' + delimiter.encode()
     if b"\r" in text or not all(line.lstrip(blanks) for line in lines):
         return None
-    rows = pc.split_pattern(pa.array(lines, pa.string()), delimiter)
-    if (np.diff(rows.offsets) != width).any():
+    rows = [_split_line(line, delimiter) for line in lines]
+    if any(row is None or len(row) != width for row in rows):
         return None
-    cells = rows.flatten()
+    cells = pa.concat_arrays(rows)
     # Two spaces in a row are one delimiter, and not an empty cell.
     if delimiter == WHITESPACE and pc.min(pc.binary_length(cells)).as_py() == 0:
         return None
-    if b'"' not in text:
-        return cells
-    is_simple = pc.all(pc.match_substring_regex(cells, _SIMPLY_QUOTED)).as_py()
-    return pc.ascii_trim(cells, '"') if is_simple else None
+    return cells
+
+
+def _split_line(line: bytes, delimiter: str) -> Cells | None:
+    """None if its quotes span lines, or need more care."""
+    if b'"' not in line:
+        return pc.split_pattern(pa.array([line], pa.string()), delimiter).flatten()
+    try:
+        cells = pa.array(next(csv.reader([line.decode()], delimiter=delimiter, strict=True)))
+    except csv.Error:
+        return None
+    return None if pc.any(pc.match_substring_regex(cells, r'^\s*"')).as_py() else cells
 
 
 def _parse(cells: Cells, mark: Mark, nulls: list[str]) -> Cells | None:

@@ -54,11 +54,13 @@ const parse = async (blob) => JSON.parse(await blob.text());
 async function request(method, path, details) {
   for (;;) {
     const key = currentKey();
-    const { status, response } = await send(method, path, key, details);
+    const transfer = await send(method, path, key, details);
+    const { status, response } = transfer;
     if (status >= 200 && status < 300) return response;
     if (status === 401 && (key !== currentKey() || (await askForKey()))) continue;
     const problem = await parse(response).catch(() => null);
-    throw new Problem(problem?.detail ? problem : unexplained(status));
+    if (problem?.code !== "busy") throw new Problem(problem?.detail ? problem : unexplained(status));
+    await new Promise((resume) => setTimeout(resume, 1000 * transfer.getResponseHeader("Retry-After")));
   }
 }
 

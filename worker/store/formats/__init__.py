@@ -5,7 +5,7 @@ Each loads when it is first used: a process that handles only jobs' records need
 
 from importlib import import_module
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any
 
 from worker.problems import ProblemError
 
@@ -43,12 +43,12 @@ def decode(
 
 
 def dump(value: object, path: Path) -> int:
-    """For a value on its way to another process. Returns what `load` needs beside the file."""
+    """For a value on its way to another process. Returns what `load` needs beside its bytes."""
     encoded = encode(value, pack=False)
     with path.open("wb") as file:
         file.writelines(encoded.pieces())
     return len(encoded.tree)
 
 
-def load(file: IO[bytes], tree_size: int) -> Any:
-    return decode(memoryview(file.read()), tree_size, FORMAT)
+def load(content: bytes, tree_size: int) -> Any:
+    return decode(memoryview(content), tree_size, FORMAT)
