@@ -148,5 +148,8 @@ def _plain_parameter(parameter: Json) -> None:
         schema.pop(repeated, None)
     choices = [choice for choice in schema.pop("anyOf", []) if choice != {"type": "null"}]
     schema.update(choices[0] if len(choices) == 1 else {"anyOf": choices} if choices else {})
-    if schema.get("type") == "array":
+    if schema.get("type") in ("array", "object"):
         parameter.update(style="form", explode=False)
+    if schema.get("type") == "object":
+        # Text comes first: /docs would fill in an object with made-up names, and send it.
+        parameter["schema"] = {"anyOf": [{"type": "string"}, schema]}

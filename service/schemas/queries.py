@@ -30,6 +30,15 @@ class ClusterQuery(DatasetOptions, JobOptions):
             raise ValueError("expected names that are separated by commas") from None
         return names or None
 
+    @field_validator("column_weights", mode="before")
+    @classmethod
+    def _pair_up(cls, weights: object) -> object:
+        """A generated client writes an object as `price,2,colour,0.5`."""
+        if not isinstance(weights, str) or ":" in weights or weights.count(",") % 2 == 0:
+            return weights
+        words = weights.split(",")
+        return dict(zip(words[::2], words[1::2], strict=True))
+
 
 class WaitQuery(BaseModel):
     wait: Wait = 0

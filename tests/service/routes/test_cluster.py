@@ -27,6 +27,15 @@ def test_a_job_that_outlasts_the_wait_comes_back_as_a_job(client):
     assert client.delete(response.headers["location"]).status_code == 204
 
 
+@pytest.mark.parametrize("weights", ["width:2,mass:0.5", "width,2,mass,0.5"])
+def test_column_weights_are_taken_as_people_and_as_generated_clients_write_them(client, weights):
+    links = expect(post(client, samples.table(30), column_weights=weights), 200)["links"]
+    assert client.get(links["self"]).json()["options"]["column_weights"] == {
+        "width": 2,
+        "mass": 0.5,
+    }
+
+
 def test_lists_are_separated_by_commas_and_may_quote_one(client):
     content = samples.table().replace(b"height", b'"height, cm"')
     result = expect(post(client, content, n_clusters=3, columns='width,"height, cm"'), 200)

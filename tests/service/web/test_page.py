@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import FLOWERS, api_path, button, cards, rename, rows, run_job, upload
+from tests.browser import FLOWERS, api_path, button, cards, download, rename, rows, run_job, upload
 
 MARKUP = "<img src=x onerror=alert(1)>"
 IN_PAGE_WORDS = """async (message) => {
@@ -272,11 +272,30 @@ def test_an_unknown_job_says_so(visit, service):
     expect(page.get_by_role("alert")).to_contain_text("expired")
 
 
-def test_the_api_reference_works_offline(visit, service):
+def test_the_api_reference_works_offline_and_clusters_a_file(visit, service):
     page = visit(service, "/docs")
-
-    page.get_by_text("/healthz", exact=True).click()
+    page.get_by_text("/v1/cluster", exact=True).click()
     button(page, "Try it out").click()
+    chooser, first_option = (
+        page.locator("input[type=file]"),
+        page.get_by_placeholder("n_clusters", exact=True),
+    )
+    assert chooser.bounding_box()["y"] < first_option.bounding_box()["y"]
+
+    chooser.set_input_files(FLOWERS)
     button(page, "Execute").click()
 
-    expect(page.locator(".live-responses-table")).to_contain_text("200")
+    expect(page.locator(".live-responses-table .response .response-col_status")).to_have_text("200")
+    page.get_by_placeholder("column_weights").fill("sepal_length:2")
+    button(page, "Execute").click()
+    expect(page.locator(".request-url")).to_contain_text("column_weights=sepal_length%3A2")
+
+
+def test_the_pages_csv_is_in_the_dialect_of_the_upload(visit, service, run):
+    content = FLOWERS.read_text().replace(",", ";").replace(".", ",").encode("utf-8-sig")
+    page = visit(service, run(content, n_clusters=3))
+
+    exported = download(page, "Download as CSV")[1].splitlines()
+
+    assert exported[0] == content.splitlines()[0] + b";cluster;cluster_name;confidence"
+    assert exported[1].startswith(content.splitlines()[1] + b";")
