@@ -32,8 +32,25 @@ __all__ = [
     "environment",
     "free_port",
     "is_running",
+    "skip_if_never_downloaded",
     "wait_until",
 ]
+
+
+def skip_if_never_downloaded(fault):
+    """For a test that found the English sentence model unusable, with what it was told.
+
+    Only a machine without the model's files has an excuse: any other cause is the product's.
+    """
+    from huggingface_hub import try_to_load_from_cache
+
+    from mbne_core.encode.meaning import hub, models
+
+    commit = models.COMMITS[models.ENGLISH]
+    is_there = isinstance(try_to_load_from_cache(models.ENGLISH, hub.WEIGHTS, revision=commit), str)
+    if "could not be fetched" in fault and not is_there:
+        pytest.skip(fault)
+    pytest.fail(fault)
 
 
 class S3Server(Program):

@@ -7,6 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from tests import samples
+from tests.harness import skip_if_never_downloaded
 from tests.samples import expect, run
 
 GROUPS = np.arange(150) % 3
@@ -115,7 +116,7 @@ def test_purchases_get_the_cluster_of_their_customer(client):
 def test_sentences_without_a_word_in_common_are_clustered_by_meaning(client):
     job, result = cluster(client, {"texts": samples.SENTENCES}, n_clusters=2)
     if "text_model" not in result["plan"]:
-        pytest.skip(result["warnings"][-1])
+        skip_if_never_downloaded(" ".join(result["warnings"]))
 
     assert samples.finds_groups(result["labels"], np.arange(16) % 2)
     new = {"texts": ["Checkout will not accept my Mastercard.", "The delivery van never came."]}

@@ -97,7 +97,9 @@ def test_a_page_of_the_guide_gives_the_clusters_that_it_states(shell, page, tmp_
     assert f"The sample gives {len(set(labels))} clusters" in text
 
     monkeypatch.chdir(tmp_path)
-    for flags in re.findall(r"\| `(-[^`]+)` \|$", text, re.M):
+    variations = re.findall(r"\| `(-[^`]+)` \|$", text, re.M)
+    assert variations
+    for flags in variations:
         written.unlink()
         assert CliRunner().invoke(app, shlex.split(f"{command} {flags}")[1:]).exit_code == 0
         assert written.stat().st_size
@@ -123,4 +125,4 @@ def test_links_lead_to_files_and_headings_and_no_table_is_left_empty(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]
-    assert not re.findall(r"^<!-- (\w+) -->\n<!-- /", text, re.M)
+    assert not re.findall(r"^<!-- ([^/].*) -->\n<!-- /", text, re.M)

@@ -15,7 +15,7 @@ from mbne_core.errors import ModelUnavailableError
 from mbne_core.numerics import threads
 from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions
-from tests.harness import free_port
+from tests.harness import free_port, skip_if_never_downloaded
 from tests.mbne_core.encode import tiny_model
 from tests.mbne_core.io.writers import read_data
 
@@ -340,7 +340,7 @@ def test_the_english_model_gives_the_vectors_of_sentence_transformers(monkeypatc
     try:
         vectors = prepared(texts, text_by="meaning").matrix
     except ModelUnavailableError as error:
-        pytest.skip(str(error))
+        skip_if_never_downloaded(str(error))
     # From sentence-transformers 6.3.
     np.testing.assert_allclose(vectors[0, :4], [0.00251, 0.10416, 0.04196, 0.03073], atol=1e-4)
     np.testing.assert_allclose(vectors[1:] @ vectors[0], [0.39436, 0.16373], atol=1e-4)

@@ -25,11 +25,14 @@ WRITERS = {
 in_each_format = pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
 
 
-def check(content, names, warning=""):
+def check(content, names, warning=None):
     table = read_data(content)
     assert [column.name for column in table.columns] == names
     np.testing.assert_allclose(table.numbers, VALUES)
-    assert warning in " ".join(table.warnings)
+    if warning:
+        assert warning in " ".join(table.warnings)
+    else:
+        assert table.warnings == []
 
 
 @in_each_format
@@ -46,7 +49,9 @@ def check(content, names, warning=""):
     ids=["years", "falling years", "wavelengths", "hours", "months", "sample numbers"],
 )
 def test_numbers_may_name_the_columns(header, write):
-    check(write(header, *ROWS), list(map(str, header)))
+    # Only years leave no doubt.
+    warning = None if header[0] == "Nation" else "set header=false"
+    check(write(header, *ROWS), list(map(str, header)), warning)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +114,7 @@ def test_a_name_over_several_columns_is_completed_by_the_next_row(write):
 def test_pandas_writes_its_levels_of_names_in_several_rows(write):
     columns = pd.MultiIndex.from_product([["x", "y"], ["low", "high"]])
     frame = pd.DataFrame(VALUES, pd.Index(NAMES, name="land"), columns)
-    check(write(frame), ["land", "x: low", "x: high", "y: low", "y: high"])
+    check(write(frame), ["land", "x: low", "x: high", "y: low", "y: high"], "2 further header rows")
 
 
 def test_survey_monkey_has_questions_over_options():
@@ -168,7 +173,7 @@ def test_files_that_were_joined_repeat_their_header(n_copies):
 def test_a_table_may_be_drawn_with_bars(above, rule, edge, below):
     top, *rest = (f"{edge} {' | '.join(map(str, row))} {edge}\n" for row in [HEADER, *ROWS])
     content = "".join([above, top, rule, "\n", *rest, below])
-    check(content, HEADER, "around the data" * bool(below))
+    check(content, HEADER, "around the data" if below else None)
     assert own_rows(content)[3][0] == above.count("\n") + 3
 
 

@@ -18,7 +18,9 @@ def test_an_old_job_is_named_and_says_what_it_lacks(tmp_path, start_service):
         stack.callback(redis.stop)
         archive.restore(STORED, Redis.from_url(redis.url))
         client = start_service("api", redis_url=redis.url).wait_until_ready("/healthz").client
-        for listed in client.get("/v1/jobs?status=succeeded").json()["items"]:
+        jobs = client.get("/v1/jobs?status=succeeded").json()["items"]
+        assert {job["kind"] for job in jobs} == {"table", "graph", "text", "image"}
+        for listed in jobs:
             job = listed["links"]["self"]
             for route in ("levels", "rows", "export", "result?n_clusters=3"):
                 assert "again" in expect_problem(

@@ -50,7 +50,9 @@ def test_filters_combine(client, job):
 
 
 def test_the_most_typical_rows_come_first(client, job):
-    for cluster in client.get(f"{job}/clusters").json()["clusters"]:
+    clusters = client.get(f"{job}/clusters").json()["clusters"]
+    assert len(clusters) == 3
+    for cluster in clusters:
         page = client.get(f"{job}/rows", params={"cluster": cluster["label"]}).json()
         rows = [item["row"] for item in page["items"]]
         distances = np.linalg.norm(POINTS[rows, :2] - POINTS[rows, :2].mean(axis=0), axis=1)
