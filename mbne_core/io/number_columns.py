@@ -99,7 +99,7 @@ def _traits(words: Words) -> dict[str, Array]:
         "point": found.with_point & ~found.with_comma,
         "comma": found.with_comma & ~found.with_point,
         "doubtful comma": found.with_comma & found.with_point & _matches(words, ","),
-        "no number": ~(found.with_point | found.with_comma | found.missing),
+        "no number": found.is_stray,
         "no integer": ~(_matches(words, _INTEGER) | found.missing),
         "loses digits": _matches(words, _LOSES_DIGITS),
     }

@@ -1,6 +1,8 @@
 """No request holds up the others. Work is kept under way by pausing the process that does it."""
 
 import socket
+import subprocess
+import sys
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 
@@ -9,7 +11,7 @@ import pytest
 from redis import Redis
 
 from tests import samples
-from tests.harness import WAIT_SECONDS, Service, is_running, wait_until
+from tests.harness import WAIT_SECONDS, Service, environment, is_running, wait_until
 from tests.samples import expect, expect_problem, run, upload
 
 HEADER, _, ROWS = samples.table(60).partition(b"\n")
@@ -65,7 +67,7 @@ def wait_for_empty_scratch(service):
     wait_until(lambda: not any(p.name.startswith(kinds) for p in folder.iterdir()), "no files")
 
 
-def test_slow_work_is_shared_bounds_the_wait_and_lets_quick_work_pass(service, job, send):
+def test_slow_work_is_shared_bounds_the_wait_and_lets_quick_work_pass(service, job, send, tmp_path):
     client, export = service.client, f"{job}/export?format=xlsx"
     with ExitStack() as pauses:
         answers = []
@@ -87,6 +89,13 @@ def test_slow_work_is_shared_bounds_the_wait_and_lets_quick_work_pass(service, j
         # The workbook under way has the old name, so it is not shared with this request.
         client.patch(f"{job}/clusters/0", json={"name": "New"}).raise_for_status()
         expect_problem(client.get(export), 503, "busy")
+
+        (large := tmp_path / "large.csv").write_bytes(b"\n".join([HEADER, *[ROWS] * 400]))
+        command = [sys.executable, "-m", "service.cli", "cluster", large, "--url", service.url]
+        patient = subprocess.Popen(command, stdout=subprocess.PIPE, env=environment())
+        refused = 'operation="create_dataset",status="503"'
+        wait_until(lambda: refused in client.get("/metrics").text, "the command to be refused")
+    assert len(patient.communicate()[0].splitlines()) == 1 + 60 * 400
     files = [answer.result().raise_for_status().content for answer in answers]
     assert files[0] != files[1] and files[1:] == [files[1]] * 4
 

@@ -83,6 +83,11 @@ class Spellings:
     """A cell such as `125 b`, if flags were taken off `words`."""
 
     @property
+    def is_stray(self) -> Array:
+        """Neither a number nor missing."""
+        return ~(self.with_point | self.with_comma | self.missing)
+
+    @property
     def shown_mark(self) -> Mark | None:
         """The decimal mark, if some cells fit only one."""
         n_points = np.count_nonzero(self.with_point & ~self.with_comma)
@@ -110,14 +115,11 @@ def spell(words: Cells) -> Spellings | None:
     if not any(is_number(word) or is_flagged(word) for word in probed):
         return None
     found = spell_as_written(words)
-    is_stray = ~(found.with_point | found.with_comma | found.missing)
+    words, is_stray = found.words, found.is_stray
     strays = words.filter(pa.array(is_stray))
-    if _matches(strays, _OTHER_DIGITS).any():
-        words = pa.array([word.translate(_TO_ASCII) for word in words.to_pylist()], pa.string())
-        found = spell_as_written(words)
     if _matches(strays, _FLAGGED.pattern).any():
-        bare = spell_as_written(pc.replace_substring_regex(words, _FLAGGED.pattern, r"\1"))
-        is_mended = is_stray & (bare.with_point | bare.with_comma | bare.missing)
+        bare = _spell(pc.replace_substring_regex(words, _FLAGGED.pattern, r"\1"))
+        is_mended = is_stray & ~bare.is_stray
         # Beside 5 a, 5 b is the name of a class.
         if is_mended.sum() >= _MIN_FLAGGED_SHARE * is_stray.sum():
             return replace(bare, flagged=words[int(is_mended.argmax())].as_py())
@@ -125,7 +127,14 @@ def spell(words: Cells) -> Spellings | None:
 
 
 def spell_as_written(words: Cells) -> Spellings:
-    """Unlike `spell`, this takes off no flags and translates no digits."""
+    """Unlike `spell`, this takes off no flags."""
+    found = _spell(words)
+    if not _matches(words.filter(pa.array(found.is_stray)), _OTHER_DIGITS).any():
+        return found
+    return _spell(pa.array([word.translate(_TO_ASCII) for word in words.to_pylist()], pa.string()))
+
+
+def _spell(words: Cells) -> Spellings:
     missing = pc.is_in(pc.utf8_lower(words), pa.array(_MISSING)).to_numpy(zero_copy_only=False)
     return Spellings(
         words, _matches(words, _PATTERNS["."]), _matches(words, _PATTERNS[","]), missing

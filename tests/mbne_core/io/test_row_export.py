@@ -92,6 +92,7 @@ def test_numbers_become_numbers_unless_that_would_change_them(format):
         ["a;b", "96.07;1,234", "1.5;2,345"],
         ["a;b", "96.07;1,5", "1.234;2,345"],
         ["a;b", "1.234;7", "2.345;8"],
+        ["a,b", "１２.５,1", "3,2"],  # noqa: RUF001
         ["1,5;2", "3,25;1 234"],
     ],
     ids=" ".join,

@@ -291,9 +291,11 @@ def test_the_api_reference_works_offline_and_clusters_a_file(visit, service):
     expect(page.locator(".request-url")).to_contain_text("column_weights=sepal_length%3A2")
 
 
-def test_the_pages_csv_is_in_the_dialect_of_the_upload(visit, service, run):
+def test_the_page_waits_out_a_busy_service_for_a_csv_in_the_uploads_dialect(visit, service, run):
     content = FLOWERS.read_text().replace(",", ";").replace(".", ",").encode("utf-8-sig")
-    page = visit(service, run(content, n_clusters=3))
+    page = visit(service, run(content, n_clusters=3), refusals=[503])
+    busy = {"status": 503, "headers": {"Retry-After": "0"}, "json": {"code": "busy"}}
+    page.route("**/export?*", lambda route: route.fulfill(**busy), times=1)
 
     exported = download(page, "Download as CSV")[1].splitlines()
 
