@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -42,3 +43,12 @@ def test_compose_passes_on_every_setting_that_its_parts_use():
     own = {"host", "port", "data_dir", "allow_no_keys", "max_store_bytes"}
     missing = {name for name in Settings.model_fields if f" MBNE_{name.upper()}:" not in compose}
     assert missing == own
+
+
+def test_compose_gives_both_parts_the_variables_of_s3_and_of_the_model_hub():
+    shared = (ROOT / "docker-compose.yml").read_text().partition("\nservices:")[0]
+    sources = [ROOT / "docs" / "operations.md", ROOT / "worker" / "store" / "objects.py"]
+    named = {name for path in sources for name in re.findall(r"(?:AWS|HF)_\w+", path.read_text())}
+    named |= {"HF_TOKEN", "HF_ENDPOINT", "HF_HUB_OFFLINE", "AWS_DEFAULT_REGION"}
+    # The image sets that one.
+    assert {name for name in named if f" {name}:" not in shared} == {"HF_HOME"}
