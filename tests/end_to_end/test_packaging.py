@@ -1,14 +1,18 @@
 """The project as a user gets it. Tests marked `install` work on the last commit."""
 
+import json
 import subprocess
 import sys
 import tarfile
+import tomllib
 import zipfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from benchmarks.speed.startup import check_out_release
 from tests import samples
@@ -17,6 +21,7 @@ from tests.harness import Program, Service, environment, free_port
 
 ROOT = Path(__file__).parents[2]
 FLOWERS = ROOT / "examples" / "flowers.csv"
+LAST_RELEASE = "8dcb6a0"
 
 
 def run(*command, cwd):
@@ -113,6 +118,81 @@ def check_sentences(mbne, folder):
     assert warning not in " ".join(by_meaning.stderr.split())
     labels = [line.rpartition(",")[2] for line in by_meaning.stdout.splitlines()[1:]]
     assert samples.finds_groups(labels, [row % 2 for row in range(len(samples.SENTENCES))])
+
+
+LOWEST_TESTS = [
+    *("mbne_core/io", "mbne_core/encode", "mbne_core/test_estimator.py", "worker/store"),
+    *("service/routes", "service/cli", "service/test_http.py", "service/test_cli.py"),
+]
+
+
+@pytest.mark.install
+def test_the_lowest_versions_that_the_project_allows_pass_its_tests(clone, tmp_path):
+    python = tmp_path / "venv/bin/python"
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--python", python]
+    run(*install, "--resolution", "lowest-direct", "--editable", ".", cwd=clone)
+    frozen = run(python, "-m", "pip", "freeze", "--exclude-editable", cwd=clone)
+    (tmp_path / "lowest.txt").write_text(frozen)
+    tools = ["hypothesis", "networkx", "openpyxl", "pandas", "pytest", "xlwt"]
+    run(*install, "--constraints", tmp_path / "lowest.txt", *tools, cwd=clone)
+
+    # A bound that no installation can reach would go untested.
+    lowest = dict(line.lower().replace("_", "-").split("==") for line in frozen.split())
+    project = tomllib.loads((clone / "pyproject.toml").read_text())["project"]
+    for needed in map(Requirement, project["dependencies"]):
+        [bound] = needed.specifier
+        assert Version(lowest[needed.name]) == Version(bound.version), needed
+    paths = [f"tests/{path}" for path in LOWEST_TESTS]
+    subprocess.run([python, "-m", "pytest", "-q", *paths], cwd=clone, env=environment(), check=True)
+
+
+@pytest.mark.install
+def test_a_wheel_of_the_last_release_upgrades_in_place(clone, tmp_path, monkeypatch):
+    """To the labels of a fresh installation, and with all of its data folder."""
+    monkeypatch.chdir(tmp_path)
+    new = build("wheel", clone, tmp_path / "new")
+    run("git", "checkout", "--quiet", LAST_RELEASE, cwd=clone)
+    old = build("wheel", clone, tmp_path / "old")
+    sentences = json.dumps({"texts": samples.SENTENCES})
+    bodies = [samples.table(), samples.noise(3000, 60), samples.graph(), sentences, samples.image()]
+
+    def install(wheel, name, *flags):
+        run(sys.executable, "-m", "venv", name, cwd=tmp_path)
+        run(tmp_path / name / "bin/pip", "install", "--quiet", *flags, wheel, cwd=tmp_path)
+
+    def serve(name):
+        port = free_port()
+        command = [tmp_path / name / "bin/mbne", "serve", "--port", port]
+        return serving(command, port, tmp_path / name)
+
+    def label(client):
+        options = [{}, {"method": "fmbn-e", "n_models": 4}]
+        jobs = [samples.run(client, body, **each) for body in bodies for each in options]
+        return [client.get(f"{job}/labels").json()["labels"] for job in jobs]
+
+    def ask(client, jobs):
+        tails = ["", "/result", "/labels?n_clusters=3", "/embedding", "/clusters", "/map", "/rows"]
+        paths = ["/v1/datasets", *(job + tail for job in jobs for tail in tails)]
+        answers = {path: client.get(path).json() for path in paths}
+        for job, body in zip(jobs, bodies, strict=True):
+            answers[f"{job}/predict"] = client.post(f"{job}/predict", content=body).json()
+            answers[f"{job}/export"] = client.get(f"{job}/export").text
+        return answers
+
+    install(old, "upgraded")
+    with serve("upgraded") as client:
+        jobs = [samples.run(client, body, n_clusters=2) for body in bodies]
+        answers = ask(client, jobs)
+    # The version may be the same, and then pip would keep what is there.
+    install(new, "upgraded", "--force-reinstall", "--no-deps")
+    install(new, "upgraded")
+    with serve("upgraded") as client:
+        assert_holds(ask(client, jobs), answers, "")
+        labels = label(client)
+    install(new, "fresh")
+    with serve("fresh") as client:
+        assert labels == label(client)
 
 
 @pytest.mark.install
