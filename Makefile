@@ -5,7 +5,6 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11; 
 UV_VERSION := 0.13.15
 BIN := .venv/bin
 LOCK := requirements.lock
-KERNELS := $(shell grep -rlE --include='*.py' 'numerics\.jit|import.*njit|numba\.extending' mbne_core)
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
 
 .PHONY: help install serve test test-quick lint test-faults benchmark load \
@@ -65,11 +64,9 @@ $(BIN)/python:
 $(BIN)/uv: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv==$(UV_VERSION)
 
-# Numba's cache misses a change to a kernel that another file calls, so it is dropped whole.
-.venv/.runtime: pyproject.toml $(LOCK) $(KERNELS) | $(BIN)/uv
+.venv/.runtime: pyproject.toml $(LOCK) | $(BIN)/uv
 	@echo "Installing into .venv and compiling the kernels; this is done once."
 	$(INSTALL) --editable .
-	@find mbne_core -name '*.nb[ic]' -delete
 	$(BIN)/python -m compileall -q mbne_core worker service
 	$(BIN)/python -m worker.kernels
 	@touch $@

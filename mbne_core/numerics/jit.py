@@ -4,12 +4,14 @@ import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import config, njit, types
 from numba.extending import intrinsic
+
+from mbne_core.numerics.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,15 +27,17 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, fastmath: set[str]) -> Function:
-    compiler = partial(njit, function, nogil=True, error_model="numpy", fastmath=fastmath)
+    compiled = njit(function, nogil=True, error_model="numpy", fastmath=fastmath)
     _leave_read_only_cache()
+    # As `cache=True` does; Numba has no public way to give one function another kind of cache.
     try:
-        return cast(Function, compiler(cache=True))
+        compiled._cache = KernelCache(function)
     except RuntimeError:
         # Numba can write neither beside the source nor in the user's home.
         if folder := _private_folder():
             config.CACHE_DIR = str(folder)
-        return cast(Function, compiler(cache=bool(folder)))
+            compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 @cache
