@@ -46,6 +46,7 @@ reproduce: .venv/.benchmarks ## Reproduce the paper's tables
 
 scoreboard: .venv/.benchmarks ## Score the method on every labelled set
 	$(BIN)/python -m benchmarks.quality.scoreboard $(ARGS)
+	$(BIN)/python -m benchmarks.quality.extremes
 
 chooser: .venv/.benchmarks ## Fit the model by which `auto` chooses among its candidates
 	$(BIN)/python -m benchmarks.quality.fit $(ARGS)

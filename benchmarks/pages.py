@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 
 import psutil
 
@@ -25,6 +25,14 @@ def ratio(above: float | None, below: float | None) -> float | None:
 
 def score(value: float | None) -> str:
     return NOT_RUN if value is None else re.sub(r"^(-?)0\.", r"\1.", f"{value:.3f}")
+
+
+def with_error(values: Sequence[float | None]) -> str:
+    """The mean over sets, and its standard error."""
+    if (average := mean(values)) is None:
+        return NOT_RUN
+    known = [value for value in values if value is not None]
+    return f"{score(average)} ± {score(stdev(known) / len(known) ** 0.5)}"
 
 
 def amount(value: float | None, unit: str = "", digits: int = 1) -> str:

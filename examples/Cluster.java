@@ -25,7 +25,7 @@ public class Cluster {
     }
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        System.out.println(cluster(Path.of("examples/flowers.csv"), "n_clusters=3"));
+        System.out.println(cluster(Path.of("examples/flowers.csv"), "n_clusters=3&exclude=species"));
         System.out.println(cluster(Path.of("examples/network.csv"), "kind=graph"));
     }
 }

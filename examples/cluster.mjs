@@ -16,7 +16,7 @@ async function cluster(file, options) {
   return answer;
 }
 
-const table = await cluster("flowers.csv", { n_clusters: 3 });
+const table = await cluster("flowers.csv", { n_clusters: 3, reference_column: "species" });
 console.log(`flowers.csv: ${table.labels.length} rows in clusters of ${table.sizes.join(", ")}`);
 
 const graph = await cluster("network.csv", { kind: "graph" });

@@ -35,7 +35,7 @@ def cluster(file: str, kind: str, **options: Any) -> Any:
     return call("GET", f"/v1/jobs/{job['id']}/result")
 
 
-table = cluster("flowers.csv", "table", n_clusters=3)
+table = cluster("flowers.csv", "table", n_clusters=3, reference_column="species")
 print(f"flowers.csv: {len(table['labels'])} rows in clusters of", *table["sizes"])
 
 graph = cluster("network.csv", "graph")

@@ -10,5 +10,5 @@ cluster() {
   echo
 }
 
-cluster flowers.csv 'n_clusters=3'
+cluster flowers.csv 'n_clusters=3&reference_column=species'
 cluster network.csv 'kind=graph'

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from mbne_core.data.phrases import counted
 from mbne_core.data.summary import Summary
 from mbne_core.encode import check_columns
 from mbne_core.errors import InvalidDataError, InvalidOptionsError, NotEnoughMemoryError
@@ -26,6 +27,12 @@ def check_job(summary: Summary, options: JobOptions, memory_bytes: int | None) -
         raise InvalidOptionsError(
             f"n_clusters is {options.n_clusters:,}, but the data has only {summary.n_rows:,} rows. "
             "Ask for fewer clusters, or send more rows."
+        )
+    fewest = options.n_clusters or options.min_clusters or 1
+    if fewest * (options.min_cluster_size or 0) > summary.n_rows:
+        raise InvalidOptionsError(
+            f"min_cluster_size is {options.min_cluster_size:,}, but the data has only "
+            f"{summary.n_rows:,} rows for {counted(fewest, 'cluster')}. Lower it."
         )
     if summary.n_rows > MOST_LAYER_ROWS and (options.method != "auto" or options.exact):
         raise InvalidDataError(

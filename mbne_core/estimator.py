@@ -69,6 +69,9 @@ class MBNClustering(
     n_clusters_ : int
     confidence_ : ndarray of shape (n_rows,)
         In [0, 1].
+    stability_ : float or None
+        The adjusted Rand index to expect with a fit on nine tenths of the rows and another seed.
+        None for the paper's methods.
     clusters_ : list of dict
         Each cluster's `label`, `name`, `size`, typical rows and traits, as the service gives them.
     map_ : ndarray of shape (n_rows, 2)
@@ -90,6 +93,7 @@ class MBNClustering(
         *,
         min_clusters: int | None = None,
         max_clusters: int | None = None,
+        min_cluster_size: int | None = None,
         method: Method = "auto",
         criterion: Criterion = "vrc",
         n_models: int | None = None,
@@ -119,6 +123,7 @@ class MBNClustering(
         self.n_clusters = n_clusters
         self.min_clusters = min_clusters
         self.max_clusters = max_clusters
+        self.min_cluster_size = min_cluster_size
         self.method = method
         self.criterion = criterion
         self.n_models = n_models
@@ -156,6 +161,7 @@ class MBNClustering(
         self.weights_ = np.array([model.weight for model in result.models])
         self.deltas_ = np.array([model.delta for model in result.models])
         self.plan_ = result.plan
+        self.stability_ = result.stability
         self.clusters_ = list(map(asdict, result.profiles))
         self.columns_used_ = list(map(asdict, result.columns_used))
         scores = sorted(result.hierarchy.scores.items())

@@ -90,6 +90,9 @@ class JobOptions(_Options):
     max_clusters: int | None = Field(
         None, ge=1, le=MAX_CLUSTERS, description="The most clusters that may be found."
     )
+    min_cluster_size: int | None = Field(
+        None, ge=1, description="The fewest rows that a cluster may have, at any level."
+    )
     method: Method = Field("auto", description="auto, or one of the paper's methods.")
     criterion: Criterion = Field("vrc", description="How mbn-so weighs the base models.")
     n_models: int | None = Field(

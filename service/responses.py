@@ -40,7 +40,8 @@ def json_response(content: Mapping[str, object]) -> Response:
 def result_response(job: JobRecord, store: Store, partition: Partition | None = None) -> Response:
     """partition: by default the job's own."""
     stored = store.results.open(job.id)
-    fields = result_fields(stored.rows, partition or stored.partition) | stored.report()
+    partition = partition or stored.partition
+    fields = result_fields(stored.rows, partition) | stored.report(partition)
     return json_response({"job_id": job.id, **fields, "links": links_of(job)})
 
 

@@ -68,12 +68,13 @@ class Browser:
     def describe_level(self, path: str, job_id: str, n_clusters: int) -> int:
         return formats.dump(self.partition(job_id, n_clusters), Path(path))
 
-    def draw_map(self, path: str, job_id: str) -> int:
-        results = self._store.results
+    def draw_map(self, path: str, job_id: str, n_clusters: int | None = None) -> int:
+        results, result = self._store.results, self.open(job_id)
+        part = result.map_part(n_clusters)
         # Another API may have drawn it while this request waited for a reader.
-        if (points := results.load_kept(job_id, "points")) is None:
-            points = self.open(job_id).clustering.draw_map(self._n_threads)
-            results.keep(job_id, "points", points)
+        if (points := results.load_kept(job_id, part)) is None:
+            points = result.clustering.draw_map(self._n_threads, n_clusters)
+            results.keep(job_id, part, points)
         return formats.dump(points, Path(path))
 
     def draw_segmentation(

@@ -14,7 +14,7 @@ from mbne_core.geometry.space import stand_ins
 from mbne_core.io import from_python
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
-from mbne_core.search.auto import DEEP_FROM, N_LANDMARKS
+from mbne_core.search.landmarks import N_LANDMARKS, POOLED_FROM
 
 
 def warm_up() -> None:
@@ -26,7 +26,7 @@ def warm_up() -> None:
     stand_ins(points, one_list(points), points, False)
     # Any fuller, and the readers would make it dense.
     wide = sparse.random_array((40, 200), density=0.08, format="csr", rng=random)
-    many = from_python(random.random((DEEP_FROM * N_LANDMARKS + 1, 4)))
+    many = from_python(random.random((POOLED_FROM * N_LANDMARKS + 1, 4)))
     edges = sparse.triu(wide @ wide.T, 1, format="csr")
     runs: list[tuple[Data, dict[str, Any]]] = [
         (many, {"scale": "none", "pca": 2}),

@@ -11,39 +11,39 @@ from typing import TypeVar
 from unittest.mock import patch
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
 from benchmarks import datasets
 from benchmarks.cache import FOLDER, digest
-from benchmarks.quality import corpus, fit, judging
-from benchmarks.quality.sets import kin_of
+from benchmarks.quality import corpus, judging
 from benchmarks.scoring import matching
+from mbne_core.describe import confidence
 from mbne_core.geometry.partition.hierarchy import cut_leaves
+from mbne_core.geometry.partition.labels import rand_index
 from mbne_core.geometry.space import Space
-from mbne_core.io import from_python
-from mbne_core.numerics.arrays import Array, Ints, Matrix
+from mbne_core.numerics import threads
+from mbne_core.numerics.arrays import Array, Ints
+from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions
-from mbne_core.pipeline import cluster
+from mbne_core.outcome import Outcome
 from mbne_core.search import chooser
+from mbne_core.search.auto import search
 
 Value = TypeVar("Value")
 
-TASKS = ("given", "found")
-NOISE = [(300, 2), (2000, 2), (500, 3), (1000, 5), (600, 10), (500, 50)]
-"""Rows and columns."""
-SEARCH = [f"mbne_core/{part}" for part in ("search", "mbn", "geometry", "encode", "pipeline.py")]
+SEARCH = [f"mbne_core/{part}" for part in ("search", "mbn", "geometry", "encode")]
 
 
 @dataclass(frozen=True)
 class Case:
-    name: str
+    task: corpus.Task
     space: Space
     labels: Ints
     """(n_points,)."""
     rivals: Ints | None
     score: float | None
-    classes: Ints | None
-    """(n_rows,); None for noise, where no label is right."""
+    has_structure: bool
+    classes: Ints
+    """(n_rows,); all 0 for noise."""
 
     @property
     def row_labels(self) -> Ints:
@@ -51,14 +51,27 @@ class Case:
 
     @property
     def is_right(self) -> Array:
-        """(n_rows,), under the best one-to-one match of clusters to classes."""
-        if self.classes is None:
-            return np.zeros(len(self.row_labels), bool)
-        return matching(self.classes, self.row_labels)[self.row_labels] == self.classes
+        """(n_rows,), under the best one-to-one match of clusters to classes.
+
+        A graph's communities are meant to be finer than its classes, so several may share one.
+        """
+        labels, n_classes = self.row_labels, self.classes.max() + 1
+        if n_classes == 1:  # In noise, no label is right.
+            return np.zeros(len(labels), bool)
+        if not self.space.is_graph:
+            return matching(self.classes, labels)[labels] == self.classes
+        table = np.bincount(
+            labels * n_classes + self.classes, minlength=(labels.max() + 1) * n_classes
+        )
+        return table.reshape(-1, n_classes).argmax(axis=1)[labels] == self.classes
 
     @property
     def ari(self) -> float:
-        return float(adjusted_rand_score(self.classes, self.row_labels))
+        return rand_index(self.classes, self.row_labels)
+
+    def signals(self, with_rivals: bool = True) -> confidence.Signals:
+        rivals = self.rivals if with_rivals else None
+        return confidence.measure(self.space, self.labels, rivals, self.score, self.has_structure)
 
 
 def kept(key: str, compute: Callable[[], Value]) -> Value:
@@ -67,39 +80,43 @@ def kept(key: str, compute: Callable[[], Value]) -> Value:
         value = pickle.dumps(compute())
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(value)
-        print("kept", key, flush=True)
     return pickle.loads(path.read_bytes())
 
 
-def of_family(family: str, task: str) -> list[Case]:
-    def run(name: str) -> Case:
-        rows, classes = datasets.table(name, f"suite/{family}")
-        n_clusters = datasets.count(classes) if task == "given" else None
-        fold = judging.folds_of(corpus.tasks())[kin_of(name)]
-        with np.load(fit.FOLDS / f"{fold}.npz") as arrays:
-            unbiased = chooser.Chooser(**arrays)
-        with patch.object(chooser, "fitted", lambda: unbiased):
-            return _run(name, rows, n_clusters, datasets.numbered(classes))
+def of_task(task: corpus.Task) -> dict[str, Case]:
+    """One job's own level as `found`, and that with the true number of clusters as `given`.
 
-    return [
-        kept(f"{_code()}/{family}+{name}+{task}", lambda name=name: run(name))
-        for name in datasets.suite(family)
-    ]
+    A generated set also has `finer`, with one cluster too many.
+    """
 
+    def run() -> dict[str, Case]:
+        features, classes = corpus.data_of(task)
+        unbiased = chooser.Chooser.load(judging.FOLDS / f"{judging.folds()[task.kin]}.npz")
+        with patch.object(chooser, "fitted", lambda: unbiased), threads.using(1):
+            outcome = search(features, JobOptions.model_validate({}), Progress())
+        n_given = min(datasets.count(classes), outcome.hierarchy.levels[-1].n_clusters)
+        numbers = {"found": outcome.n_clusters, "given": n_given if n_given > 1 else 5}
+        if task.family == "generated" and n_given + 1 in outcome.hierarchy.scores:
+            numbers["finer"] = n_given + 1
+        return {name: _case(task, outcome, number, classes) for name, number in numbers.items()}
 
-def of_noise(n_rows: int, n_columns: int, n_clusters: int, seed: int) -> Case:
-    name = f"noise+{n_rows}+{n_columns}+{n_clusters}+{seed}"
-    rows = np.random.default_rng(seed).normal(size=(n_rows, n_columns))
-    return kept(f"{_code()}/{name}", lambda: _run(name, rows, n_clusters, None))
+    return kept(f"{_code()}/{task.family}+{task.name}+{task.form}", run)
 
 
-def _run(name: str, rows: Matrix, n_clusters: int | None, classes: Ints | None) -> Case:
-    result = cluster(from_python(rows), JobOptions(n_clusters=n_clusters))
-    count, findings = result.n_clusters, result.findings
-    labels, score = cut_leaves(result.hierarchy, count), result.hierarchy.scores.get(count)
-    return Case(name, findings.space, labels, findings.rivals.get(count), score, classes)
+def _case(task: corpus.Task, outcome: Outcome, n_clusters: int, classes: Ints) -> Case:
+    account = outcome.accounts.get(n_clusters)
+    space, labels = (
+        outcome.spaces[account.space if account else 0],
+        cut_leaves(outcome.hierarchy, n_clusters),
+    )
+    score = outcome.hierarchy.scores.get(n_clusters)
+    return Case(
+        task, space, labels, outcome.rivals.get(n_clusters), score, outcome.has_structure, classes
+    )
 
 
 @cache
 def _code() -> str:
-    return digest(SEARCH)
+    """With the choosers' networks, but not the weights that are fitted on these cases."""
+    code = [str(path) for name in SEARCH for path in (datasets.PROJECT / name).rglob("*.py")]
+    return f"{digest(code)}-{chooser.Chooser.load(judging.FOLDS / '0.npz').layers[-1].sum():.6f}"

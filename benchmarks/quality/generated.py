@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 from mbne_core.encode import Block, Features
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
@@ -31,11 +32,11 @@ def _between(random: Generator, low: float, high: float) -> float:
 def _classes(random: Generator, most: int, is_noise: bool, rows: float = 1400) -> Ints:
     """Equal sizes, unequal ones, or one large cluster with a few small."""
     n_rows = int(_between(random, 120, rows))
-    count = 1 if is_noise else int(min(_between(random, 2, most + 1), n_rows / 14))
-    shares = np.exp(random.normal(size=count) * random.choice([0, 0.4, 1]))
+    n_classes = 1 if is_noise else int(min(_between(random, 2, most + 1), n_rows / 14))
+    shares = np.exp(random.normal(size=n_classes) * random.choice([0, 0.4, 1]))
     if random.random() < 0.3:
         shares[0], n_rows = shares.sum() * _between(random, 3, 40), int(_between(random, 600, 1800))
-    return np.repeat(np.arange(count), (shares / shares.sum() * n_rows).astype(int).clip(12))
+    return np.repeat(np.arange(n_classes), (shares / shares.sum() * n_rows).astype(int).clip(12))
 
 
 def _as_measured(random: Generator, points: Floats) -> Floats:
@@ -61,9 +62,9 @@ def blobs(random: Generator, is_noise: bool) -> Made:
     )
     if is_noise and random.random() < 0.06:
         n_axes = 150
-    count, stretch = classes.max() + 1, random.choice([0, 0, 0.3, 0.7])
-    centres = random.normal(size=(count, n_axes))
-    gaps = np.linalg.norm(centres[:, None] - centres, axis=2) + np.diag(np.full(count, np.inf))
+    n_classes, stretch = classes.max() + 1, random.choice([0, 0, 0.3, 0.7])
+    centres = random.normal(size=(n_classes, n_axes))
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2) + np.diag(np.full(n_classes, np.inf))
     if not is_noise:
         centres *= _between(random, 3.5, 14) / np.quantile(gaps.min(axis=1), 0.3)
     points = random.normal(size=(len(classes), n_axes))
@@ -72,12 +73,66 @@ def blobs(random: Generator, is_noise: bool) -> Made:
         points /= np.sqrt(random.chisquare(5, (len(points), 1)) / 5)
     elif tails < 0.35:
         points = random.uniform(-1.7, 1.7, points.shape)
-    for own in range(count):
+    for label in range(n_classes):
         turn = np.linalg.qr(random.normal(size=(n_axes, n_axes)))[0]
         spreads = np.exp((random.normal(size=n_axes) + random.normal() / 2) * stretch)
         spreads /= np.sqrt(np.mean(spreads**2)) ** 0.6
-        points[classes == own] = points[classes == own] * spreads @ turn + centres[own]
+        points[classes == label] = points[classes == label] * spreads @ turn + centres[label]
+    points, classes = _with_strays(random, points, classes)
     return features_of(_as_measured(random, points)), classes
+
+
+def _with_strays(random: Generator, points: Floats, classes: Ints) -> tuple[Floats, Ints]:
+    """Sometimes a few nearly equal rows, far out. They belong to the class that is nearest."""
+    if random.random() > 0.15 or len(points) < 300:
+        return points, classes
+    spread = points[classes == 0].std(axis=0)
+    row, way = random.integers(len(points)), random.normal(size=points.shape[1])
+    place = points[row] + way * spread * _between(random, 2, 8)
+    n_strays = int(random.integers(2, min(9, len(points) // 110 + 1)))
+    strays = place + 0.1 * spread * random.normal(size=(n_strays, len(spread)))
+    return np.vstack([points, strays]), np.append(classes, np.full(n_strays, classes[row]))
+
+
+def many(random: Generator, is_noise: bool, is_large: bool = False) -> Made:
+    """Up to a thousand small groups, as of duplicates or of pictures of many people."""
+    n_classes, n_axes = (
+        int(_between(random, 100 if is_large else 20, 1000)),
+        int(_between(random, 2, 70)),
+    )
+    if is_large:
+        size = _between(random, max(6500 / n_classes, 7), max(12_000 / n_classes, 40))
+    else:
+        size = _between(random, 2.5, min(2900 / n_classes, 25))
+    spread = random.choice([0, 0.4])
+    sizes = (size * random.uniform(1 - spread, 1 + spread, n_classes)).round().astype(int).clip(2)
+    classes, centres = (
+        np.repeat(np.arange(n_classes), sizes),
+        random.normal(size=(n_classes, n_axes)),
+    )
+    gaps = np.sort(cdist(centres, centres), axis=1)[:, 1]
+    centres *= _between(random, 0.8, 4) * (3 + np.sqrt(2 * n_axes)) / np.quantile(gaps, 0.2)
+    widths = random.lognormal(0, random.choice([0, 0.2]), (n_classes, 1))
+    points = centres[classes] + random.normal(size=(len(classes), n_axes)) * widths[classes]
+    return features_of(points), classes
+
+
+def ratings(random: Generator, is_noise: bool) -> Made:
+    """Answers on a scale that follow a few traits. Some people tick one box throughout."""
+    classes = _classes(random, 6, is_noise, 3000)
+    n_traits, n_items, top = random.integers(1, 7), random.integers(8, 40), random.integers(4, 8)
+    types = random.normal(size=(classes.max() + 1, n_traits + 1)) * _between(random, 1.5, 4)
+    traits = random.normal(size=(len(classes), n_traits + 1)) + types[classes] * (not is_noise)
+    loadings = random.normal(size=(n_traits + 1, n_items)) * 0.15
+    loadings[np.arange(n_items) % n_traits, np.arange(n_items)] += random.choice(
+        [-0.7, 0.7], n_items
+    )
+    leanings = traits @ loadings + random.normal(size=(len(classes), n_items)) * 0.7
+    ticks = (leanings / leanings.std() * top / 4 + random.uniform(0.3, 0.8, n_items) * top).round()
+    if random.random() < 0.6:
+        n_careless = min(random.integers(2, 10), len(classes) // 110)
+        ticks[:n_careless] = random.choice([1, top]) + (random.random((n_careless, n_items)) < 0.1)
+    return features_of(ticks.clip(1, top)), classes
 
 
 def shapes(random: Generator, is_noise: bool) -> Made:
@@ -113,25 +168,27 @@ def shapes(random: Generator, is_noise: bool) -> Made:
 
 def curves(random: Generator, is_noise: bool, n_rows: int = 0) -> Made:
     """Smooth paths through many dimensions, as of objects that turn. Some run close together."""
-    count, n_axes = int(_between(random, 20 if n_rows else 3, 110 if n_rows else 45)), 40
-    size = n_rows // count or int(_between(random, 18, 80))
-    families = random.normal(size=(max(count // random.integers(1, 6), 1), 9, n_axes))
+    n_classes, n_axes = int(_between(random, 20 if n_rows else 3, 110 if n_rows else 45)), 40
+    size = n_rows // n_classes or int(_between(random, 18, 80))
+    families = random.normal(size=(max(n_classes // random.integers(1, 6), 1), 9, n_axes))
     falling = np.append(_between(random, 0.6, 2), np.repeat(1 / np.arange(1, 5), 2))[:, None]
-    parts, apart, blur = [], _between(random, 0.25, 0.9), _between(random, 0.03, 0.25)
-    for own in range(count):
-        terms = families[own % len(families)] + apart * random.normal(size=(9, n_axes))
-        angles = np.linspace(0, random.choice([3, 6.2]), size)[:, None] * np.arange(1, 5)
+    parts, apart, blur = [], _between(random, 0.12, 0.8), _between(random, 0.02, 0.2)
+    jerk = random.choice([0, 0.3, 0.6])
+    for label in range(n_classes):
+        terms = families[label % len(families)] + apart * random.normal(size=(9, n_axes))
+        turned = np.cumsum(random.lognormal(0, jerk, size))
+        angles = (turned / turned[-1] * random.choice([3, 6.2]))[:, None] * np.arange(1, 5)
         waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(size, 8)
         path = np.column_stack([np.ones(size), waves * _between(random, 0.3, 1.5)])
         parts.append(path @ (terms * falling) + blur * random.normal(size=(size, n_axes)))
     points = np.vstack(parts) / np.arange(1, n_axes + 1) ** random.uniform(0.2, 0.6)
-    return features_of(points), np.repeat(np.arange(count), size)
+    return features_of(points), np.repeat(np.arange(n_classes), size)
 
 
 def flanks(random: Generator, is_noise: bool) -> Made:
     """A tight group of ordinary rows, and a few looser groups that each depart in one direction."""
-    count, n_axes = random.integers(2, 6), int(_between(random, 3, 20))
-    sizes = _between(random, 100, 700) * np.append(1, random.uniform(0.15, 0.6, count - 1))
+    n_classes, n_axes = random.integers(2, 6), int(_between(random, 3, 20))
+    sizes = _between(random, 100, 700) * np.append(1, random.uniform(0.15, 0.6, n_classes - 1))
     parts = [random.normal(size=(int(sizes[0]), n_axes))]
     for size in sizes[1:].astype(int):
         way = random.normal(size=n_axes)
@@ -139,19 +196,19 @@ def flanks(random: Generator, is_noise: bool) -> Made:
         spreads = np.exp(random.uniform(0, 1, n_axes))
         degrees = random.lognormal(0, random.uniform(0.15, 0.5), (size, 1))
         parts.append(degrees * way + random.normal(size=(size, n_axes)) * spreads)
-    classes = np.repeat(np.arange(count), sizes.astype(int))
+    classes = np.repeat(np.arange(n_classes), sizes.astype(int))
     return features_of(_as_measured(random, np.vstack(parts))), classes
 
 
 def topics(random: Generator, is_noise: bool) -> Made:
     """Directions, as of short texts: many small topics in a few fields, often of unequal size."""
-    count, n_axes = int(_between(random, 20, 150)), 70
-    shares = np.exp(random.normal(size=count) * random.choice([0, 0.7, 1.2]))
-    sizes = (shares / shares.sum() * min(count * _between(random, 18, 50), 2800)).astype(int)
-    classes = np.repeat(np.arange(count), sizes.clip(2))
-    fields = random.normal(size=(1 + count // 8, n_axes)) * random.uniform(0.3, 1.2)
-    centres = random.normal(size=(count, n_axes)) + fields[np.arange(count) % len(fields)]
-    wordings = random.normal(size=(count, 6, n_axes)) * random.uniform(0.2, 0.7)
+    n_classes, n_axes = int(_between(random, 20, 150)), 70
+    shares = np.exp(random.normal(size=n_classes) * random.choice([0, 0.7, 1.2]))
+    sizes = (shares / shares.sum() * min(n_classes * _between(random, 18, 50), 2800)).astype(int)
+    classes = np.repeat(np.arange(n_classes), sizes.clip(2))
+    fields = random.normal(size=(1 + n_classes // 8, n_axes)) * random.uniform(0.3, 1.2)
+    centres = random.normal(size=(n_classes, n_axes)) + fields[np.arange(n_classes) % len(fields)]
+    wordings = random.normal(size=(n_classes, 6, n_axes)) * random.uniform(0.2, 0.7)
     blur = _between(random, 0.6, 1.5) * random.lognormal(0, 0.35, (len(classes), 1))
     points = centres[classes] + wordings[classes, random.integers(0, 6, len(classes))]
     points += blur * random.normal(size=points.shape)
@@ -160,10 +217,10 @@ def topics(random: Generator, is_noise: bool) -> Made:
 
 def few(random: Generator, is_noise: bool) -> Made:
     """A handful of different rows in clear groups, as in a trial. Often each comes many times."""
-    count, n_axes = random.integers(2, 6), int(_between(random, 1, 20))
-    classes = np.repeat(np.arange(count), random.integers(2, random.choice([5, 12]), count))
-    centres = random.normal(size=(count, n_axes))
-    gaps = np.linalg.norm(centres[:, None] - centres, axis=2)[np.triu_indices(count, 1)]
+    n_classes, n_axes = random.integers(2, 6), int(_between(random, 1, 20))
+    classes = np.repeat(np.arange(n_classes), random.integers(2, random.choice([5, 12]), n_classes))
+    centres = random.normal(size=(n_classes, n_axes))
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2)[np.triu_indices(n_classes, 1)]
     centres *= _between(random, 4, 40) * n_axes**0.4 / gaps.min()
     points = centres[classes] + random.normal(size=(len(classes), n_axes))
     times = random.lognormal(0, 0.6, len(classes)) * random.choice([0, 0, 2, 10])
@@ -171,19 +228,36 @@ def few(random: Generator, is_noise: bool) -> Made:
     return features_of(points[rows]), classes[rows]
 
 
+def replicates(random: Generator, is_noise: bool) -> Made:
+    """A small experiment: conditions of two to five samples each, measured in many ways."""
+    n_classes, n_columns = random.integers(3, 14), int(_between(random, 15, 500))
+    classes = np.repeat(np.arange(n_classes), random.integers(2, 6, n_classes))
+    families = random.normal(size=(1 + n_classes // 3, n_columns)) * random.uniform(0, 1.2)
+    centres = random.normal(size=(n_classes, n_columns))
+    centres += families[np.arange(n_classes) % len(families)]
+    blur = _between(random, 0.3, 1) * random.lognormal(0, 0.25, (n_classes, 1))
+    points = centres[classes] + blur[classes] * random.normal(size=(len(classes), n_columns))
+    if is_noise:
+        points, classes = random.normal(size=points.shape), np.zeros_like(classes)
+    if random.random() < 0.5:
+        depths = random.lognormal(0, 0.6, (len(points), 1))
+        points = random.poisson(depths * np.exp(1.5 * (points + random.normal(size=n_columns)) - 1))
+    return features_of(points.astype(float)), classes
+
+
 def answers(random: Generator, is_noise: bool) -> Made:
     """Latent classes that answer questions, as flags or categories, with a few numbers."""
     classes = _classes(random, 7, is_noise)
-    count, firmness = classes.max() + 1, _between(random, 0.15, 0.9)
+    n_classes, firmness = classes.max() + 1, _between(random, 0.15, 0.9)
     n_numbers, as_flags = random.choice([0, 0, 1, 3, 6]), random.random() < 0.3
-    means = random.normal(size=(count, n_numbers)) * random.choice([0, 1, 2.5])
+    means = random.normal(size=(n_classes, n_numbers)) * random.choice([0, 1, 2.5])
     numbers = means[classes] + random.normal(size=(len(classes), n_numbers))
     is_coarse = random.random(n_numbers) < random.choice([0, 0.7])
     columns = [np.where(is_coarse, np.round(numbers / random.uniform(0.7, 2)), numbers)]
     blocks = [Block((str(at),), "number", at, at + 1) for at in range(n_numbers)]
     for column in range(int(_between(random, 4, 25))):
         n_values = 2 if as_flags else random.integers(2, 6)
-        chances = random.dirichlet(np.full(n_values, 2 if is_noise else firmness), count)
+        chances = random.dirichlet(np.full(n_values, 2 if is_noise else firmness), n_classes)
         chances = chances[classes * (random.random() > 0.2)]
         codes = (random.random((len(classes), 1)) > (0.9 * chances + 0.1 / n_values).cumsum(1)).sum(
             1
@@ -229,14 +303,14 @@ def counts(random: Generator, is_noise: bool) -> Made:
 
 def documents(random: Generator) -> Made:
     """Many rows of few words, by Zipf's law. A share of the words follow their topic's ranking."""
-    count, n_words, length = int(_between(random, 3, 60)), 12_000, int(_between(random, 30, 90))
-    shares = np.exp(random.normal(size=count) * random.choice([0, 0.7]))
+    n_classes, n_words, length = int(_between(random, 3, 60)), 12_000, int(_between(random, 30, 90))
+    shares = np.exp(random.normal(size=n_classes) * random.choice([0, 0.7]))
     classes = np.sort(
-        random.choice(count, int(_between(random, 5e3, 2e4)), p=shares / shares.sum())
+        random.choice(n_classes, int(_between(random, 5e3, 2e4)), p=shares / shares.sum())
     )
     rows, chances = np.repeat(np.arange(len(classes)), length), 1 / np.arange(10, n_words + 10)
     words = random.choice(n_words, len(rows), p=chances / chances.sum())
-    rankings = np.stack([random.permutation(n_words) for _ in range(count)])
+    rankings = np.stack([random.permutation(n_words) for _ in range(n_classes)])
     is_topical = random.random(len(rows)) < random.uniform(0.22, 0.5)
     words = np.where(is_topical, rankings[classes[rows], words], words)
     matrix = sparse.csr_array((np.ones(len(rows)), (rows, words)), (len(classes), n_words))
@@ -274,12 +348,15 @@ def communities(random: Generator, is_noise: bool, times: int = 1) -> Made:
 
 def large(random: Generator, is_noise: bool, n_rows: int) -> Made:
     """Enough rows for the second search, in clusters of very unequal size."""
-    count, n_axes = 1 if is_noise else int(_between(random, 2, 25)), int(_between(random, 2, 64))
-    shares = np.exp(random.normal(size=count) * random.choice([0.3, 1.5]))
-    classes = np.repeat(np.arange(count), (shares / shares.sum() * n_rows).astype(int).clip(25))
-    centres = random.normal(size=(count, n_axes)) * _between(random, 4, 14) / np.sqrt(n_axes)
-    spreads = np.exp(random.normal(size=(count, n_axes)) * 0.2)
-    centres *= count ** (1 / n_axes)
+    n_classes, n_axes = (
+        1 if is_noise else int(_between(random, 2, 25)),
+        int(_between(random, 2, 64)),
+    )
+    shares = np.exp(random.normal(size=n_classes) * random.choice([0.3, 1.5]))
+    classes = np.repeat(np.arange(n_classes), (shares / shares.sum() * n_rows).astype(int).clip(25))
+    centres = random.normal(size=(n_classes, n_axes)) * _between(random, 4, 14) / np.sqrt(n_axes)
+    spreads = np.exp(random.normal(size=(n_classes, n_axes)) * 0.2)
+    centres *= n_classes ** (1 / n_axes)
     points = centres[classes] + random.normal(size=(len(classes), n_axes)) * spreads[classes]
     return features_of(points), classes
 
@@ -287,10 +364,13 @@ def large(random: Generator, is_noise: bool, n_rows: int) -> Made:
 MAKERS: dict[str, tuple[Callable[[Generator, bool], Made], int, int]] = {
     "blobs": (blobs, 300, 130),
     "shapes": (shapes, 170, 12),
-    "curves": (curves, 60, 0),
+    "curves": (curves, 80, 0),
     "flanks": (flanks, 50, 0),
     "topics": (topics, 30, 0),
-    "few": (few, 120, 0),
+    "few": (few, 360, 0),
+    "replicates": (replicates, 60, 12),
+    "many": (many, 70, 0),
+    "ratings": (ratings, 24, 30),
     "answers": (answers, 60, 16),
     "counts": (counts, 25, 8),
     "communities": (communities, 45, 10),

@@ -1,93 +1,105 @@
-"""Cross-validation of the chooser on kept pools, with related sets in one fold."""
+"""The kept pools, and their folds: related sets share one."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.quality import corpus, training
-from benchmarks.scoring import accuracy
-from mbne_core.numerics import threads
-from mbne_core.numerics.arrays import Array, Floats, Ints
-from mbne_core.search import chooser, pool
-from mbne_core.search.descriptors import agreement
-from mbne_core.search.voting import choose, standings, vote
+from benchmarks.cache import FOLDER
+from benchmarks.quality import corpus
+from benchmarks.quality.examples import Example
+from mbne_core.numerics.arrays import Array, Ints
+from mbne_core.search.chooser import Chooser
+from mbne_core.search.pool import Pool
 
 N_FOLDS = 5
+FOLDS = FOLDER / "folds"
+"""The choosers that each lack one fold."""
 WEIGHTS = {"whole": 1.5, "deep": 1.0, "variant": 0.8, "clusters": 0.8, "noise": 0.8}
+"""By a task's form. Resamples repeat their set, and so do not train the networks."""
 SMALL_FAMILIES = ("graphs", "mixed", "texts", "cells")
 """Each has a few sets where `numeric` has ninety, so these weigh half as much again."""
 
 
 @dataclass
 class Kept:
+    """A pool on disk. Its large arrays are read when they are asked for."""
+
     task: corpus.Task
-    arrays: dict[str, Array]
+    path: Path
+
+    def read(self, name: str) -> Array:
+        with np.load(self.path) as arrays:
+            return np.asarray(arrays[name])
 
     @property
-    def count(self) -> int:
-        return int(self.arrays["count"])
+    def form(self) -> str:
+        return self.task.form.split()[0]
+
+    @property
+    def fold(self) -> int:
+        return folds()[self.task.kin]
 
     @cached_property
-    def example(self) -> training.Example:
-        scores, counts = self.arrays["scores"], self.arrays["counts"]
-        form, is_generated = self.task.form.split()[0], self.task.family == "generated"
+    def names(self) -> list[str]:
+        return list(self.read("names").tolist())
+
+    @cached_property
+    def classes(self) -> Ints:
+        """Of the landmarks; only for a set as it is, or resampled."""
+        return self.read("classes").astype(int)
+
+    @cached_property
+    def example(self) -> Example:
+        descriptors = np.nan_to_num(self.read("descriptors"))
+        rand_indices, f_measures = self.read("indices").T
         # Where no candidate finds the classes, they do not say whether there are clusters.
-        tells = form == "noise" or scores[:, 0].max() > (0.6 if is_generated else 0.3)
-        weight = WEIGHTS[form] * (1.5 if self.task.family in SMALL_FAMILIES else 1)
-        descriptors = np.nan_to_num(self.arrays["descriptors"])
-        return training.Example(descriptors, *scores.T, counts, self.count, weight, tells)
+        least = 0.6 if self.task.family == "generated" else 0.3
+        weight = WEIGHTS.get(self.form, 0) * (1.5 if self.task.family in SMALL_FAMILIES else 1)
+        return Example(
+            descriptors=descriptors,
+            rand_indices=rand_indices,
+            f_measures=f_measures,
+            n_clusters=self.read("n_clusters"),
+            largest=descriptors[:, self.names.index("largest")].astype(np.float32),
+            n_classes=int(self.read("n_classes")),
+            weight=weight,
+            tells_of_noise=self.form == "noise" or rand_indices.max() > least,
+        )
 
-    @cached_property
-    def labels(self) -> Ints:
-        return self.arrays.pop("labels").astype(np.int16)
-
-    @cached_property
-    def shared(self) -> Floats:
-        shared = np.empty((len(self.labels),) * 2, np.float32)
-        agreement.count_shared(agreement.pair_bits(self.labels), 0, len(shared), shared)
-        return shared
+    def pool(self) -> Pool:
+        """Without labels, unless it is of a set as it is, or resampled."""
+        with np.load(self.path) as arrays:
+            return Pool(
+                labels=arrays.get("labels", np.empty((0, 0), np.int16)),
+                n_clusters=arrays["n_clusters"],
+                views=arrays["views"],
+                sources=arrays["sources"],
+                shared=arrays["shared"],
+                descriptors=dict(
+                    zip(self.names, arrays["descriptors"].T.astype(np.float32), strict=True)
+                ),
+            )
 
 
 def load(folder: Path) -> list[Kept]:
-    kept = []
-    for task in corpus.tasks():
-        if task.path(folder).exists():
-            with np.load(task.path(folder)) as arrays:
-                kept += [Kept(task, dict(arrays))] * bool(arrays)
-    return kept
+    """Without the tasks that did not apply."""
+    kept = [Kept(task, task.path(folder)) for task in corpus.tasks()]
+    return [pool for pool in kept if pool.path.exists() and _has_arrays(pool.path)]
 
 
-def folds_of(tasks: Iterable[corpus.Task]) -> dict[str, int]:
+def _has_arrays(path: Path) -> bool:
+    with np.load(path) as arrays:
+        return len(arrays) > 0
+
+
+@cache
+def folds() -> dict[str, int]:
     """By kin. Each family is dealt out evenly."""
-    kins = dict.fromkeys(task.kin for task in tasks)
+    kins = dict.fromkeys(task.kin for task in corpus.tasks())
     return {kin: place % N_FOLDS for place, kin in enumerate(kins)}
 
 
-def fit_without(kept: list[Kept], settings: training.Settings, fold: int) -> chooser.Chooser:
-    """It sees nothing of that fold; `N_FOLDS` names none."""
-    folds = folds_of(corpus.tasks())
-    with threads.using(1):
-        examples = [own.example for own in kept if folds[own.task.kin] != fold]
-        return training.train(examples, settings, fold)
-
-
-def judge(own: Kept, verdict: chooser.Verdict, is_offered: Array | None = None) -> dict[str, float]:
-    """The landmarks' scores, with the count found among the fixed ones, and with it given."""
-    counts, classes = own.arrays["counts"], own.arrays["classes"].astype(int)
-    offered = np.flatnonzero(np.ones(len(counts)) if is_offered is None else is_offered)
-    shared = own.shared[np.ix_(offered, offered)]
-    choices = choose(verdict.scores[offered], verdict.merits[offered], counts[offered], shared)
-    fixed = {count: choices[count] for count in choices if count in pool.COUNTS + pool.HIGH_COUNTS}
-    standing = standings(fixed, shared)
-    best = max(standing, key=standing.__getitem__)
-    nearest = min(choices, key=lambda count: abs(count - own.count))
-    found, given = (vote(choices[count], own.labels[offered]) for count in (best, nearest))
-    return {
-        "found": float(corpus.against(classes, found)[0]),
-        "given": float(corpus.against(classes, given)[0]),
-        "accuracy": accuracy(classes, given),
-        "count": best,
-    }
+def chooser_without(fold: int) -> Chooser:
+    return Chooser.load(FOLDS / f"{fold}.npz")

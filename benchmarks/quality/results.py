@@ -5,6 +5,7 @@ import hashlib
 import warnings
 from collections.abc import Callable
 from importlib.metadata import version
+from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
@@ -17,16 +18,17 @@ from sklearn.metrics import roc_auc_score, silhouette_samples, silhouette_score
 from benchmarks import pages
 from benchmarks.cache import add_choice
 from benchmarks.pages import score
-from benchmarks.quality import cases, fit_confidence
+from benchmarks.quality import cases, fit_confidence, judging
 from benchmarks.quality.cases import Case
-from mbne_core.describe import confidence
 from mbne_core.describe.layout import draw_map
-from mbne_core.geometry.partition.propagation import propagate_labels
 from mbne_core.io import from_python
 from mbne_core.numerics.arrays import Floats, Matrix
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
+from mbne_core.search.chooser import Chooser
 
+TABLES = ("numeric", "mixed", "shapes", "cells")
+NOISE = [(300, 2), (2000, 2), (500, 3), (1000, 5), (600, 10), (500, 50)]
 SCATTERED = [(1000, 2), (5000, 2), (1000, 3), (1000, 5), (1000, 20)]
 """Rows and columns."""
 
@@ -48,8 +50,8 @@ def umap_trust(rows: Matrix) -> float:
 
 def map_part() -> str:
     figures = []
-    for case in cases.of_family("numeric", "given"):
-        space = case.space
+    for job in of_families("numeric"):
+        space = job["given"].space
         points = space.points.toarray() if sparse.issparse(space.points) else space.points
         figures.append([trust(points, draw_map(space, seed=0)), umap_trust(points)])
     ours, umaps = np.mean(figures, axis=0)
@@ -64,42 +66,65 @@ def map_part() -> str:
 
 def noise_part() -> str:
     rows = []
-    for n_rows, n_columns in cases.NOISE:
-        case = cases.of_noise(n_rows, n_columns, n_clusters=5, seed=0)
-        apart = silhouette_score(draw_map(case.space, seed=0), case.labels)
-        sure = confidence.confidence(case.space, case.labels, case.rivals, case.score).mean()
-        rows.append([f"{n_rows:,} × {n_columns}", score(apart), score(sure)])
+    for shape in NOISE:
+        noise = np.random.default_rng(0).normal(size=shape)
+        result = cluster(from_python(noise), JobOptions(n_clusters=5))
+        apart = silhouette_score(result.points, result.labels)
+        rows.append(["{:,} × {}".format(*shape), score(apart), score(result.confidence.mean())])
     return pages.table(["Noise", "Silhouette on the map", "Mean confidence"], rows)
 
 
-def four_step_walk(case: Case) -> Floats:
-    """The confidence of release a414500."""
-    points = np.arange(len(case.labels))
-    return propagate_labels(case.labels, points, case.space.graph)[points, case.labels]
+def of_families(*families: str) -> list[dict[str, Case]]:
+    tasks = [task for task in fit_confidence.tasks() if task.family in families]
+    return [cases.of_task(task) for task in tasks]
+
+
+def held_out(case: Case, with_rivals: bool = True) -> Floats:
+    """(n_rows,): the confidence by weights that were fitted without the case's set."""
+    fitted = Chooser.load(judging.FOLDS / f"{judging.folds()[case.task.kin]}.npz")
+    return case.signals(with_rivals).confidence(fitted.confidence)[case.space.point_of_row]
+
+
+def calibration_part() -> str:
+    tables = [case for job in of_families(*TABLES) for case in job.values() if case.labels.any()]
+    groups = {
+        "Tables": (tables, True),
+        "Tables, without rivals": (tables, False),
+        "Graphs": ([job["found"] for job in of_families("graphs")], False),
+    }
+    edges = [0, 0.2, 0.4, 0.6, 0.8, 0.9]
+    rows = [[f"{low:g} to {high:g}".replace("0.", ".")] for low, high in pairwise([*edges, 1])]
+    errors = ["Mean gap"]
+    for some, with_rivals in groups.values():
+        stated = np.concatenate([held_out(case, with_rivals) for case in some])
+        is_right = np.concatenate([case.is_right for case in some])
+        weights = np.concatenate([np.full(len(c.classes), 1 / len(c.classes)) for c in some])
+        bins, weights = np.digitize(stated, edges) - 1, weights / len(some)
+        shares, right, said = (
+            np.bincount(bins, weights * x, len(edges)) for x in (1, is_right, stated)
+        )
+        for row, share, n_right in zip(rows, shares, right, strict=True):
+            row.append(
+                f"{n_right / share:.0%} (of {share:.0%})" if share >= 0.005 else pages.NOT_RUN
+            )
+        errors.append(score(np.abs(right - said).sum()))
+    return pages.table(["Confidence", *groups], [*rows, errors])
 
 
 def confidence_part() -> str:
-    examples = fit_confidence.training_examples()
-    alone = fit_confidence.held_out(confidence.ALONE, examples)
-    with_rivals = fit_confidence.held_out(confidence.WITH_RIVALS, examples)
-
-    def fitted(case: Case, has_rivals: bool) -> Floats:
-        rivals = case.rivals if has_rivals else None
-        signals = confidence.measure(case.space, case.labels, rivals, case.score)
-        return (with_rivals if "agreement" in signals else alone)[case.name].apply(signals)
-
     measures: dict[str, Callable[[Case], Floats]] = {
-        "`confidence`": lambda case: fitted(case, has_rivals=True),
-        "`confidence` without rivals": lambda case: fitted(case, has_rivals=False),
-        "The four-step walk of release a414500": four_step_walk,
-        "Silhouette": lambda case: silhouette_samples(case.space.points, case.labels),
+        "`confidence`": held_out,
+        "`confidence` without rivals": lambda case: held_out(case, with_rivals=False),
+        "Silhouette": lambda case: silhouette_samples(case.space.points, case.labels)[
+            case.space.point_of_row
+        ],
     }
     header, rows = ["Measure"], [[name] for name in measures]
-    for task in cases.TASKS:
-        split = [case for case in cases.of_family("numeric", task) if case.labels.any()]
-        header += [f"AUC, number {task}", f"Correlation, number {task} ({len(split)} sets)"]
+    for task in ("given", "found"):
+        split = [job[task] for job in of_families("numeric") if job[task].labels.any()]
+        header += [f"AUC, number {task}", f"Correlation, number {task}"]
         for row, measure in zip(rows, measures.values(), strict=True):
-            values = [measure(case)[case.space.point_of_row] for case in split]
+            values = [measure(case) for case in split]
             aucs = [
                 roc_auc_score(case.is_right, each)
                 for case, each in zip(split, values, strict=True)
@@ -132,6 +157,7 @@ def outliers_part() -> str:
 PARTS = {
     "map": map_part,
     "noise": noise_part,
+    "calibration": calibration_part,
     "confidence": confidence_part,
     "outliers": outliers_part,
 }

@@ -42,16 +42,18 @@ class Labelled:
     def options(self) -> DatasetOptions:
         return DatasetOptions(kind="graph" if self._is_graph else None)
 
-    def upload(self) -> bytes:
-        """The file, without its classes."""
+    def upload(self, kept: Ints | None = None) -> bytes:
+        """The file, without its classes. kept: some of a table's rows."""
         if self._is_graph:
             return datasets.locate(f"{self._folder}/{self.name}.csv").read_bytes()
         if self.family in ("mixed", "texts"):
             rows, out = self._records(), io.StringIO()
+            rows = rows if kept is None else [rows[place] for place in kept]
             names = [name for name in rows[0] if name != "label"]
             csv.writer(out).writerows([names, *([row[name] for name in names] for row in rows)])
             return out.getvalue().encode()
-        return packed(self.table()[0])
+        matrix = self.table()[0]
+        return packed(matrix if kept is None else matrix[kept])
 
     def with_idle_columns(self) -> bytes:
         """Numbers get three random categories and a random flag; mixed columns two numbers."""

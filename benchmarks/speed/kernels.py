@@ -127,7 +127,7 @@ def _() -> Case:
     return lambda: upper.upper_layer(below, 15, 1, KEY), N_ROWS * below.codes.size
 
 
-@hot("Tidying candidates", Unit.SCATTERED_ADDS)
+@hot("Local moves in candidates", Unit.SCATTERED_ADDS)
 def _() -> Case:
     graph = _sparse_noise(3000, 3000, 16)
     graph, labels = graph + graph.T, np.random.default_rng(0).integers(0, 12, (30, 3000), np.int16)
@@ -145,6 +145,10 @@ def _() -> Case:
 
 @hot("Agreement of candidates", Unit.BYTE_COMPARISONS)
 def _() -> Case:
-    bits = agreement.pair_bits(np.random.default_rng(0).integers(0, 12, (500, N_ROWS), np.int16))
-    shared = np.empty((len(bits), len(bits)), np.float32)
-    return lambda: agreement.count_shared(bits, 0, len(bits), shared), len(bits) * bits.nbytes // 2
+    random = np.random.default_rng(0)
+    pairs = agreement.Pairs.draw(random.integers(0, N_ROWS, (N_ROWS, 16)))
+    bits, none = (
+        pairs.joined_by(random.integers(0, 12, (500, N_ROWS), np.int16)),
+        np.empty((0, 0), np.float32),
+    )
+    return lambda: pairs.extend_shared(none, bits), len(bits) * bits.nbytes // 2

@@ -37,5 +37,5 @@ async function cluster(name: string, options: JobOptions): Promise<void> {
   console.log(`${name}: ${labels.length} ${unit} in clusters of ${sizes.join(", ")}`);
 }
 
-await cluster("flowers.csv", { n_clusters: 3 });
+await cluster("flowers.csv", { n_clusters: 3, reference_column: "species" });
 await cluster("network.csv", {});

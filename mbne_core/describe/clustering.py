@@ -12,7 +12,7 @@ from mbne_core.describe.partition import Partition, cut_points
 from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.describe.profiles import Profile
 from mbne_core.encode import Encoder
-from mbne_core.encode.features import ColumnUse
+from mbne_core.encode.features import ColumnUse, LeftOut
 from mbne_core.geometry.partition.hierarchy import Hierarchy
 from mbne_core.mbn.plan import ModelReport
 from mbne_core.numerics import threads
@@ -22,7 +22,10 @@ from mbne_core.numerics.machine import cpu_count
 
 @dataclass(frozen=True)
 class Clustering:
-    """The fields hold values by point. Values by row, and the map, are made when asked for."""
+    """The fields hold values by point, and tell of the job's own number of clusters.
+
+    Values by row, and the map, are made when asked for.
+    """
 
     findings: Findings
     partition: Partition
@@ -34,6 +37,10 @@ class Clustering:
     """For an image: how the rows lie in it."""
     seed: int
     columns_used: list[ColumnUse]
+    columns_left_out: list[LeftOut]
+    stability: float | None
+    modularities: dict[int, float]
+    """For a graph: of each level that was scored."""
     models: list[ModelReport]
     plan: dict[str, Any]
     timings: dict[str, float]
@@ -82,10 +89,10 @@ class Clustering:
     def predictor(self) -> Predictor | None:
         return self.predictor_of(self.partition)
 
-    def draw_map(self, n_threads: int | None = None) -> Floats:
-        """(n_rows, 2), for plotting."""
+    def draw_map(self, n_threads: int | None = None, n_clusters: int | None = None) -> Floats:
+        """(n_rows, 2), for plotting, in the space of a level: by default the job's own."""
         with threads.using(n_threads or cpu_count()):
-            places = draw_map(self.findings.space, self.seed)
+            places = draw_map(self.findings.space_at(n_clusters or self.n_clusters), self.seed)
             return place_rows(places, self.findings.rows.point_of_row)
 
     def partition_at(self, n_clusters: int, n_threads: int | None = None) -> Partition:
@@ -97,7 +104,7 @@ class Clustering:
 
     def predictor_of(self, partition: Partition) -> Predictor | None:
         """None where new rows have no place: graphs and similarity matrices."""
-        space = self.findings.space
+        space = self.findings.space_at(partition.n_clusters)
         if not (self.encoder and space.projection):
             return None
         known = Prediction(partition.labels, partition.confidence, self.point_embedding)

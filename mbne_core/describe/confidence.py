@@ -1,8 +1,8 @@
 """How sure each point's label is, on one scale for all jobs and all numbers of clusters.
 
 A label can be wrong in two ways: the point may belong to the next cluster, or its cluster may be
-no real group. Each has a small logistic model, and the confidence is the product of the two.
-`python -m benchmarks.quality.fit_confidence` fits their weights.
+no real group. Each has a small logistic model, and the confidence is the product of the two. Their
+weights are in the chooser's file, as `<kind>_point` and `<kind>_cluster`.
 """
 
 from dataclasses import dataclass
@@ -11,71 +11,75 @@ import numpy as np
 from scipy.special import expit
 
 from mbne_core.geometry.partition.propagation import propagate_labels
+from mbne_core.geometry.partition.quality import volumes_of
 from mbne_core.geometry.separation import margins
 from mbne_core.geometry.space import Space
 from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.search import chooser
+from mbne_core.search.chooser import Weights
 
 N_STEPS = 8
+WELL_INSIDE = 1.2
 N_WALKED = 64
 """Clusters past this many share a tally in the walk, which bounds its time and memory."""
 
-Signals = dict[str, Floats | float]
-
 
 @dataclass(frozen=True)
-class Model:
-    """Weights, by the name of their signal."""
+class Signals:
+    kind: str
+    """Which pair of models judges them: `graph`, `rivals`, or else `alone`."""
+    values: dict[str, Floats | float]
+    """Each is one number, or one for each point. Higher is surer."""
 
-    of_point: dict[str, float]
-    of_cluster: dict[str, float]
-
-    def apply(self, signals: Signals) -> Floats:
+    def confidence(self, models: dict[str, Weights]) -> Floats:
         belongs, is_real = (
-            expit(sum(weight * signals[name] for name, weight in weights.items()))
-            for weights in (self.of_point, self.of_cluster)
+            expit(sum(weight * self.values[name] for name, weight in weights.items()))
+            for weights in (models[f"{self.kind}_point"], models[f"{self.kind}_cluster"])
         )
         return np.asarray(belongs * is_real, np.float32)
 
 
-ALONE = Model(
-    {"base": -0.64, "walk": 1.85, "margin": 0.6},
-    {"base": -1.36, "cluster_margin": 0.25, "job_margin": 1.44, "isolation": 3.61},
-)
-WITH_RIVALS = Model(
-    {"base": 2.15, "walk_lead": 2.23, "agreement": 3.67},
-    {"base": -1.46, "cluster_lead": 0.54, "score": 9.1},
-)
-
-
 def confidence(
-    space: Space, labels: Ints, rivals: Ints | None = None, score: float | None = None
+    space: Space,
+    labels: Ints,
+    rivals: Ints | None = None,
+    score: float | None = None,
+    has_structure: bool = True,
 ) -> Floats:
     """(n_points,) float32 in [0, 1], for any partition of the points.
 
     rivals: (n_rivals, n_points) other good partitions into as many clusters. With them, `score`
-    is the adjusted Rand index that the search expects of this one.
+    is the level's own, and `has_structure` is false if the search warned that it found none.
     """
     if not labels.any():
         return np.ones(len(labels), np.float32)
-    signals = measure(space, labels, rivals, score)
-    return (WITH_RIVALS if "agreement" in signals else ALONE).apply(signals)
+    return measure(space, labels, rivals, score, has_structure).confidence(
+        chooser.fitted().confidence
+    )
 
 
-def measure(space: Space, labels: Ints, rivals: Ints | None, score: float | None) -> Signals:
-    """Each signal is one number, or one for each point. Higher is surer."""
+def measure(
+    space: Space, labels: Ints, rivals: Ints | None, score: float | None, has_structure: bool
+) -> Signals:
     labels = labels.astype(np.intp)
-    sizes = np.bincount(labels)
+    sizes, walk = np.bincount(labels), _walk(space, labels)
 
     def by_cluster(values: Floats) -> Floats:
         return (np.bincount(labels, values) / sizes)[labels]
 
-    walk, margin = _walk(space, labels), np.arcsinh(margins(space, labels))
+    if space.is_graph:
+        inside, volumes = volumes_of(space.graph, labels)
+        chance = volumes / max(volumes.sum(), 1e-300)
+        kept = (inside / volumes.clip(1e-300) - chance) / (1 - chance).clip(1e-9)
+        of_graph = {"walk_lead": walk - by_cluster(walk), "edges_kept": kept.clip(0)[labels]}
+        return Signals("graph", {"base": 1.0, "walk": walk, **of_graph})
+    margin = np.arcsinh(margins(space, labels))
     # Rings have no margin, but no walk leaves them. The share of walks that cross a cut through a
     # plain surface falls with the root of the points, so it must be less than that.
     isolation = np.exp(-by_cluster(1 - walk) * np.sqrt(len(labels)))
-    # Nor does it count against a point of such a cluster that another centre is nearer.
-    margin = margin - isolation * np.minimum(margin, 0)
-    signals: Signals = {
+    # A point of such a cluster lies well inside it, even if another centre is nearer.
+    margin = margin + isolation * walk.clip(0) * (WELL_INSIDE - margin).clip(0)
+    values: dict[str, Floats | float] = {
         "base": 1.0,
         "walk": walk,
         "margin": margin,
@@ -84,15 +88,17 @@ def measure(space: Space, labels: Ints, rivals: Ints | None, score: float | None
         "isolation": isolation,
     }
     if rivals is None or score is None or not len(rivals):
-        return signals
+        return Signals("alone", values)
     agreement = np.mean([_overlap(labels, rival) for rival in rivals], axis=0)
     # The score says how sure the whole job is, so the others only tell its points apart.
-    return signals | {
+    values |= {
         "walk_lead": walk - walk.mean(),
         "agreement": agreement - agreement.mean(),
         "cluster_lead": by_cluster(margin) - margin.mean(),
         "score": score,
+        "structure": float(has_structure),
     }
+    return Signals("rivals", values)
 
 
 def _walk(space: Space, labels: Ints) -> Floats:

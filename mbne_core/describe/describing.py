@@ -5,8 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from mbne_core.accounts import Accounts
 from mbne_core.describe.alignment import Alignment
 from mbne_core.describe.confidence import confidence
+from mbne_core.describe.echoes import warn_of_echoes
 from mbne_core.describe.names import with_names
 from mbne_core.describe.partition import Partition, RowMap
 from mbne_core.describe.profiles import Exemplar, Profile
@@ -26,7 +28,9 @@ N_EXEMPLARS = 5
 class Findings:
     """All that a description is made from. It needs the data no more."""
 
-    space: Space
+    spaces: list[Space]
+    accounts: Accounts | None
+    """None for a job of an earlier release, which has one space."""
     hierarchy: Hierarchy
     rivals: dict[int, Ints]
     rows: RowMap
@@ -34,14 +38,21 @@ class Findings:
     row_ids: list[str] | None
     reference: Ints | None
 
+    def space_at(self, n_clusters: int) -> Space:
+        """Where that level's clusters lie."""
+        return self.spaces[self.accounts.at(n_clusters).space if self.accounts else 0]
+
 
 def describe(findings: Findings, cut: Ints, alignment: Alignment | None = None) -> Partition:
     """cut: (n_points,), from `cut_points`."""
-    space, rows, sample = findings.space, findings.rows, findings.sample
-    n_clusters, labels = int(cut.max()) + 1, rows.without_outliers(cut)
+    rows, sample, n_clusters = findings.rows, findings.sample, int(cut.max()) + 1
+    space, labels = findings.space_at(n_clusters), rows.without_outliers(cut)
     rivals, score = findings.rivals.get(n_clusters), findings.hierarchy.scores.get(n_clusters)
+    has_structure = findings.accounts.has_structure if findings.accounts else True
     sureness, ranks = threads.both(
-        lambda: (confidence(space, cut, rivals, score) * (labels >= 0)).astype(np.float32),
+        lambda: (confidence(space, cut, rivals, score, has_structure) * (labels >= 0)).astype(
+            np.float32
+        ),
         lambda: _ranks_within(cut, centrality(space, cut)),
     )
     typicality = ranks * (sureness + np.float32(0.01))
@@ -72,6 +83,7 @@ def describe(findings: Findings, cut: Ints, alignment: Alignment | None = None) 
         profiles=with_names(profiles, alignment.names if alignment else {}),
         scores=scores,
         next_label=alignment.next_label if alignment else n_clusters,
+        warnings=warn_of_echoes(sample, sampled),
     )
 
 

@@ -19,7 +19,7 @@ _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 def draw_map(space: Space, seed: int) -> Floats:
     """Returns (n_points, 2) float32 within [-1, 1]. Only nearness has a meaning, not the axes."""
     if space.leading is not None and space.points.shape[1] <= 2:
-        return _frame(_in_plane(space.points))
+        return _frame(_in_plane(_in_users_order(space)))
     random = generator(seed, "map")
     places: Floats = np.empty((len(space), 2))
     linked = np.flatnonzero(space.graph.sum(axis=1) > 0)
@@ -107,6 +107,14 @@ def _on_the_rim(graph: Sparse, random: np.random.Generator) -> Floats:
 
 def _polar(lengths: Floats, angles: Floats) -> Floats:
     return np.column_stack([lengths * np.cos(angles), lengths * np.sin(angles)])
+
+
+def _in_users_order(space: Space) -> Floats:
+    """The first of two columns runs across, although `auto` may have swapped them."""
+    projection = space.projection
+    if projection is None or projection.columns is None or projection.components is not None:
+        return np.asarray(space.points)
+    return np.asarray(space.points[:, np.argsort(projection.columns)])
 
 
 def _in_plane(points: Floats) -> Floats:

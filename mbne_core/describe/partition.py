@@ -3,7 +3,7 @@
 Loads no kernels: the API process imports it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -67,6 +67,8 @@ class Partition:
     scores: dict[str, float]
     next_label: int
     """Above every label that this job, or one that it was aligned with, has used."""
+    warnings: list[str] = field(default_factory=list)
+    """Those that hold for this number of clusters alone."""
 
     @property
     def n_clusters(self) -> int:

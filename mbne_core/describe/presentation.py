@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mbne_core.accounts import Accounts
 from mbne_core.data import Data
 from mbne_core.describe.alignment import (
     Counterparts,
@@ -19,17 +20,18 @@ from mbne_core.describe.partition import RowMap, cut_points
 from mbne_core.describe.prediction import N_VOTERS, are_strays
 from mbne_core.describe.pruning import prune
 from mbne_core.describe.sampling import draw_sample
+from mbne_core.describe.sizes import with_min_size
 from mbne_core.encode import Features
 from mbne_core.encode.usage import Usage
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.geometry.partition.hierarchy import cut_leaves
 from mbne_core.geometry.projection import project
 from mbne_core.geometry.space import Space, nearest
-from mbne_core.mbn.outcome import Outcome
 from mbne_core.mbn.plan import unused_options
 from mbne_core.numerics.arrays import Ints
 from mbne_core.numerics.progress import Progress
 from mbne_core.options import MAX_CLUSTERS, JobOptions
+from mbne_core.outcome import Outcome
 
 _ROWS_PER_BLOCK = 2**17
 
@@ -46,14 +48,16 @@ def present(
     if options.align_with and not earlier:
         raise InvalidOptionsError("align_with names a job of a service. Run on that service.")
     with progress.stage("description", 1):
-        outliers, rows = None, RowMap.of(outcome.space.point_of_row)
+        outliers, rows = None, RowMap.of(outcome.spaces[0].point_of_row)
         if options.outliers:
             outliers, rows = _leave_out(outcome, features)
             outcome = prune(outcome, rows.counts > 0, options.n_clusters)
+        if options.min_cluster_size:
+            outcome = _without_small(outcome, rows, options)
         cut = cut_points(outcome.hierarchy, rows, outcome.n_clusters)
-        columns_used = features.columns_used(outcome.block_weights)
+        columns_used = [features.columns_used(weights) for weights in outcome.block_weights]
         partitions = [cut, *(level.labels for level in outcome.hierarchy.levels)]
-        usage = Usage.of(features, columns_used, options.group_by)
+        usage = Usage.of(features, columns_used[0], options.group_by)
         sample = draw_sample(data, usage, rows, partitions)
         alignment = None
         if earlier:
@@ -62,10 +66,19 @@ def present(
             cut = cut_points(outcome.hierarchy, rows, outcome.n_clusters)
             alignment = align(earlier, met, rows, cut)
             outcome = replace(outcome, warnings=outcome.warnings + alignment.warnings)
+        accounts = Accounts(
+            n_clusters=outcome.n_clusters,
+            of_levels=outcome.accounts,
+            columns_used=columns_used,
+            plan=outcome.plan | features.plan,
+            warnings=features.warnings + unused_options(options) + outcome.warnings,
+            has_structure=outcome.has_structure,
+        )
         findings = Findings(
-            space=outcome.space,
+            spaces=outcome.spaces,
+            accounts=accounts,
             hierarchy=outcome.hierarchy,
-            rivals={count: _narrowed(labels) for count, labels in outcome.rivals.items()},
+            rivals={number: _narrowed(labels) for number, labels in outcome.rivals.items()},
             rows=rows,
             sample=sample,
             row_ids=features.row_ids,
@@ -80,29 +93,56 @@ def present(
         outliers=outliers,
         grid=features.grid,
         seed=options.seed,
-        columns_used=columns_used,
+        columns_left_out=features.columns_left_out,
+        modularities=_modularities(outcome),
         models=outcome.models,
-        plan=outcome.plan | features.plan,
         timings=progress.timings(),
-        warnings=features.warnings + unused_options(options) + outcome.warnings,
+        **accounts.report(outcome.n_clusters, partition.warnings),
     )
+
+
+def _without_small(outcome: Outcome, rows: RowMap, options: JobOptions) -> Outcome:
+    assert options.min_cluster_size
+    before, fewest = outcome.n_clusters, options.n_clusters or options.min_clusters or 1
+    outcome = with_min_size(outcome, rows.counts, options.min_cluster_size, fewest)
+    if outcome.n_clusters == before:
+        return outcome
+    reason = (
+        f"{before} clusters were found, of which those under min_cluster_size joined their "
+        f"neighbours. That leaves {outcome.n_clusters}."
+    )
+    return replace(
+        outcome, plan=outcome.plan | {"n_clusters_reason": reason, "n_clusters_close": []}
+    )
+
+
+def _modularities(outcome: Outcome) -> dict[int, float]:
+    space, hierarchy = outcome.spaces[0], outcome.hierarchy
+    if not space.is_graph:
+        return {}
+    return {
+        number: space.scores(cut_leaves(hierarchy, number))["modularity"]
+        for number in hierarchy.scores
+    }
 
 
 def _steadied(outcome: Outcome, rows: RowMap, met: Counterparts, options: JobOptions) -> Outcome:
     """Where `auto` is to find the number of clusters, the earlier job has a say in it."""
-    own, scores = outcome.n_clusters, outcome.hierarchy.scores
-    if options.n_clusters or options.method != "auto" or own not in scores:
+    found, scores = outcome.n_clusters, outcome.hierarchy.scores
+    if options.n_clusters or options.method != "auto" or found not in scores:
         return outcome
     fewest, most = options.min_clusters or 1, options.max_clusters or MAX_CLUSTERS
-    among = [own, *(count for count in scores if fewest <= count <= most)]
-    if (count := steadiest_level(outcome.hierarchy, rows, met, among)) == own:
+    among = [found, *(number for number in scores if fewest <= number <= most)]
+    if (number := steadiest_level(outcome.hierarchy, rows, met, among)) == found:
         return outcome
-    reason = f"{count} clusters continue the earlier job best. On its own, this data gives {own}."
-    return replace(outcome, n_clusters=count, plan=outcome.plan | {"n_clusters_reason": reason})
+    reason = (
+        f"{number} clusters continue the earlier job best. On its found, this data gives {found}."
+    )
+    return replace(outcome, n_clusters=number, plan=outcome.plan | {"n_clusters_reason": reason})
 
 
 def _leave_out(outcome: Outcome, features: Features) -> tuple[Outliers, RowMap]:
-    space = outcome.space
+    (space,) = outcome.spaces
     outliers = find_outliers(space, cut_leaves(outcome.hierarchy, outcome.n_clusters))
     # If nothing belongs anywhere, there is nothing to set outliers apart from.
     outliers = replace(outliers, mask=outliers.mask & ~outliers.mask.all())

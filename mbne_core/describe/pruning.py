@@ -1,44 +1,31 @@
 """An outcome without the clusters that hold nothing but outliers, at any of its levels."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from mbne_core.geometry.partition.hierarchy import Level, cut_merges
-from mbne_core.mbn.outcome import Outcome
 from mbne_core.numerics.arrays import Array
+from mbne_core.outcome import Outcome
 
 
 def prune(outcome: Outcome, is_kept: Array, asked_for: int | None) -> Outcome:
     """is_kept: (n_points,) bool. Afterwards every cut into K clusters has K that hold rows."""
-    levels, scores = outcome.hierarchy.levels, outcome.hierarchy.scores
+    levels = outcome.hierarchy.levels
 
-    def level_for(count: int) -> int:
-        return next(place for place, level in enumerate(levels) if level.n_clusters >= count)
+    def level_for(number: int) -> int:
+        return next(place for place, level in enumerate(levels) if level.n_clusters >= number)
 
-    def survivors(count: int) -> int:
-        level = levels[level_for(count)]
-        return len(np.unique(cut_merges(level.merges, count)[level.labels[is_kept]]))
+    def survivors(number: int) -> int:
+        level = levels[level_for(number)]
+        return len(np.unique(cut_merges(level.merges, number)[level.labels[is_kept]]))
 
     # Where several numbers shrink to one, the job's own keeps it, and else the best.
-    ranked = sorted({*scores, outcome.n_clusters}, key=lambda count: scores.get(count, 0))
-    ranked.sort(key=lambda count: count == outcome.n_clusters)
-    origins = dict(sorted({survivors(count): count for count in ranked}.items()))
+    origins = {survivors(number): number for number in outcome.levels_by_score()}
     pruned = [_pruned(level, is_kept) for level in levels]
     by_size = {level.n_clusters: level for level in reversed(pruned)}
-    for count, origin in origins.items():
-        by_size[count] = _coarsened(pruned[level_for(origin)], count)
-    hierarchy = replace(
-        outcome.hierarchy,
-        levels=[by_size[count] for count in sorted(by_size)],
-        scores={count: scores[origin] for count, origin in origins.items() if origin in scores},
-    )
-    return replace(
-        outcome,
-        hierarchy=hierarchy,
-        n_clusters=min(asked_for or survivors(outcome.n_clusters), max(by_size)),
-        rivals={k: outcome.rivals[was] for k, was in origins.items() if was in outcome.rivals},
-    )
+    for number, origin in origins.items():
+        by_size[number] = _coarsened(pruned[level_for(origin)], number)
+    n_clusters = min(asked_for or survivors(outcome.n_clusters), max(by_size))
+    return outcome.with_levels([by_size[number] for number in sorted(by_size)], origins, n_clusters)
 
 
 def _coarsened(level: Level, n_clusters: int) -> Level:

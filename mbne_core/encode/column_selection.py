@@ -31,6 +31,7 @@ class Choice:
     weight: str | None = None
     group: str | None = None
     column_weights: dict[str, float] = field(default_factory=dict)
+    excluded: Collection[str] = ()
     passed_over: list[str] = field(default_factory=list)
     """The columns that are not features for their role alone: no option spoke of them."""
 
@@ -74,7 +75,7 @@ def choose_columns(
     free = [column for column in columns.values() if column.name not in excluded]
     asked = wanted | weighed
     row_id = row_id or next((c.name for c in free if c.role == "id" and c.name not in asked), None)
-    choice = Choice([], None, row_id, reference, weight, group, weights)
+    choice = Choice([], None, row_id, reference, weight, group, weights, excluded)
 
     if summary.kind in ("graph", "image"):
         return choice

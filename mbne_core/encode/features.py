@@ -20,6 +20,12 @@ class ColumnUse:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Features:
     kind: Kind
     matrix: Matrix
@@ -52,6 +58,7 @@ class Features:
     """(len(matrix),) how many rows each counts as; None if each counts once."""
     plan: dict[str, str] = field(default_factory=dict)
     """What a result should record of the encoding: the sentence model and its revision."""
+    columns_left_out: list[LeftOut] = field(default_factory=list)
 
     def columns_used(self, block_weights: Floats | None) -> list[ColumnUse]:
         """How each column was treated, and what it weighed given the weight of each block.
@@ -62,9 +69,9 @@ class Features:
             names = self.names if self.kind == "table" else []
             if len(names) > MAX_LISTED_COLUMNS:
                 return [ColumnUse(f"{names[0]} to {names[-1]}", "number", 1.0)]
-            found = np.ones(len(names)) if block_weights is None else block_weights
+            weighed = np.ones(len(names)) if block_weights is None else block_weights
             return [
-                ColumnUse(name, "number", round(float(found[at]), 4))
+                ColumnUse(name, "number", round(float(weighed[at]), 4))
                 for at, name in enumerate(names)
             ]
         given = [1.0 if block.weight is None else block.weight for block in self.blocks]

@@ -10,9 +10,9 @@ from mbne_core.data.phrases import counted, quoted
 from mbne_core.encode.blocks import ColumnEncoder
 from mbne_core.encode.categories import MAX_CATEGORIES, fit_category
 from mbne_core.encode.cells import as_words, gather, word_values
+from mbne_core.encode.classical_scaling import fit_distances
 from mbne_core.encode.column_selection import Choice
 from mbne_core.encode.directions import find_places, find_vectors
-from mbne_core.encode.distances import fit_distances
 from mbne_core.encode.groups import Grouping, Groups, find_groups
 from mbne_core.encode.meaning import MeaningEncoder, fit_meaning
 from mbne_core.encode.ordered import fit_ordered
@@ -133,11 +133,14 @@ class _Parts:
 
     def add_text(self, column: WordColumn, is_alone: bool) -> None:
         by_meaning = self._by_meaning(column)
-        by_words = fit_words(column.name, column.cells())
+        documents = column.cells()
+        by_words = fit_words(column.name, documents)
         if by_meaning:
             self._add(*by_meaning)
-        if by_words and not (by_meaning and self.options.text_by == "meaning"):
-            self._add(*(by_words if is_alone and not by_meaning else reduce_words(*by_words)))
+        if by_words and is_alone and not by_meaning:
+            self._add(*by_words)
+        elif by_words and not (by_meaning and self.options.text_by == "meaning"):
+            self._add(*reduce_words(*by_words, documents))
         if is_alone and self.pieces and len(empty := _empty_rows(self.pieces[0])):
             self.warnings.append(
                 f"No telling word was found in {counted(len(empty), 'document')} (the first is row "

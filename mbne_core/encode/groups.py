@@ -11,12 +11,13 @@ from mbne_core.data.phrases import listed, quoted
 from mbne_core.encode.blocks import Block, unit_rows
 from mbne_core.encode.cells import as_numbers, as_words, dense_column
 from mbne_core.errors import InvalidDataError
-from mbne_core.io.inference.names import is_id_name
+from mbne_core.io.inference.column_names import is_id_name
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix, Sparse
 
 _MIN_ROWS_PER_ID = 1.5
 """With fewer, an identifier repeats by accident, as where a few rows were entered twice."""
 _MIN_OWNERS = 10
+_MEAN_BITS = 32
 _OWNER = re.compile(
     r"(customer|client|user|member|patient|account|shopper|buyer|visitor|student|employee|order"
     r"|invoice|basket|session|e-?mail)[ _]?(name|e-?mail)?",
@@ -49,12 +50,20 @@ class Groups:
     averaging: Sparse
     """(n_groups, n_rows)."""
 
+    def means(self, rows: Matrix) -> Matrix:
+        """Without their last bits, which depend on the order of the rows."""
+        means = self.averaging @ rows
+        values = means.data if sparse.issparse(means) else means
+        fractions, exponents = np.frexp(values)
+        values[:] = np.ldexp(np.rint(np.ldexp(fractions, _MEAN_BITS)), exponents - _MEAN_BITS)
+        return means
+
     def summarise(self, rows: Matrix, block: Block) -> Matrix:
         """The mean of each group's rows, brought back to the length that such rows have.
 
         The square roots of shares have unit length too, and their distance is Hellinger's.
         """
-        means = self.averaging @ rows
+        means = self.means(rows)
         if block.is_shares:
             return means.sqrt().astype(np.float32)
         if block.treated_as == "category":

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from mbne_core.data import Column, Data, Graph, Image, Table, Texts, WordColumn, summarize
 from mbne_core.data.phrases import listed
@@ -13,10 +14,12 @@ from mbne_core.encode.column_selection import Choice, choose_columns
 from mbne_core.encode.features import Features
 from mbne_core.encode.fitting import fit_table, takes_distances
 from mbne_core.encode.groups import repeat_warning, row_weights
+from mbne_core.encode.left_out import explain_left_out
 from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.pixels import PIXEL_FEATURES, PixelEncoder, encode_pixels, grid_of
-from mbne_core.encode.similarity import as_similarity, structural_order
+from mbne_core.encode.similarity import as_similarity, order_by_values, structural_order
 from mbne_core.encode.tables import TableEncoder
+from mbne_core.numerics.arrays import Ints, Matrix
 from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions, Metric
 
@@ -26,7 +29,8 @@ _NOT_USED = "Not used as features: "
 
 def prepare(data: Data, options: JobOptions, progress: Progress | None = None) -> Features:
     """The result's warnings begin with the dataset's own."""
-    choice = choose_columns(summarize(data), options, _annotations(data))
+    summary = summarize(data)
+    choice = choose_columns(summary, options, _annotations(data))
     if isinstance(data, Image):
         return _of_image(data, options.metric)
     if isinstance(data, Graph):
@@ -34,6 +38,9 @@ def prepare(data: Data, options: JobOptions, progress: Progress | None = None) -
     else:
         data = data.table if isinstance(data, Texts) else data
         features = _of_table(data, choice, options, progress or Progress())
+        features = replace(
+            features, columns_left_out=explain_left_out(summary, choice, options, features)
+        )
     if choice.id is not None:
         features = replace(features, row_ids=_words(data, choice.id).cells())
     if choice.reference is not None:
@@ -69,7 +76,11 @@ def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progr
     if options.metric == "precomputed":
         matrix, changes = as_similarity(matrix)
         warnings += changes
-        return Features("table", matrix, "precomputed", [], None, None, None, None, warnings)
+        features = Features("table", matrix, "precomputed", [], None, None, None, None, warnings)
+        if options.method != "auto":
+            return features
+        order = order_by_values(matrix)
+        return replace(features, matrix=_reordered(matrix, order), positions=np.argsort(order))
 
     blocks = _blocks(encoder, choice)
     is_by_angle = bool(blocks) and all(block.treated_as in _BY_ANGLE for block in blocks)
@@ -124,13 +135,19 @@ def _left_out(choice: Choice, encoder: TableEncoder) -> list[str]:
     return [f"{_NOT_USED}{listed(names)}. The columns option overrides this."] if names else []
 
 
+def _reordered(square: Matrix, order: Ints) -> Matrix:
+    if not sparse.issparse(square):
+        return square[np.ix_(order, order)]
+    square = square[order][:, order]
+    square.sort_indices()
+    return square
+
+
 def _of_graph(graph: Graph) -> Features:
     order = structural_order(graph.adjacency, natural_order(graph.nodes))
-    matrix = graph.adjacency[order][:, order]
-    matrix.sort_indices()
     return Features(
         kind="graph",
-        matrix=matrix,
+        matrix=_reordered(graph.adjacency, order),
         metric="precomputed",
         names=[],
         row_ids=graph.nodes,

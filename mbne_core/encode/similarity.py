@@ -28,6 +28,16 @@ def structural_order(adjacency: Sparse, by_name: Ints) -> Ints:
     return by_name[np.argsort(colours[by_name], kind="stable")]
 
 
+def order_by_values(square: Matrix) -> Ints:
+    """The rows of a matrix of similarities or distances, by a digest of each one's values."""
+    if sparse.issparse(square):
+        words = _scramble(square.data.astype(float).view(np.uint64))
+        digests = np.diff(np.append(np.uint64(0), np.cumsum(words))[square.indptr])
+    else:
+        digests = np.array([_scramble(row.astype(float).view(np.uint64)).sum() for row in square])
+    return np.argsort(digests, kind="stable")
+
+
 def _scramble(values: Array) -> Array:
     """The finaliser of SplitMix64."""
     values = (values ^ (values >> 30)) * np.uint64(0xBF58476D1CE4E5B9)

@@ -74,7 +74,7 @@ class TableEncoder:
         """The matrix of rows or of groups, from the numbers and from what each part encoded."""
         numbers = self._filled(numbers, has_gaps)
         if groups is not None:
-            numbers = groups.averaging @ numbers
+            numbers = groups.means(numbers)
             pieces = [
                 groups.summarise(piece, self._block(part, 0))
                 for part, piece in zip(self.parts, pieces, strict=True)

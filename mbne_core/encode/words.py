@@ -117,16 +117,20 @@ def are_stop_words(words: list[str]) -> Array:
     return np.fromiter(map(ENGLISH_STOP_WORDS.__contains__, words), bool, len(words))
 
 
-def reduce_words(encoder: WordsEncoder, weights: Sparse) -> tuple[WordsEncoder, Floats]:
+def reduce_words(
+    encoder: WordsEncoder, weights: Sparse, documents: list[str]
+) -> tuple[WordsEncoder, Floats]:
     """Latent semantic analysis, so that words can stand in one dense matrix with other blocks."""
     from mbne_core.numerics.eigen import leading_eigenvectors
     from mbne_core.numerics.randomness import derive
 
     kept = np.sort(np.argsort(encoder.idf, kind="stable")[:_MAX_REDUCED_WORDS])
     weights = weights[:, kept]
-    count = min(N_COMPONENTS, *weights.shape)
+    # Sums round by their order, and the order of the rows must not change a feature.
+    by_text = weights[sorted(range(len(documents)), key=documents.__getitem__)]
+    n_axes = min(N_COMPONENTS, *weights.shape)
     _, components = leading_eigenvectors(
-        lambda vectors: weights.T @ (weights @ vectors), len(kept), count, derive("words")
+        lambda vectors: by_text.T @ (by_text @ vectors), len(kept), n_axes, derive("words")
     )
     words = [encoder.words[index] for index in kept]
     reduced = WordsEncoder(encoder.column, words, encoder.idf[kept], components)

@@ -37,7 +37,7 @@ def find_components(sample: Matrix, count: int, key: Key, centres: bool = True) 
         return np.asarray(values - values.mean(axis=0)) if centres else values
 
     if sparse.issparse(sample):
-        sample, columns = _Factor(sample), _Factor(sample.T.tocsr())
+        sample, columns = SparseFactor(sample), SparseFactor(sample.T.tocsr())
 
         def scatter(vectors: Floats) -> Floats:
             return np.asarray(columns @ level(sample @ vectors))
@@ -64,7 +64,7 @@ def find_components(sample: Matrix, count: int, key: Key, centres: bool = True) 
     return Components(np.ascontiguousarray(axes), centre, sample @ axes - centre)
 
 
-class _Factor:
+class SparseFactor:
     """A sparse matrix whose products with dense ones use vector registers and all threads."""
 
     def __init__(self, matrix: Sparse) -> None:

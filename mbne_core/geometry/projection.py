@@ -21,26 +21,26 @@ PCA_ROWS = 20_000
 """Rows from which the principal components are found."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Projection:
     """The steps from a row of features to a point, in order."""
 
-    log_counts: bool
+    log_counts: bool = False
     """Whether sparse values go through 1 + log. Like `damps_tails`, for stored jobs only."""
     offsets: Floats | None
     """(n_features,) float64, subtracted before rounding to float32. None keeps sparse data so."""
     factors: Floats
     """(n_features,) float64."""
-    damps_tails: bool
+    damps_tails: bool = False
     """Whether dense values, once scaled, go through asinh."""
-    columns: Ints | None
-    """Of dense data, the columns that vary; the rest would only thin out the random subsets."""
-    unit_length: bool
+    columns: Ints | None = None
+    """The columns that are kept, in order. A constant one would only thin out random subsets."""
+    unit_length: bool = False
     """Whether rows get length 1, both before and after `components`."""
-    components: Floats | None
+    components: Floats | None = None
     """(n_features, n_components) float32."""
     row_total: float | None = None
-    """Before all else, each row is brought to this sum and goes through log(1 + x)."""
+    """Before all else, a row's `columns` are brought to this sum, and go through log(1 + x)."""
     bends: Floats | None = None
     """(2, n_knots, n_features) float32: knots and heights of a broken line for each scaled dense
     value, flat beyond its ends. It clips, damps tails, ranks and weighs."""
@@ -77,7 +77,9 @@ def fit_projection(
     if offsets is not None and 0 < np.count_nonzero(reach * factors) < n_features:
         columns = np.flatnonzero(reach * factors)
         n_features = len(columns)
-    projection = Projection(False, offsets, factors, False, columns, is_cosine, None)
+    projection = Projection(
+        offsets=offsets, factors=factors, columns=columns, unit_length=is_cosine
+    )
     if not 0 < n_components < n_features:
         return projection
     rows = np.sort(generator(key).permutation(n_rows)[:PCA_ROWS])
@@ -144,7 +146,9 @@ def scale_dense(projection: Projection, rows: Matrix) -> Floats:
     """The steps before `components`, for dense data."""
     block = (rows.toarray() if sparse.issparse(rows) else rows).astype(float, order="C")
     if projection.row_total:
-        shares = projection.row_total / block.clip(0, out=block).sum(axis=1).clip(1e-300)
+        block.clip(0, out=block)
+        counted = block if projection.columns is None else block.take(projection.columns, axis=1)
+        shares = projection.row_total / counted.sum(axis=1).clip(1e-300)
         block[:] = np.log(1 + (block * shares[:, None]).astype(np.float32))
     scaled = np.empty(block.shape, np.float32)
     _shift(block, np.array(projection.offsets), np.array(projection.factors), scaled)
@@ -192,7 +196,10 @@ def scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
     points.sum_duplicates()
     points.eliminate_zeros()
     if projection.row_total:
-        totals = points.sum(axis=1).clip(1e-300) / projection.row_total
+        is_counted = np.ones(points.shape[1])
+        if projection.columns is not None:
+            is_counted = np.bincount(projection.columns, minlength=points.shape[1])
+        totals = (points @ is_counted).clip(1e-300) / projection.row_total
         points.data = np.log1p((points.data / np.repeat(totals, np.diff(points.indptr))).clip(0))
     if projection.log_counts:
         points.data = 1 + np.log(points.data.clip(1))
@@ -201,7 +208,11 @@ def scale_sparse(projection: Projection, matrix: Sparse) -> Sparse:
     if projection.unit_length:
         lengths = np.sqrt(points.power(2).sum(axis=1)).clip(1e-300)
         points.data /= np.repeat(lengths, np.diff(points.indptr))
-    return points.astype(np.float32)
+    points = points.astype(np.float32)
+    if projection.columns is not None:
+        points = points[:, projection.columns]
+        points.sort_indices()
+    return points
 
 
 def unit_length(rows: Floats) -> Floats:

@@ -17,7 +17,8 @@ from mbne_core.geometry.neighbours import sparse as sparse_neighbours
 from mbne_core.geometry.neighbours.graphs import TIGHT, neighbour_graph, strongest
 from mbne_core.geometry.neighbours.ranking import Neighbours
 from mbne_core.geometry.partition.cutting import fill_up
-from mbne_core.geometry.partition.labels import by_vocabulary, centroids, membership
+from mbne_core.geometry.partition.labels import centroids, membership
+from mbne_core.geometry.partition.naive_bayes import NaiveBayes
 from mbne_core.geometry.partition.propagation import (
     LONG_WALK,
     N_STEPS,
@@ -118,7 +119,7 @@ class Space:
         """The points that lie furthest from the bulk, where the points have such a thing."""
         return np.empty(0, int)
 
-    def polish(self, labels: Ints) -> Ints:
+    def reassign(self, labels: Ints) -> Ints:
         """The labels, after a last look at what the neighbour graph does not hold."""
         return labels
 
@@ -167,11 +168,15 @@ class SparseSpace(Space):
         scores = find_components(means, PCA_COMPONENTS // 2, key).scores
         return unit_length(scores) if self.metric == "cosine" else scores
 
-    def polish(self, labels: Ints) -> Ints:
-        is_wordlike = self.metric == "cosine" and self.points.nnz < 0.05 * math.prod(
-            self.points.shape
-        )
-        return by_vocabulary(self.points, labels) if is_wordlike else labels
+    def reassign(self, labels: Ints) -> Ints:
+        return self._naive_bayes.refine(labels) if self._naive_bayes else labels
+
+    @cached_property
+    def _naive_bayes(self) -> NaiveBayes | None:
+        """Only for rows that are like counts of words."""
+        points = self.points
+        is_wordlike = self.metric == "cosine" and points.nnz < 0.05 * math.prod(points.shape)
+        return NaiveBayes(points) if is_wordlike and points.min() >= 0 else None
 
 
 class SimilaritySpace(Space):

@@ -12,7 +12,7 @@ import pyarrow as pa
 from mbne_core.data import Data
 from mbne_core.io.cell_block import CellBlock
 from mbne_core.io.csv_writer import CsvDialect, write_csv
-from mbne_core.io.inference.names import unique_names
+from mbne_core.io.inference.column_names import unique_names
 from mbne_core.io.number_columns import find_number_columns
 from mbne_core.io.parquet_writer import write_parquet
 from mbne_core.io.sheets import Sheet

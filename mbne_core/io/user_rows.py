@@ -11,9 +11,9 @@ from scipy import sparse
 
 from mbne_core.data import MAX_LISTED_COLUMNS, Data, Graph, Image, Table, Texts, WordColumn
 from mbne_core.io.cell_block import Band, CellBlock
+from mbne_core.io.inference.column_names import unique_names
 from mbne_core.io.inference.documents import Documents
 from mbne_core.io.inference.kinds import Found, holds_edges, interpret
-from mbne_core.io.inference.names import unique_names
 from mbne_core.io.limits import DEFAULT_LIMITS, Limits
 from mbne_core.io.parsed import Cells, Mark, RawTable
 from mbne_core.io.reading import Parsed, as_input_error, parse

@@ -10,6 +10,11 @@ AUTO_MODELS = 4
 AUTO_DELTAS = (0.4, 0.75)
 AUTO_CLUSTERINGS = 64
 """The search deals a few small networks out over its views; the paper has one large ensemble."""
+DEEP_MODELS = 2
+DEEP_DELTA = 0.9
+DEEP_CLUSTERINGS = 128
+"""Its networks where the rows lie on curves, which only many small steps can follow."""
+_OF_THE_ENSEMBLE = {"n_models", "n_clusterings", "n_selected", "delta_min", "delta_max"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,22 @@ class Plan:
     seed: int
     whole_up_to: int = 0
     """Points with no more dimensions than this are seen whole by every clustering."""
+    may_deepen: bool = False
+    """Whether the options left the ensemble to `auto`."""
+    is_deep: bool = False
+
+    def for_curves(self) -> "Plan":
+        if not self.may_deepen:
+            return self
+        return replace(
+            self,
+            n_models=DEEP_MODELS,
+            n_selected=min(self.n_selected, DEEP_MODELS),
+            n_clusterings=DEEP_CLUSTERINGS,
+            delta_min=DEEP_DELTA,
+            delta_max=DEEP_DELTA,
+            is_deep=True,
+        )
 
     def fraction_of(self, n_dimensions: int) -> float:
         return 1 if n_dimensions <= self.whole_up_to else self.bottom_fraction
@@ -120,7 +141,8 @@ def make_plan(options: JobOptions, kind: Kind, is_cosine: bool = False) -> Plan:
                 n_clusterings=options.n_clusterings or AUTO_CLUSTERINGS,
                 n_selected=min(options.n_selected or 3, n_models),
                 selection="chooser",
-                whole_up_to=3 * is_default,
+                whole_up_to=3 if is_default else 0,
+                may_deepen=not changed.keys() & _OF_THE_ENSEMBLE,
             )
         case "mbn-so":
             n_selected = min(options.n_selected or 3, n_models)

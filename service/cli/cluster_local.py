@@ -19,7 +19,10 @@ from mbne_core.pipeline import cluster
 from service.cli.cluster_task import ClusterError, Outcome, Task
 from worker.settings import Settings
 
-_REPORTED = ("row_ids", "models", "columns_used", "plan", "timings", "warnings")
+_REPORTED = (
+    *("row_ids", "stability", "models", "columns_used", "columns_left_out"),
+    *("plan", "timings", "warnings"),
+)
 
 
 def run_locally(task: Task, report: Report) -> Outcome:

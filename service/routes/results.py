@@ -49,8 +49,7 @@ def read_labels(results: TheResults, query: Annotated[LabelsQuery, Query()]) -> 
 @router.get("/levels", response_model=Levels)
 def read_levels(results: TheResults) -> Response:
     """The numbers of clusters that were scored. `n_clusters` takes these, and those between."""
-    scores = sorted(results.stored.level_scores().items())
-    return json_response({"levels": [{"n_clusters": k, "score": score} for k, score in scores]})
+    return json_response({"levels": results.stored.levels()})
 
 
 @router.get("/embedding", response_model=Embedding, responses=files("csv", "npy", "parquet"))
@@ -72,9 +71,14 @@ def read_weights(job: SucceededJob, store: TheStore) -> Response:
 
 
 @router.get("/map", response_model=ClusterMap)
-async def read_map(results: TheResults) -> Response:
-    """A point in the plane for each row, placed by its neighbours and never by its label."""
-    return matrix_response("points", await results.derive("points", "draw_map", is_slow=True))
+async def read_map(results: TheResults, query: Annotated[CutQuery, Query()]) -> Response:
+    """A point in the plane for each row, placed by its neighbours and never by its label.
+
+    The neighbours are those under the weights that the result has at `n_clusters`.
+    """
+    part = await run_in_threadpool(results.stored.map_part, query.n_clusters)
+    points = await results.derive(part, "draw_map", is_slow=True, n_clusters=query.n_clusters)
+    return matrix_response("points", points)
 
 
 @router.get("/segmentation", response_class=Response, responses=files("png"))

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from mbne_core.describe.profiles import Profile
-from mbne_core.encode.features import ColumnUse
+from mbne_core.encode.features import ColumnUse, LeftOut
 from mbne_core.mbn.plan import ModelReport
 
 LabelList = Annotated[
@@ -27,8 +27,17 @@ class Result(BaseModel):
     sizes: list[int] = Field(description="Rows of each label from 0; 0 in a gap of `align_with`.")
     n_outliers: int = Field(description="Rows with the label -1, which only `outliers` gives.")
     confidence: Confidence
+    stability: float | None = Field(
+        description="In [0, 1]: the ARI to expect with a run on nine tenths of the rows and "
+        "another seed. Null for the paper's methods, and for jobs of earlier releases."
+    )
     models: list[ModelReport]
-    columns_used: list[ColumnUse] = Field(description="How each was treated, and what it weighed.")
+    columns_used: list[ColumnUse] = Field(
+        description="How each was treated, and what it weighed. Weight 0 had no say in the labels."
+    )
+    columns_left_out: list[LeftOut] = Field(
+        description="The columns that were no features, and why."
+    )
     plan: dict[str, Any] = Field(description="What was really done, and why.")
     scores: dict[str, float] = Field(
         description="`modularity` for a graph; `accuracy`, `ari` and `nmi` with a reference column."
@@ -50,6 +59,7 @@ class LevelScore(BaseModel):
 
     n_clusters: int
     score: float = Field(description="Higher is better. Compare it only within one job.")
+    modularity: float | None = Field(None, description="Only for a graph.")
 
 
 class Levels(BaseModel):

@@ -12,7 +12,7 @@ from mbne_core.errors import NotEnoughMemoryError
 from mbne_core.geometry.partition.hierarchy import recut
 from mbne_core.io import from_python
 from mbne_core.options import JobOptions, Method
-from mbne_core.search.outcome import NO_STRUCTURE
+from mbne_core.search.explaining import NO_STRUCTURE
 from tests.mbne_core.jobs import (
     MANY,
     agreement,
@@ -206,7 +206,7 @@ def test_number_of_groups_is_found_in_every_kind_of_data(kind, method):
 @pytest.mark.parametrize("distribution", ["random", "standard_normal"])
 def test_data_without_structure_gets_a_warning(distribution, n_columns):
     points = getattr(np.random.default_rng(0), distribution)((500, n_columns))
-    assert run(points).warnings == [NO_STRUCTURE]
+    assert [text for text in run(points).warnings if "stability" not in text] == [NO_STRUCTURE]
 
 
 @both_paths

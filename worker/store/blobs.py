@@ -27,7 +27,7 @@ LARGE_BYTES = 2**15
 """From this size on, a part goes to the blob store."""
 _LARGE_BYTES_OF = {
     **dict.fromkeys(["summary", "rows", "partition", "models", "columns_used"], math.inf),
-    **dict.fromkeys(["embedding", "row_ids"], 2**20),
+    **dict.fromkeys(["embedding", "row_ids", "accounts", "columns_left_out"], 2**20),
 }
 """The exceptions: what clients poll for, such as labels and weights, stays in Redis."""
 _TAIL_BYTES = 2**12

@@ -9,7 +9,7 @@ import numpy as np
 from mbne_core.describe.names import carried_over, with_names
 from mbne_core.describe.partition import Partition, RowMap, cut_points
 from mbne_core.describe.profiles import Profile
-from mbne_core.geometry.partition.hierarchy import Hierarchy, recut
+from mbne_core.geometry.partition.hierarchy import Hierarchy, cut_leaves, recut
 from mbne_core.numerics.arrays import Floats, Ints
 from worker.problems import ProblemError
 
@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from mbne_core.describe.prediction import Predictor
     from worker.store.results import Results
 
-_FINDINGS = ("rivals", "sample", "row_ids", "reference")
+_FINDINGS = ("accounts", "rivals", "sample", "row_ids", "reference")
 _REST = (
-    *("encoder", "outliers", "grid", "seed", "columns_used"),
-    *("models", "plan", "timings", "warnings"),
+    *("encoder", "outliers", "grid", "seed", "columns_used", "columns_left_out"),
+    *("stability", "modularities", "models", "plan", "timings", "warnings"),
 )
-_REPORT = ("row_ids", "models", "plan", "timings", "warnings")
+_REPORT = ("row_ids", "stability", "models", "columns_left_out", "plan", "timings", "warnings")
 _NO_ROWS = np.empty(0, np.int32)
 
 
@@ -32,10 +32,12 @@ def parts_of(clustering: "Clustering") -> dict[str, object]:
     """Nothing is stored by row but the map from rows to points, and that only once."""
     findings = clustering.findings
     narrow = findings.rows.point_of_row.astype(np.int32, copy=False)
+    first, *others = (replace(space, point_of_row=_NO_ROWS) for space in findings.spaces)
     return {
         "partition": clustering.partition,
         "rows": replace(findings.rows, point_of_row=narrow),
-        "space": replace(findings.space, point_of_row=_NO_ROWS),
+        "space": first,
+        "other_spaces": others,
         "hierarchy": replace(findings.hierarchy, leaves=_NO_ROWS),
         "embedding": clustering.point_embedding,
         **{part: getattr(findings, part) for part in _FINDINGS},
@@ -76,10 +78,13 @@ class StoredResult:
         from mbne_core.describe.clustering import Clustering
         from mbne_core.describe.describing import Findings
 
-        space = replace(self.load("space"), point_of_row=self.rows.point_of_row)
+        spaces = [
+            replace(space, point_of_row=self.rows.point_of_row)
+            for space in [self.load("space"), *self.load("other_spaces")]
+        ]
         findings = self._results.load_many(self.job_id, _FINDINGS)
         return Clustering(
-            findings=Findings(space, self.hierarchy, rows=self.rows, **findings),
+            findings=Findings(spaces, hierarchy=self.hierarchy, rows=self.rows, **findings),
             partition=self.partition,
             point_embedding=self.load("embedding"),
             **self._results.load_many(self.job_id, _REST),
@@ -96,12 +101,30 @@ class StoredResult:
         embedding: Floats = self.load("embedding")
         return embedding[self.rows.point_of_row]
 
-    def level_scores(self) -> dict[int, float]:
-        return self.hierarchy.scores
+    def levels(self) -> list[dict[str, float]]:
+        """Those that were scored, rising."""
+        modularities, levels = self.load("modularities"), []
+        for n_clusters, score in sorted(self.hierarchy.scores.items()):
+            levels.append({"n_clusters": n_clusters, "score": score})
+            if n_clusters in modularities:
+                levels[-1]["modularity"] = modularities[n_clusters]
+        return levels
 
-    def report(self) -> dict[str, Any]:
-        """The fields of a result that are the same at any number of clusters."""
-        return self._results.load_many(self.job_id, (*_REPORT, "columns_used"))
+    def report(self, partition: Partition) -> dict[str, Any]:
+        """The fields of a result that tell how its clusters came about."""
+        fields = self._results.load_many(self.job_id, (*_REPORT, "columns_used"))
+        if not self.is_own(partition.n_clusters) and (accounts := self.load("accounts")):
+            fields |= accounts.report(partition.n_clusters, partition.warnings)
+        return fields
+
+    def map_part(self, n_clusters: int | None) -> str:
+        """Where the map of a level is kept. Levels that lie in one space share it."""
+        n_clusters = n_clusters or self.partition.n_clusters
+        if not self.is_own(n_clusters):
+            cut_leaves(self.hierarchy, n_clusters)  # Refuses a number that there is no level for.
+        accounts = self.load("accounts")
+        space = accounts.at(n_clusters).space if accounts else 0
+        return f"points-{space}" if space else "points"
 
     def predictor(self, partition: Partition) -> "Predictor | None":
         return self.clustering.predictor_of(partition)
@@ -150,10 +173,10 @@ class Format1Result(StoredResult):
     def clustering(self) -> "Clustering":
         raise too_old()
 
-    def level_scores(self) -> dict[int, float]:
+    def levels(self) -> list[dict[str, float]]:
         raise too_old()
 
-    def report(self) -> dict[str, Any]:
+    def report(self, partition: Partition) -> dict[str, Any]:
         return self._results.load_many(self.job_id, _REPORT) | {"columns_used": []}
 
     def predictor(self, partition: Partition) -> "Predictor | None":

@@ -14,10 +14,12 @@ MOST_VISITS = 4
 """Fine pieces are done once the nodes have been looked at this often, on average."""
 
 
-def leiden(graph: Sparse, key: Key, n_rounds: int = 3, resolution: float = 1.0) -> Ints:
+def leiden(
+    graph: Sparse, key: Key, n_rounds: int = 3, resolution: float = 1.0, start: Ints | None = None
+) -> Ints:
     """Communities of high modularity (Traag, Waltman and van Eck, 2019)."""
     edges, degrees = rows_of(graph), np.asarray(graph.sum(axis=1), float)
-    labels: Ints = np.arange(len(degrees), dtype=np.int32)
+    labels: Ints = np.array(np.arange(len(degrees)) if start is None else start, np.int32)
     places: Ints
     random = generator(key)
     penalty = resolution / max(degrees.sum(), 1e-300)

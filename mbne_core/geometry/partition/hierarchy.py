@@ -45,7 +45,8 @@ def cut_leaves(hierarchy: Hierarchy, n_clusters: int) -> Ints:
     if not 1 <= n_clusters <= most:
         raise InvalidOptionsError(
             f"n_clusters is {n_clusters:,}, but this result can be cut into 1 to {most:,} "
-            "clusters, since equal rows stay together. Ask for a number in that range."
+            "clusters, since equal rows stay together and any min_cluster_size holds. "
+            "Ask for a number in that range."
         )
     level = next(level for level in hierarchy.levels if level.n_clusters >= n_clusters)
     labels = cut_merges(level.merges, n_clusters)[level.labels]

@@ -27,19 +27,8 @@ def rand_index(first: Ints, second: Ints) -> float:
     pairs = [np.bincount(x) for x in (first * (int(second.max()) + 1) + second, first, second)]
     both, left, right = (float(sizes @ (sizes - 1)) for sizes in pairs)
     expected = left * right / max(len(first) * (len(first) - 1), 1)
-    return (both - expected) / max((left + right) / 2 - expected, 1e-9)
-
-
-def by_vocabulary(points: Sparse, labels: Ints) -> Ints:
-    """Each unit-length row goes to the cluster whose other rows it resembles most in sum.
-
-    Once only: more rounds drift toward k-means, which does worse.
-    """
-    sums = membership(labels).T @ points
-    products = (points @ sums.T).toarray()
-    products[np.arange(len(labels)), labels] -= points.power(2).sum(axis=1)
-    cosines = products / np.sqrt(sums.power(2).sum(axis=1)).clip(1e-9)
-    return np.where(cosines.max(axis=1) > 1e-5, cosines.argmax(axis=1), labels)
+    span = (left + right) / 2 - expected
+    return (both - expected) / span if span > 1e-9 else 1.0
 
 
 def keep_largest(labels: Ints, most: int) -> Ints:

@@ -26,6 +26,16 @@ def cut_share(graph: Sparse, labels: Ints) -> float:
     return float((total - inside.sum()) / by_chance) if by_chance > 0 else 1.0
 
 
+def planted_resolution(graph: Sparse, labels: Ints) -> float:
+    """At which modularity is the likelihood of the block model that fits (Newman, 2016)."""
+    inside, volumes = volumes_of(graph, labels)
+    total = max(volumes.sum(), 1e-300)
+    chance = float(np.clip(np.square(volumes / total).sum(), 1e-9, 1 - 1e-9))
+    kept = float(np.clip(inside.sum() / total, chance * (1 + 1e-6), 1 - 1e-9))
+    within, between = kept / chance, (1 - kept) / (1 - chance)
+    return float((within - between) / max(np.log(within / between), 1e-12))
+
+
 def cut_cost(graph: Sparse, labels: Ints) -> float:
     """The log of the cut, plus how uneven the sizes are: a far smaller cut wins however uneven."""
     shares = np.bincount(labels) / len(labels)

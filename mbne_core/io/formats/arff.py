@@ -14,8 +14,8 @@ from scipy import sparse
 from mbne_core.data.phrases import counted, quoted
 from mbne_core.data.summary import Role
 from mbne_core.errors import InvalidDataError
+from mbne_core.io.inference.column_names import is_label_name
 from mbne_core.io.inference.matrices import is_ordinary
-from mbne_core.io.inference.names import is_label_name
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import RawMatrix, RawTable
 from mbne_core.io.unpacking import Content

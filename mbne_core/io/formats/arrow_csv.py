@@ -12,7 +12,7 @@ import pyarrow.csv
 from mbne_core.data.spellings import MISSING_NUMBERS
 from mbne_core.io.formats.delimited_rows import Body
 from mbne_core.io.formats.wide_csv import split_columns
-from mbne_core.io.inference.names import is_id_name, is_label_name
+from mbne_core.io.inference.column_names import is_id_name, is_label_name
 from mbne_core.io.inference.numbers import is_missing
 from mbne_core.io.parsed import Cells, Mark
 from mbne_core.io.records import WHITESPACE

@@ -14,9 +14,9 @@ import numpy as np
 from mbne_core.errors import InvalidDataError
 from mbne_core.io.formats.arrow_csv import read_numbers, read_regular
 from mbne_core.io.formats.delimited_rows import Body
+from mbne_core.io.inference.column_names import is_edge_header
 from mbne_core.io.inference.dialect import Dialect
 from mbne_core.io.inference.header import Layout, find_layout, is_header
-from mbne_core.io.inference.names import is_edge_header
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import Mark
 from mbne_core.io.records import ONE_COLUMN, WHITESPACE, Record, read_records

@@ -7,8 +7,8 @@ from mbne_core.data.phrases import quoted
 from mbne_core.errors import InvalidDataError, UnreadableFormatError
 from mbne_core.io.formats.graph_builder import MAX_ATTRIBUTES, GraphCollector
 from mbne_core.io.formats.markup import walk_xml
+from mbne_core.io.inference.column_names import find_weight
 from mbne_core.io.inference.edges import Edges
-from mbne_core.io.inference.names import find_weight
 from mbne_core.io.limits import Limits
 from mbne_core.io.unpacking import Content
 from mbne_core.options import DatasetOptions

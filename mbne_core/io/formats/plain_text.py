@@ -7,10 +7,10 @@ from mbne_core.errors import InvalidDataError
 from mbne_core.io.formats.delimited import read_delimited
 from mbne_core.io.formats.markdown import read_drawn_table
 from mbne_core.io.formats.triangles import read_triangle
+from mbne_core.io.inference.column_names import is_id_name, is_label_name, is_text_name
 from mbne_core.io.inference.dialect import Dialect, find_dialect
 from mbne_core.io.inference.documents import Documents
 from mbne_core.io.inference.header import find_layout
-from mbne_core.io.inference.names import is_id_name, is_label_name, is_text_name
 from mbne_core.io.inference.prose import are_documents, count_words
 from mbne_core.io.limits import Limits
 from mbne_core.io.records import ONE_COLUMN, WHITESPACE

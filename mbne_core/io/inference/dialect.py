@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from mbne_core.io.inference.names import is_list_name, is_text_name
+from mbne_core.io.inference.column_names import is_list_name, is_text_name
 from mbne_core.io.inference.numbers import is_number
 from mbne_core.io.inference.prose import are_documents, is_spaced_table
 from mbne_core.io.limits import Limits

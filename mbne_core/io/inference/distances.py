@@ -7,9 +7,9 @@ import numpy as np
 from mbne_core.data import NumberColumn, Table, WordColumn
 from mbne_core.data.phrases import counted
 from mbne_core.errors import InvalidDataError
+from mbne_core.io.inference.column_names import unique_names
 from mbne_core.io.inference.column_types import read_values
 from mbne_core.io.inference.columns import to_words
-from mbne_core.io.inference.names import unique_names
 from mbne_core.io.inference.numbers import is_missing
 from mbne_core.io.parsed import Mark, RawTable, as_text
 from mbne_core.numerics.arrays import Array

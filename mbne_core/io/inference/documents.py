@@ -7,7 +7,7 @@ import numpy as np
 from mbne_core.data import Column, Table, Texts, WordColumn
 from mbne_core.data.phrases import quoted
 from mbne_core.errors import InvalidDataError
-from mbne_core.io.inference.names import is_text_name
+from mbne_core.io.inference.column_names import is_text_name
 from mbne_core.io.inference.prose import are_documents
 
 _JUDGED_ROWS = 200

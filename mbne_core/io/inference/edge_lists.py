@@ -10,11 +10,7 @@ from mbne_core.data import Column, Table, WordColumn
 from mbne_core.data.phrases import counted, quoted
 from mbne_core.data.sorting import natural_order
 from mbne_core.errors import InvalidDataError
-from mbne_core.io.inference.column_types import read_values
-from mbne_core.io.inference.columns import Words, is_numeric, to_numbers, to_words
-from mbne_core.io.inference.distances import in_order_of_rows, refuse_distances, square_of_cells
-from mbne_core.io.inference.edges import Edges, edges_of_matrix
-from mbne_core.io.inference.names import (
+from mbne_core.io.inference.column_names import (
     count_modes,
     find_endpoints,
     find_weight,
@@ -24,6 +20,10 @@ from mbne_core.io.inference.names import (
     is_surely_node,
     unique_names,
 )
+from mbne_core.io.inference.column_types import read_values
+from mbne_core.io.inference.columns import Words, is_numeric, to_numbers, to_words
+from mbne_core.io.inference.distances import in_order_of_rows, refuse_distances, square_of_cells
+from mbne_core.io.inference.edges import Edges, edges_of_matrix
 from mbne_core.io.inference.numbers import is_number
 from mbne_core.io.inference.tabulation import tabulate
 from mbne_core.io.limits import Limits

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import filterfalse, islice, pairwise
 
 from mbne_core.data.phrases import counted, listed, quoted
-from mbne_core.io.inference.names import count_modes, is_edge_header, is_text_name
+from mbne_core.io.inference.column_names import count_modes, is_edge_header, is_text_name
 from mbne_core.io.inference.numbered_names import are_years, names_by_number
 from mbne_core.io.inference.numbers import is_flagged, is_missing, is_number, is_word
 from mbne_core.io.inference.prose import names_list

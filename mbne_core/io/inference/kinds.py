@@ -8,6 +8,7 @@ from scipy import sparse
 
 from mbne_core.data import Column, Data, Image, NumberColumn, Table
 from mbne_core.errors import InvalidDataError, InvalidOptionsError
+from mbne_core.io.inference.column_names import unique_names
 from mbne_core.io.inference.columns import to_words
 from mbne_core.io.inference.distances import refuse_distances, square_of_cells, square_of_matrix
 from mbne_core.io.inference.documents import (
@@ -19,7 +20,6 @@ from mbne_core.io.inference.documents import (
 from mbne_core.io.inference.edge_lists import edges_of_table, is_edge_list, may_be_edges
 from mbne_core.io.inference.edges import Edges, build_graph, edges_of_matrix, is_symmetric
 from mbne_core.io.inference.matrices import matrix_table, real_matrix
-from mbne_core.io.inference.names import unique_names
 from mbne_core.io.inference.roles import counts_rows
 from mbne_core.io.inference.tabulation import declared_column, tabulate
 from mbne_core.io.inference.transposing import transpose_matrix, transpose_table

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from mbne_core.io.inference.names import is_key_name
+from mbne_core.io.inference.column_names import is_key_name
 from mbne_core.io.inference.numbers import is_number, is_word
 
 _YEARS = range(1700, 2200)

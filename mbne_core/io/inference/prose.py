@@ -2,7 +2,7 @@
 
 import re
 
-from mbne_core.io.inference.names import is_list_name, is_text_name
+from mbne_core.io.inference.column_names import is_list_name, is_text_name
 from mbne_core.io.inference.numbers import is_missing, is_number
 
 _MANY_LINES = 20

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from mbne_core.data.summary import Role
-from mbne_core.io.inference import names
+from mbne_core.io.inference import column_names
 from mbne_core.io.inference.columns import Words
 from mbne_core.io.inference.numbers import is_missing
 from mbne_core.io.inference.prose import count_words
@@ -44,24 +44,26 @@ _DATE = re.compile(rf"([a-z]{{3,9}},? )?({_DAY})(,?[t ]{_TIME})?|{_TIME}", re.IG
 
 def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) -> Role:
     """For a column with a name; `has_x` tells a coordinate `y` from a target."""
-    if names.is_label_name(name):
+    if column_names.is_label_name(name):
         return "label"
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if np.isnan(low):
         return "ignored"
-    if names.is_id_name(name) and _is_whole(values):
+    if column_names.is_id_name(name) and _is_whole(values):
         return "id"
-    may_be_id = names.is_row_number_name(name) or (is_first and names.ends_like_id(name))
+    may_be_id = column_names.is_row_number_name(name) or (
+        is_first and column_names.ends_like_id(name)
+    )
     if may_be_id and _is_whole(values) and _is_distinct(values):
         return "id"
     if is_first and counts_rows(values) and name.lower() not in ("x", "t"):
         return "id"
     if name.lower() == "y" and not has_x and _is_whole(values) and high - low < _MAX_CLASSES:
         return "label"
-    spans = [_YEARS] if names.is_year_name(name) else []
-    spans += [_EXCEL_DAYS, _COMPACT_DATES, _UNIX_TIMES] if names.is_date_name(name) else []
-    spans += [_UNIX_TIMES] if names.is_time_name(name) else []
-    spans += [_RECENT_EXCEL_DAYS] if names.is_event_name(name) else []
+    spans = [_YEARS] if column_names.is_year_name(name) else []
+    spans += [_EXCEL_DAYS, _COMPACT_DATES, _UNIX_TIMES] if column_names.is_date_name(name) else []
+    spans += [_UNIX_TIMES] if column_names.is_time_name(name) else []
+    spans += [_RECENT_EXCEL_DAYS] if column_names.is_event_name(name) else []
     if any(first <= low and high <= last for first, last in spans):
         return "ignored"
     if low < high:
@@ -72,10 +74,10 @@ def role_of_numbers(name: str, values: Array, *, is_first: bool, has_x: bool) ->
 
 def role_of_words(name: str | None, words: Words) -> Role:
     """`name` is None without a header."""
-    if name is not None and names.is_label_name(name):
+    if name is not None and column_names.is_label_name(name):
         return "label"
     n_distinct, n_present = len(words.distinct), int(np.count_nonzero(words.codes >= 0))
-    if n_distinct and name is not None and names.is_id_name(name):
+    if n_distinct and name is not None and column_names.is_id_name(name):
         return "id"
     sample: list[str] = words.distinct[:_N_JUDGED].to_pylist()
     if not sample or 2 * sum(map(is_date, sample)) > len(sample) or all(map(is_missing, sample)):
@@ -124,9 +126,9 @@ def _is_distinct(values: Array) -> bool:
 def _is_free_text(name: str, sample: list[str], is_varied: bool) -> bool:
     lengths = list(map(count_words, sample))
     is_long = sum(lengths) >= _MIN_TEXT_WORDS * len(sample)
-    if names.is_text_name(name):
+    if column_names.is_text_name(name):
         return max(lengths) > 1 and (is_varied or is_long or len(sample) > _MAX_ANSWERS)
-    if not is_varied or names.is_proper_name(name):
+    if not is_varied or column_names.is_proper_name(name):
         return False
     # Names of people, places and things start each word with a capital, or hold digits.
     n_phrases = sum(

@@ -9,11 +9,11 @@ from mbne_core.data import Column, NumberColumn, Table, WordColumn
 from mbne_core.data.phrases import quoted
 from mbne_core.data.summary import Role
 from mbne_core.errors import InvalidDataError
+from mbne_core.io.inference.column_names import is_id_name, is_label_name, unique_names
 from mbne_core.io.inference.column_types import Values, read_values
 from mbne_core.io.inference.columns import Words, side_by_side
 from mbne_core.io.inference.footer import warn_of_subtotals
 from mbne_core.io.inference.matrices import matrix_table, missing_warning
-from mbne_core.io.inference.names import is_id_name, is_label_name, unique_names
 from mbne_core.io.inference.nested import flatten
 from mbne_core.io.inference.roles import find_unit, role_of_numbers, role_of_words
 from mbne_core.io.limits import Limits

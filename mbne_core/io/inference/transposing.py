@@ -8,9 +8,9 @@ import pyarrow as pa
 from mbne_core.data import MAX_LISTED_COLUMNS
 from mbne_core.data.phrases import listed
 from mbne_core.errors import InvalidDataError
+from mbne_core.io.inference.column_names import unique_names
 from mbne_core.io.inference.column_types import Values, read_values
 from mbne_core.io.inference.columns import to_words
-from mbne_core.io.inference.names import unique_names
 from mbne_core.io.inference.nested import flatten
 from mbne_core.io.inference.roles import role_of_numbers
 from mbne_core.io.limits import Limits

@@ -6,9 +6,11 @@ from scipy import sparse
 from mbne_core.geometry.neighbours.sparse import Rows, rows_of
 from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
-from mbne_core.search.views.indexed import IndexedView
+from mbne_core.search.views.view import View, log_radii
 
-OF_SIZES = ("evenness", "largest", "smallest", "effective_count", "tiny_share")
+OF_SIZES = ("evenness", "largest", "smallest", "effective_count", "tiny_share", "stray_share")
+STRAY_LANDMARKS = 10
+"""A cluster is a few stray rows if it has fewer than this, under 1% and a tenth of the mean."""
 IN_OWN_GRAPH = (
     "modularity", "mean_leak", "worst_leak", "worst_tie", "valley", "worst_valley", "strays",
 )  # fmt: skip
@@ -31,15 +33,11 @@ def strong_edges(graph: Sparse) -> tuple[Ints, Floats]:
     return np.column_stack(upper.coords)[is_kept].astype(np.int32), shares.astype(np.float32)
 
 
-def sparseness(indexed: IndexedView) -> tuple[Floats, float]:
-    """Each landmark's log radius, smoothed and standardised, and the dimension that radii imply."""
-    rows, squares = indexed.neighbours
-    last = min(len(rows), rows.shape[1]) - 1
-    floor = 1e-12 + 1e-2 * np.median(squares[:, last])
-    logs = np.log(squares[:, [max(last // 4, min(last, 1)), last]] + floor) / 2
-    smoothed = logs[rows[:, : min(last + 1, N_NEAR)], 1].mean(axis=1)
-    dimension = np.log(4) / max(np.mean(logs[:, 1] - logs[:, 0]), 0.02)
-    return ((smoothed - smoothed.mean()) / (smoothed.std() + 0.1)).astype(np.float32), dimension
+def sparseness(view: View) -> Floats:
+    """Each landmark's log radius, smoothed over its neighbours and standardised."""
+    rows = view.neighbours.rows
+    smoothed = log_radii(view.neighbours)[rows[:, : min(len(rows), N_NEAR)], 1].mean(axis=1)
+    return np.asarray((smoothed - smoothed.mean()) / (smoothed.std() + 0.1), np.float32)
 
 
 @kernel
@@ -55,43 +53,52 @@ def cut_weights(ends: Ints, weights: Floats, by_landmark: Ints) -> Floats:
 
 @kernel
 def describe_sizes(partitions: Ints) -> Floats:
-    n_rows, found = partitions.shape[1], np.zeros((len(partitions), len(OF_SIZES)), np.float32)
+    """(n_partitions, len(OF_SIZES))."""
+    n_rows, table = partitions.shape[1], np.zeros((len(partitions), len(OF_SIZES)), np.float32)
     for place in range(len(partitions)):
         labels = partitions[place]
         sizes = np.zeros(labels.max() + 1)
         for label in labels:
             sizes[np.uint32(label)] += 1
-        entropy = squares = tiny = 0.0
+        n_clusters, entropy, squares, n_tiny, n_stray = len(sizes), 0.0, 0.0, 0, 0
+        stray_size = min(STRAY_LANDMARKS, n_rows / 100, n_rows / n_clusters / 10)
         for size in sizes:
             entropy -= size / n_rows * np.log(size / n_rows)
-            squares, tiny = squares + (size / n_rows) ** 2, tiny + (size < 6)
-        found[place, 0], found[place, 1] = (
-            entropy / np.log(max(len(sizes), 2)),
+            squares += (size / n_rows) ** 2
+            n_tiny, n_stray = n_tiny + (size < 6), n_stray + (size < stray_size)
+        table[place] = (
+            entropy / np.log(max(n_clusters, 2)),
             sizes.max() / n_rows,
+            np.log(sizes.min() * n_clusters / n_rows),
+            -np.log(squares),
+            n_tiny / n_clusters,
+            n_stray / n_clusters,
         )
-        found[place, 2] = np.log(sizes.min() * len(sizes) / n_rows)
-        found[place, 3], found[place, 4] = -np.log(squares), tiny / len(sizes)
-    return found
+    return table
 
 
-def describe_in_graph(indexed: IndexedView, radii: Floats, partitions: Ints) -> Floats:
+def describe_in_graph(view: View, radii: Floats, partitions: Ints) -> Floats:
     """(n_partitions, len(IN_OWN_GRAPH))."""
-    upper = rows_of(sparse.triu(indexed.graph, 1, format="csr"))
-    degrees = np.asarray(indexed.graph.sum(axis=1), float)
-    near = indexed.neighbours.rows[:, 1 : N_NEAR + 1]
+    upper = rows_of(sparse.triu(view.graph, 1, format="csr"))
+    degrees = np.asarray(view.graph.sum(axis=1), float)
+    near = view.neighbours.rows[:, 1 : N_NEAR + 1]
     near = np.where(near < 0, np.arange(len(near), dtype=np.int32)[:, None], near)
     return _in_graph(upper, degrees, near, radii, partitions)
 
 
 @kernel
 def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partitions: Ints) -> Floats:
+    """A cluster's leak is its conductance over chance, and its tie that to one other cluster.
+
+    Its valley is how much sparser its border is than its inside.
+    """
     n_rows, total = len(degrees), max(degrees.sum(), 1e-9)
-    found = np.zeros((len(partitions), len(IN_OWN_GRAPH)), np.float32)
+    table = np.zeros((len(partitions), len(IN_OWN_GRAPH)), np.float32)
     for place in range(len(partitions)):
         labels = partitions[place]
-        count, strays = labels.max() + 1, 0.0
-        between = np.zeros((count, count), np.float32)
-        volumes, sizes, inner, border, n_border = np.zeros((5, count))
+        n_clusters, n_strays = labels.max() + 1, 0.0
+        between = np.zeros((n_clusters, n_clusters), np.float32)
+        volumes, sizes, inner, border, n_border = np.zeros((5, n_clusters))
         for node in range(n_rows):
             label, n_apart = np.uint32(labels[node]), 0
             volumes[label] += degrees[node]
@@ -101,6 +108,7 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
                 other = np.uint32(labels[np.uint32(edges.columns[edge])])
                 if other != label:
                     between[label, other] += edges.values[edge]
+                    between[other, label] += edges.values[edge]
             for rank in range(N_NEAR):
                 neighbour = np.uint32(near[node, rank])
                 other = np.uint32(labels[neighbour])
@@ -109,33 +117,27 @@ def _in_graph(edges: Rows, degrees: Floats, near: Ints, radii: Floats, partition
                     for side in (label, other):
                         border[side] += (radii[node] + radii[neighbour]) / 2
                         n_border[side] += 1
-            strays += 2 * n_apart > N_NEAR
-        modularity, leaks, worst_leak, worst_tie, valleys, worst_valley = (
-            1.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            9.0,
-        )
-        chance = max(1 - (sizes * sizes).sum() / n_rows**2, 1e-9)
-        for own in range(count):
-            cut, volume = 0.0, max(volumes[own], 1e-9)
-            for rival in range(count):
-                tie = between[own, rival] + between[rival, own]
-                cut += tie
-                if tie > worst_tie * volume:
-                    worst_tie = tie / volume
+            n_strays += 2 * n_apart > N_NEAR
+        modularity, worst_valley = 1.0, 9.0
+        mean_leak = worst_leak = worst_tie = mean_valley = 0.0
+        for cluster in range(n_clusters):
+            cut, volume = float(between[cluster].sum()), max(volumes[cluster], 1e-9)
+            worst_tie = max(worst_tie, between[cluster].max() / volume)
             modularity -= cut / total + (volume / total) ** 2
             leak = cut / volume / max(1 - volume / total, 1e-9)
-            leaks, worst_leak = leaks + leak / count, max(worst_leak, leak)
-            # A cluster without a border is as good as one in a deep valley.
-            valley = (border[own] - n_border[own] * inner[own] / sizes[own] + 6) / (
-                n_border[own] + 3
-            )
-            valleys, worst_valley = valleys + valley / count, min(worst_valley, valley)
-        found[place, 0], found[place, 1] = modularity, np.log(leaks + 2e-3)
-        found[place, 2], found[place, 3] = np.log(worst_leak + 1e-3), np.log(worst_tie + 5e-4)
-        found[place, 4], found[place, 5] = valleys, worst_valley
-        found[place, 6] = np.log(strays / n_rows / chance + 2e-3)
-    return found
+            mean_leak, worst_leak = mean_leak + leak / n_clusters, max(worst_leak, leak)
+            depth = border[cluster] - n_border[cluster] * inner[cluster] / sizes[cluster]
+            # The prior makes a cluster without a border as good as one in a deep valley.
+            valley = (depth + 6) / (n_border[cluster] + 3)
+            mean_valley, worst_valley = mean_valley + valley / n_clusters, min(worst_valley, valley)
+        chance = max(1 - (sizes * sizes).sum() / n_rows**2, 1e-9)
+        table[place] = (
+            modularity,
+            np.log(mean_leak + 2e-3),
+            np.log(worst_leak + 1e-3),
+            np.log(worst_tie + 5e-4),
+            mean_valley,
+            worst_valley,
+            np.log(n_strays / n_rows / chance + 2e-3),
+        )
+    return table

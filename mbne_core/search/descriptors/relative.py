@@ -3,6 +3,7 @@
 import numpy as np
 
 from mbne_core.numerics.arrays import Array, Floats, Ints
+from mbne_core.search.descriptors import Descriptors
 
 COMPARED = {
     "with_pool": 1, "with_level": 1, "with_level_cubed": 1, "mean_silhouette": 1,
@@ -10,39 +11,42 @@ COMPARED = {
     "mean_leak": -1, "worst_tie": -1, "modularity": 1, "correlation": 1, "own_tight_cut": -1,
 }  # fmt: skip
 """The descriptors that are compared, and whether more of each is better."""
-WAYS = ("in_level", "level_in_all", "over_finer", "over_coarser", "standardised")
-NAMES = tuple(f"{name}_{way}" for way in WAYS for name in COMPARED)
 STEP = 1.3
+"""The next level has this many times the clusters."""
 
 
-def describe_standing(values: Floats, counts: Ints, in_pool: Array, high: list[int]) -> Floats:
-    """values: (n_candidates, len(COMPARED)).
+def describe_relative(
+    descriptors: Descriptors, n_clusters: Ints, is_usual: Array, is_high: Array
+) -> Descriptors:
+    """is_usual, is_high: the candidates at the usual numbers of clusters, and at the high ones.
 
-    The fixed counts are the yardstick. Only counts above them are also held to the `high` ones, so
-    that making those changes nothing below.
+    The usual numbers are the yardstick. Only numbers above them are also held to the high ones,
+    so that making those changes nothing below.
     """
-    values = values * np.array(list(COMPARED.values()), np.float32)
-    levels, firsts, level_of = np.unique(counts, return_index=True, return_inverse=True)
-    best = np.full((len(levels), values.shape[1]), -np.inf, np.float32)
-    np.maximum.at(best, level_of, values)
-    fixed, pool = in_pool[firsts], values[in_pool]
+    values = np.column_stack([sign * descriptors[name] for name, sign in COMPARED.items()])
+    levels, firsts, level_of = np.unique(n_clusters, return_index=True, return_inverse=True)
+    best = np.array([values[n_clusters == level].max(axis=0) for level in levels])
+    usual, usual_or_high = is_usual[firsts], (is_usual | is_high)[firsts]
+    is_above = levels > levels[usual].max()
 
-    is_high, with_high = levels > levels[fixed].max(), fixed | np.isin(levels, high)
+    def interpolated(places: Floats, yardstick: Array) -> Floats:
+        known = np.log(levels[yardstick])
+        return np.array([np.interp(np.log(places), known, each) for each in best[yardstick].T])
 
     def best_at(places: Floats) -> Floats:
-        low, every = (
-            np.array([np.interp(np.log(places), np.log(levels[of]), own) for own in best[of].T])
-            for of in (fixed, with_high)
-        )
-        return np.where(is_high, every, low).T
+        by_level = interpolated(places, usual_or_high), interpolated(places, usual)
+        return np.asarray(np.where(is_above, *by_level).T[level_of])
 
-    finer = best_at(np.maximum(levels * STEP, levels + 1))
-    coarser = best_at(np.minimum(levels / STEP, levels - 1).clip(1))
-    parts = [
-        values - best[level_of],
-        (best - best[fixed].max(axis=0))[level_of],
-        values - finer[level_of],
-        values - coarser[level_of],
-        (values - pool.mean(axis=0)) / (pool.std(axis=0) + 0.02),
-    ]
-    return np.hstack(parts, dtype=np.float32)
+    ways = {
+        "in_level": values - best[level_of],
+        "level_in_all": (best - best[usual].max(axis=0))[level_of],
+        "over_finer": values - best_at(np.maximum(levels * STEP, levels + 1)),
+        "over_coarser": values - best_at(np.minimum(levels / STEP, levels - 1).clip(1)),
+        "standardised": (values - values[is_usual].mean(axis=0))
+        / (values[is_usual].std(axis=0) + 0.02),
+    }
+    return {
+        f"{name}_{way}": column
+        for way, table in ways.items()
+        for name, column in zip(COMPARED, table.T, strict=True)
+    }

@@ -1,4 +1,4 @@
-"""Cuts of a minimum spanning tree, as in HDBSCAN. They do not pull toward equal sizes."""
+"""Single linkage: cuts of a minimum spanning tree. They do not pull toward equal sizes."""
 
 from typing import NamedTuple
 
@@ -6,47 +6,44 @@ import numpy as np
 
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.jit import kernel
-from mbne_core.search.views.indexed import IndexedView
+from mbne_core.search.views.view import View
 
-CORES = {"single": 1, "density": 8}
-"""An edge is as long as the way from either end to its neighbour of this rank, at least."""
-DENSITY_AXES = 8
-"""With more axes than this, cores are all alike, and `density` only repeats `single`."""
+N_NEAR = 9
+STRAYS = 3
+"""So few points are no cluster to single linkage, however far out they lie."""
 
 
 class Tree(NamedTuple):
     ends: Ints
     """(n_landmarks − 1, 2): the edges, in the order in which they are cut."""
+    squared_lengths: Floats
+    """Of the same edges, rising."""
 
 
-def spanning_trees(indexed: IndexedView, cells: Ints, centres: Floats) -> dict[str, Tree]:
-    """Over the edges to neighbours, and a few between the cells, which make the graph whole."""
-    rows, squares = indexed.neighbours
-    width = min(rows.shape[1], len(rows))
-    members = np.unique(cells, return_index=True)[1]
+def spanning_tree(view: View, pieces: Ints, centres: Floats) -> Tree:
+    """Over the edges to neighbours, and a few within and between `pieces` to make it whole."""
+    rows, squares = view.neighbours
+    n_landmarks, width = len(rows), min(rows.shape[1], len(rows))
+    n_near = min(width, N_NEAR)
+    near = np.column_stack([np.repeat(np.arange(n_landmarks), n_near), rows[:, :n_near].ravel()])
+    hubs = np.unique(pieces, return_index=True)[1]
     bridges, spans = _bridges(np.ascontiguousarray(centres, np.float32))
-    own = np.flatnonzero(members[cells] != np.arange(len(cells)))
-    inner = np.square(indexed.leading[own] - indexed.leading[members[cells[own]]]).sum(axis=1)
-    n_near = min(width, 9)
-    near = np.column_stack([np.repeat(np.arange(len(rows)), n_near), rows[:, :n_near].ravel()])
-    ends = np.vstack([near, members[bridges], np.column_stack([own, members[cells[own]]])])
-    lengths = np.concatenate([squares[:, :n_near].ravel(), spans, inner], dtype=np.float32)
+    members = np.flatnonzero(hubs[pieces] != np.arange(n_landmarks))
+    spokes = np.column_stack([members, hubs[pieces[members]]])
+    radii = np.square(view.leading[members] - view.leading[spokes[:, 1]]).sum(axis=1)
+    ends = np.vstack([near, hubs[bridges], spokes])
+    lengths = np.concatenate([squares[:, :n_near].ravel(), spans, radii], dtype=np.float32)
+    # No edge counts as shorter than this, or than that from either end to its nearest.
     floor = np.float32(1e-12 + 1e-2 * np.median(squares[:, min(2, width - 1)]))
-    trees = {}
-    for name, rank in CORES.items():
-        if rank > 1 and indexed.leading.shape[1] > DENSITY_AXES:
-            continue
-        cores = squares[:, min(rank, width - 1)] + floor
-        reach = np.maximum(lengths, np.maximum(cores[ends[:, 0]], cores[ends[:, 1]]))
-        # Of equal reach, the shorter edge goes first.
-        order = np.argsort(reach + np.float32(1e-3) * lengths, kind="stable")
-        edges, worth = _span(ends[order], np.log(reach[order]), len(rows), rank)
-        trees[name] = Tree(edges[np.argsort(-worth, kind="stable")])
-    return trees
+    cores = squares[:, min(1, width - 1)] + floor
+    reach = np.maximum(lengths, np.maximum(cores[ends[:, 0]], cores[ends[:, 1]]))
+    order = np.argsort(reach + np.float32(1e-3) * lengths, kind="stable")
+    kept, worth = _span(ends[order], np.log(reach[order]), n_landmarks)
+    return Tree(ends[order[kept[np.argsort(-worth, kind="stable")]]], reach[order[kept]])
 
 
-def cut(tree: Tree, counts: Ints) -> Ints:
-    return _components(tree.ends, counts)
+def cut(tree: Tree, n_clusters: Ints) -> Ints:
+    return _components(tree.ends, n_clusters)
 
 
 @kernel
@@ -76,14 +73,14 @@ def _root(parents: Ints, node: int) -> int:
 
 
 @kernel
-def _span(ends: Ints, heights: Floats, n_nodes: int, rank: int) -> tuple[Ints, Floats]:
-    """Kruskal's tree, and what cutting each edge is worth: the mass of its lesser side.
+def _span(ends: Ints, heights: Floats, n_nodes: int) -> tuple[Ints, Floats]:
+    """Kruskal's tree, as places in `ends`, and what cutting each of its edges is worth.
 
-    A side's mass is the sum of how far below the edge its points joined it, less a few points,
-    so that a stray point is no cluster however far out it lies.
+    That is the gap between the edge and the mean height at which a side's points joined it, times
+    the root of the smaller side's size.
     """
     parents, sizes, joined = np.arange(n_nodes), np.ones(n_nodes), np.zeros(n_nodes)
-    edges, worth, n_edges = np.zeros((n_nodes - 1, 2), np.int64), np.zeros(n_nodes - 1), 0
+    kept, worth, n_kept = np.zeros(n_nodes - 1, np.int64), np.zeros(n_nodes - 1), 0
     for edge in range(len(ends)):
         large, small = _root(parents, ends[edge, 0]), _root(parents, ends[edge, 1])
         if large == small:
@@ -92,31 +89,29 @@ def _span(ends: Ints, heights: Floats, n_nodes: int, rank: int) -> tuple[Ints, F
             large, small = small, large
         height = np.float64(heights[edge])
         for side in (large, small):
-            if sizes[side] <= 3:  # Too few to be a cluster: they join only now.
+            if sizes[side] <= STRAYS:
                 joined[side] = sizes[side] * height
-        lifts = (height - joined[large] / sizes[large], height - joined[small] / sizes[small])
-        masses = (lifts[0] * (sizes[large] - 3), lifts[1] * (sizes[small] - 3))
-        worth[n_edges] = min(masses) + 1e-6 * height
-        if rank == 1:  # The gap itself counts for more than the size.
-            worth[n_edges] = min(lifts) * np.sqrt(max(sizes[small] - 3, 0)) + 1e-6 * height
-        edges[n_edges, 0], edges[n_edges, 1], n_edges = ends[edge, 0], ends[edge, 1], n_edges + 1
+        gap = height - max(joined[large] / sizes[large], joined[small] / sizes[small])
+        kept[n_kept] = edge
+        worth[n_kept] = gap * np.sqrt(max(sizes[small] - STRAYS, 0)) + 1e-6 * height
+        n_kept += 1
         parents[small] = large
         sizes[large] += sizes[small]
         joined[large] += joined[small]
-    return edges, worth
+    return kept, worth
 
 
 @kernel
-def _components(ends: Ints, counts: Ints) -> Ints:
-    """counts: rising. The parts that are left when the first count − 1 edges are cut."""
+def _components(ends: Ints, n_clusters: Ints) -> Ints:
+    """n_clusters: rising. The parts that are left when the first n_clusters − 1 edges are cut."""
     n_nodes = len(ends) + 1
     partitions, parents, done = (
-        np.empty((len(counts), n_nodes), np.int16),
+        np.empty((len(n_clusters), n_nodes), np.int16),
         np.arange(n_nodes),
         len(ends),
     )
-    for level in range(len(counts) - 1, -1, -1):
-        while done >= max(counts[level], 1):
+    for level in range(len(n_clusters) - 1, -1, -1):
+        while done >= max(n_clusters[level], 1):
             done -= 1
             parents[_root(parents, ends[done, 0])] = _root(parents, ends[done, 1])
         numbers, n_parts = np.full(n_nodes, -1, np.int16), 0

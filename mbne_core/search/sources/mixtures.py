@@ -5,6 +5,7 @@ row. So both steps, for all components of all partitions, are one matrix product
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -20,24 +21,32 @@ MOST_PARAMETERS = 850
 MOST_COMPONENTS = 40
 PRIOR_ROWS = 2.0
 """Each covariance is drawn toward the mean of all, as if by this many rows."""
-BLOCK = 256
 
 
-def gaussians(leading: Floats, starts: Ints) -> Ints:
-    points = _standardised(leading, min(N_AXES, max(2, len(leading) // 20)))
-    first, second = np.tril_indices(points.shape[1])
-    statistics = np.column_stack(
-        [np.ones(len(points)), points, points[:, first] * points[:, second]]
-    )
-    return _fit(statistics, starts, lambda sums, firsts: _gaussians(sums, firsts, points.shape[1]))
+def gaussians(leading: Floats, starts: Ints, to_label: Floats | None = None) -> Ints:
+    """to_label: the same rows without jitter, which then get the labels."""
+    n_axes = min(N_AXES, max(2, len(leading) // 20), leading.shape[1])
+    first, second = np.tril_indices(n_axes)
+
+    def statistics(rows: Floats) -> Floats:
+        points = _standardised(rows, leading, n_axes)
+        return np.column_stack([np.ones(len(points)), points, points[:, first] * points[:, second]])
+
+    last = None if to_label is None or to_label is leading else statistics(to_label)
+    return _fit(statistics(leading), starts, partial(_gaussians, n_axes=n_axes), last=last)
 
 
-def tied_gaussians(leading: Floats, starts: Ints) -> Ints:
+def tied_gaussians(leading: Floats, starts: Ints, to_label: Floats | None = None) -> Ints:
     """All components share one covariance, as the classes do in discriminant analysis."""
-    points = _standardised(leading, min(N_TIED_AXES, max(2, len(leading) // 10)))
-    scatter = (points.T @ points).astype(float)
-    statistics = np.column_stack([np.ones(len(points)), points])
-    return _fit(statistics, starts, lambda sums, firsts: _tied(sums, firsts, scatter))
+    n_axes = min(N_TIED_AXES, max(2, len(leading) // 10))
+
+    def statistics(rows: Floats) -> Floats:
+        return np.column_stack([np.ones(len(rows)), _standardised(rows, leading, n_axes)])
+
+    fitted = statistics(leading)
+    last = None if to_label is None or to_label is leading else statistics(to_label)
+    scatter = fitted[:, 1:].T @ fitted[:, 1:]
+    return _fit(fitted, starts, partial(_tied, scatter=scatter), last=last)
 
 
 def latent_classes(codes: Ints, starts: Ints) -> Ints:
@@ -58,10 +67,9 @@ def latent_classes(codes: Ints, starts: Ints) -> Ints:
     )
 
 
-def _standardised(leading: Floats, n_axes: int) -> Floats:
-    points = leading[:, :n_axes]
-    variances = np.square(points).mean(axis=0)
-    return np.asarray(points / np.sqrt(variances + np.float32(1e-5)))
+def _standardised(rows: Floats, leading: Floats, n_axes: int) -> Floats:
+    variances = np.square(leading[:, :n_axes]).mean(axis=0)
+    return np.asarray(rows[:, :n_axes] / np.sqrt(variances + np.float32(1e-5)))
 
 
 def _fit(
@@ -70,7 +78,9 @@ def _fit(
     parameters: Callable[[Floats, Ints], Floats],
     most_parameters: int = MOST_PARAMETERS,
     n_steps: int = N_STEPS,
+    last: Floats | None = None,
 ) -> Ints:
+    """last: the statistics that the last step labels, if not those that were fitted."""
     most = min(MOST_COMPONENTS, most_parameters // statistics.shape[1])
     labels: Ints = starts[starts.max(axis=1) < most].astype(np.int16, order="C")
     if not len(labels):
@@ -83,6 +93,8 @@ def _fit(
     for step in range(n_steps):
         if step:
             _softmax(shares, firsts)
+        if last is not None and step == n_steps - 1:
+            columns = np.ascontiguousarray(last.T, np.float32)
         np.matmul(parameters(shares @ rows, firsts), columns, out=shares)
     pick_highest(shares, firsts, labels, 0)
     return labels
@@ -97,22 +109,22 @@ def _softmax(scores: Floats, firsts: Ints) -> None:
         lines = range(firsts[group], firsts[group + 1])
         best[:], totals[:] = -np.inf, 0
         for line in lines:
-            own = scores[line]
+            scored = scores[line]
             for point in range(n_points):
-                best[point] = own[point] if own[point] > best[point] else best[point]
+                best[point] = scored[point] if scored[point] > best[point] else best[point]
         for line in lines:
-            own = scores[line]
+            scored = scores[line]
             for point in range(n_points):
-                value = np.float32(1) + (own[point] - best[point]) * np.float32(1 / 64)
+                value = np.float32(1) + (scored[point] - best[point]) * np.float32(1 / 64)
                 value = value if value > np.float32(0.75) else np.float32(0)
                 for _ in range(6):
                     value *= value
-                own[point] = value
+                scored[point] = value
                 totals[point] += value
         for line in lines:
-            own = scores[line]
+            scored = scores[line]
             for point in range(n_points):
-                own[point] /= totals[point]
+                scored[point] /= totals[point]
 
 
 @kernel
@@ -174,13 +186,15 @@ def _gaussians(sums: Floats, firsts: Ints, n_axes: int) -> Floats:
         lines, n_rows = range(firsts[group], firsts[group + 1]), 0.0
         pooled[:] = 0
         for line in lines:
-            own, at = sums[line], 1 + n_axes
-            n_rows += own[0]
+            component, at = sums[line], 1 + n_axes
+            n_rows += component[0]
             for row in range(n_axes):
                 for column in range(row + 1):
-                    mean = float(own[1 + row]) * own[1 + column] / max(own[0], 1e-6)
-                    scatters[line, row, column] = own[at] - mean
-                    pooled[row, column] += own[at] - mean
+                    mean = (
+                        float(component[1 + row]) * component[1 + column] / max(component[0], 1e-6)
+                    )
+                    scatters[line, row, column] = component[at] - mean
+                    pooled[row, column] += component[at] - mean
                     at += 1
         prior = PRIOR_ROWS * n_axes / 4
         for line in lines:
@@ -204,11 +218,13 @@ def _tied(sums: Floats, firsts: Ints, scatter: Floats) -> Floats:
     for group in range(len(firsts) - 1):
         lines, within, n_rows = range(firsts[group], firsts[group + 1]), scatter.copy(), 0.0
         for line in lines:
-            own = sums[line]
-            n_rows += own[0]
+            component = sums[line]
+            n_rows += component[0]
             for row in range(len(within)):
                 for column in range(row + 1):
-                    within[row, column] -= float(own[1 + row]) * own[1 + column] / max(own[0], 1e-6)
+                    within[row, column] -= (
+                        float(component[1 + row]) * component[1 + column] / max(component[0], 1e-6)
+                    )
         for row in range(len(within)):
             for column in range(row + 1):
                 within[row, column] = within[row, column] / n_rows + 1e-3 * (row == column)

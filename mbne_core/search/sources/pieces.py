@@ -1,4 +1,4 @@
-"""Over-cluster and merge: many small pieces, joined along the graph, follow any shape."""
+"""Over-cluster and merge: small communities of the neighbour graph, merged, follow any shape."""
 
 from dataclasses import dataclass
 
@@ -12,37 +12,46 @@ from mbne_core.geometry.partition.merging import MODULARITY, RATIO, cut_at, merg
 from mbne_core.numerics.arrays import Floats, Ints, Sparse
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.threads import lazy
-from mbne_core.search.views.indexed import IndexedView
+from mbne_core.search.sources import Proposals
+from mbne_core.search.views.view import View
 
-MOST_PIECES = 1000
+MOST_PIECES = 1200
 LANDMARKS_PER_RESOLUTION = 150
+
+
+@dataclass(frozen=True)
+class MergedPieces:
+    graph: Sparse
+    pieces: Ints
+    """(n_landmarks,): the small community of each."""
+    merges: Ints
+
+    @classmethod
+    def of(cls, graph: Sparse, rule: int) -> "MergedPieces":
+        pieces = fine_communities(graph, graph.shape[0] / LANDMARKS_PER_RESOLUTION)
+        pieces = keep_largest(pieces, MOST_PIECES)
+        between = weights_between(rows_of(graph), pieces)
+        return cls(graph, pieces, merge(between, between.sum(axis=1), rule))
+
+    def cut(self, n_clusters: Ints, resolution: float) -> Ints:
+        cuts = cut_at(self.merges, n_clusters[n_clusters <= len(self.merges) + 1])
+        return move_locally(self.graph, cuts[:, self.pieces], resolution)
 
 
 @dataclass
 class FromPieces:
-    indexed: IndexedView
+    view: View
 
-    def propose(self, counts: Ints) -> list[tuple[str, Ints]]:
-        return [
-            (name, move_locally(graph, cuts, self.indexed.resolution))
-            for name, (graph, pieces, merges) in self._trees.items()
-            for cuts in [cut_at(merges, counts[counts <= len(merges) + 1])[:, pieces]]
-        ]
+    def propose(self, n_clusters: Ints) -> Proposals:
+        resolution = self.view.resolution
+        return [(name, tree.cut(n_clusters, resolution)) for name, tree in self._trees.items()]
 
     @lazy
-    def _trees(self) -> dict[str, tuple[Sparse, Ints, Ints]]:
+    def _trees(self) -> dict[str, MergedPieces]:
         return {
-            "chains": _join(self.indexed.tight_graph, RATIO),
-            "communities": _join(self.indexed.graph, MODULARITY),
+            "chains": MergedPieces.of(self.view.tight_graph, RATIO),
+            "communities": MergedPieces.of(self.view.graph, MODULARITY),
         }
-
-
-def _join(graph: Sparse, rule: int) -> tuple[Sparse, Ints, Ints]:
-    """The graph, the tightly knit piece of each landmark, and the pieces' merges."""
-    pieces = fine_communities(graph, graph.shape[0] / LANDMARKS_PER_RESOLUTION)
-    pieces = keep_largest(pieces, MOST_PIECES)
-    between = weights_between(rows_of(graph), pieces)
-    return graph, pieces, merge(between, between.sum(axis=1), rule)
 
 
 @kernel

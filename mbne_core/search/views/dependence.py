@@ -15,7 +15,7 @@ from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.numerics.jit import kernel
 from mbne_core.numerics.kmeans import kmeans
 from mbne_core.numerics.randomness import Key, generator
-from mbne_core.search.landmarks import COARSE_VALUES
+from mbne_core.search.views.jitter import DISCRETE_VALUES
 
 MOST_NUMBERS = 64
 """Of more numeric columns than this, an even spread is tested, and none is called idle."""
@@ -46,8 +46,13 @@ class Columns:
     """(n_rows, n_coded) uint8: the columns that are not idle, each cut into a few values."""
 
 
-def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
-    """rows: a dense sample of the features."""
+def study_columns(
+    rows: Floats, features: Features, feature_order: Ints, key: Key, settled: Array | None = None
+) -> Columns:
+    """The columns are tested and coded in `feature_order`.
+
+    rows: a dense sample of the features. settled: which blocks are idle, if that is known.
+    """
     blocks = features.blocks
     treatments = np.array([block.treated_as for block in blocks] or ["number"] * rows.shape[1])
     widths = np.array([block.stop - block.start for block in blocks] or [1] * rows.shape[1])
@@ -55,10 +60,12 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
     starts, is_number = np.cumsum(widths) - widths, np.isin(treatments, ONE_FEATURE)
     is_constant = np.zeros(len(widths), bool)
     is_constant[is_number] = (rows == rows[0]).all(axis=0)[starts[is_number]]
-    is_tested = is_number & (asked != 0) & ~is_constant
-    numbers = np.flatnonzero(is_tested)
+    is_read = asked != 0 if settled is None else (asked != 0) & ~settled
+    is_tested = is_number & is_read & ~is_constant
+    in_order = np.argsort(np.argsort(feature_order)[starts])
+    numbers = in_order[is_tested[in_order]]
     numbers = numbers[:: -(-len(numbers) // MOST_NUMBERS) or 1]
-    others = np.flatnonzero(~is_number & (asked != 0))[: 4 * MOST_NUMBERS]
+    others = in_order[(~is_number & is_read)[in_order]][: 4 * MOST_NUMBERS]
     coded, values = np.append(numbers, others), rows[:, starts[numbers]].T.astype(float)
     parts = [rows[:, starts[block] : starts[block] + widths[block]] for block in others]
     codes = np.array(
@@ -69,7 +76,7 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
     information, is_dependent = _dependence(codes)
     is_plain = treatments[coded] == "category"
     has_rich = not is_plain[len(numbers) :].all()
-    if len(numbers) == np.count_nonzero(is_tested):
+    if settled is None and len(numbers) == np.count_nonzero(is_tested):
         for place in np.flatnonzero(~is_dependent[: len(numbers)]):
             start = starts[numbers[place]]
             every = features.matrix[:MOST_SCANNED, start : start + 1]
@@ -81,6 +88,8 @@ def study_columns(rows: Floats, features: Features, key: Key) -> Columns:
     n_idle = np.count_nonzero(is_idle)
     if n_idle == len(coded) or n_idle > max(FEW_IDLE, len(coded) / 2):
         is_idle[:] = False
+    if settled is not None:
+        is_idle = settled.copy()
     is_idle |= is_constant & ~is_constant.all()
     dependence, is_kept = np.ones(len(widths)), ~is_idle[coded]
     shared = information[:, is_kept].sum(axis=1).clip(0)
@@ -153,7 +162,7 @@ def _is_plain(values: Floats, every: Array, has_better: bool, key: Key) -> bool:
     and only if its tails could not hide a small one. For those, the sample is too small: `every`
     is the column in all rows.
     """
-    if len(np.unique(values)) > min(COARSE_VALUES, len(values) / 4):
+    if len(np.unique(values)) > min(DISCRETE_VALUES, len(values) / 4):
         low, high = np.quantile(values, [0.25, 0.75]) / 2
         n_far = np.count_nonzero(np.abs(every / 2 - (low + high) / 2) > 4 * (high - low))
         if not has_better or n_far >= 5:
@@ -162,7 +171,7 @@ def _is_plain(values: Floats, every: Array, has_better: bool, key: Key) -> bool:
 
 
 def _has_valley(values: Floats, key: Key) -> bool:
-    """Whether the density falls between two peaks, once the steps between values are filled.
+    """Whether the density falls between two peaks, once discrete values are jittered.
 
     A run of `width` sorted values spans the inverse of the density, with a relative error of
     1 / √width. Narrow runs see a small cluster, and wide ones a shallow valley.

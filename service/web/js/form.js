@@ -24,6 +24,7 @@ const COLUMN_ROLES = {
 const EVERYDAY = {
   min_clusters: null,
   max_clusters: null,
+  min_cluster_size: null,
   align_with: "An earlier job. Clusters that match its clusters keep their numbers and names.",
   text_by: null,
   ...Object.fromEntries(Object.keys(COLUMN_ROLES).map((name) => [name, null])),

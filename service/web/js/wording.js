@@ -28,6 +28,7 @@ const LABELS = {
   n_clusters: "Number of clusters",
   min_clusters: "Fewest clusters",
   max_clusters: "Most clusters",
+  min_cluster_size: "Fewest rows in a cluster",
   outliers: "Leave out outliers",
   align_with: "Keep the names of",
   text_by: "Compare texts by",

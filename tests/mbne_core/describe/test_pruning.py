@@ -5,7 +5,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from mbne_core.describe.pruning import prune
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level, cut_leaves
-from mbne_core.mbn.outcome import Outcome
+from mbne_core.outcome import Outcome
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -20,7 +20,7 @@ def test_every_cut_has_as_many_clusters_with_rows_and_the_jobs_own_is_kept(seed)
     labels = cut_leaves(hierarchy, own)
     is_kept = (labels != random.integers(own)) & (random.random(40) < 0.7)
 
-    pruned = prune(Outcome(None, hierarchy, own, None, [], {}, []), is_kept, None)
+    pruned = prune(Outcome([], [], hierarchy, own, None, [], {}, []), is_kept, None)
 
     kept = cut_leaves(pruned.hierarchy, pruned.n_clusters)[is_kept]
     assert pruned.n_clusters < own and adjusted_rand_score(labels[is_kept], kept) == 1

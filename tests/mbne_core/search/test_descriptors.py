@@ -6,10 +6,9 @@ from scipy import sparse
 from sklearn import metrics
 
 from mbne_core.geometry.partition.quality import cut_share, modularity
-from mbne_core.search import chooser, descriptors, pool
-from mbne_core.search.descriptors import Measures, agreement, scatter
-from mbne_core.search.views.indexed import N_PROBES, index_view
-from mbne_core.search.views.recipes import View
+from mbne_core.search.descriptors.agreement import Pairs, rand_indices
+from mbne_core.search.descriptors.alone import Measures
+from mbne_core.search.views.view import N_PROBES, View, Views
 from tests.mbne_core.jobs import blobs
 
 POINTS = (blobs(400, 4) / 3 + blobs(400, 1, seed=1)).astype(np.float32)
@@ -18,15 +17,13 @@ TRUE = np.arange(400) % 4
 ORDER = RANDOM.permutation(400)
 POINTS, TRUE = POINTS[ORDER], TRUE[ORDER]
 PARTITIONS = np.array([TRUE, TRUE // 2, RANDOM.integers(0, 7, 400), TRUE.clip(0, 1)], np.int16)
-INDEXED = index_view(View("given", POINTS))
+VIEW = View("given", POINTS)
 CODES = np.column_stack([TRUE % 2, POINTS[:, 0] > np.median(POINTS[:, 0])]).astype(np.uint8)
 
 
 @pytest.fixture(scope="module")
 def found():
-    measures, columns = [Measures.of(INDEXED, 0)], scatter.column_table(CODES)
-    values = descriptors.describe_alone(measures, columns, PARTITIONS, np.zeros(4, int))
-    return dict(zip(descriptors.NAMES, values.T, strict=True))
+    return Measures(Views([VIEW], np.arange(400), CODES)).describe(PARTITIONS, np.zeros(4, int))
 
 
 def test_silhouette_is_that_of_the_probes(found):
@@ -40,7 +37,7 @@ def test_variance_ratio_is_that_of_calinski_and_harabasz(found):
 
 
 def test_modularity_and_cut_are_those_of_the_graph(found):
-    graph = sparse.csr_array(INDEXED.graph)
+    graph = sparse.csr_array(VIEW.graph)
     assert found["modularity"] == pytest.approx(
         [modularity(graph, x) for x in PARTITIONS], abs=1e-4
     )
@@ -57,14 +54,22 @@ def test_likelihood_gains_by_true_clusters_and_loses_by_random_ones(found):
     assert found["own_likelihood"][0] > 0 > found["own_likelihood"][2]
 
 
-def test_sampled_pairs_give_the_adjusted_rand_index():
-    shared = np.empty((4, 4), np.float32)
-    agreement.count_shared(agreement.pair_bits(PARTITIONS), 0, 4, shared)
-    expected = [[metrics.adjusted_rand_score(a, b) for b in PARTITIONS] for a in PARTITIONS]
-    assert agreement.rand_indices(shared, np.arange(4)) == pytest.approx(
-        np.array(expected), abs=0.02
+def sampled_indices(view, partitions):
+    pairs = Pairs.draw(view.neighbours.rows)
+    return rand_indices(
+        pairs.extend_shared(np.empty((0, 0), np.float32), pairs.joined_by(partitions))
     )
 
 
-def test_the_chooser_was_fitted_on_todays_descriptors():
-    assert len(chooser.fitted().means) == len(pool.NAMES) == len(set(pool.NAMES))
+def test_sampled_pairs_give_the_adjusted_rand_index():
+    expected = [[metrics.adjusted_rand_score(a, b) for b in PARTITIONS] for a in PARTITIONS]
+    assert sampled_indices(VIEW, PARTITIONS) == pytest.approx(np.array(expected), abs=0.02)
+
+
+def test_sampled_pairs_see_clusters_of_three_rows():
+    triples = np.arange(3000) // 3
+    points = RANDOM.normal(size=(1000, 4))[triples] + 0.01 * RANDOM.normal(size=(3000, 4))
+    view = View("given", points.astype(np.float32))
+    partitions = np.array([triples, np.where(triples < 500, triples, np.arange(3000))], np.int16)
+    expected = metrics.adjusted_rand_score(*partitions)
+    assert sampled_indices(view, partitions)[0, 1] == pytest.approx(expected, abs=0.05)

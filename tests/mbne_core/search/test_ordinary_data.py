@@ -11,7 +11,7 @@ from mbne_core.geometry.partition.quality import modularity
 from mbne_core.io import from_python, read
 from mbne_core.numerics.randomness import derive
 from mbne_core.options import DatasetOptions, JobOptions
-from mbne_core.search.outcome import NO_STRUCTURE
+from mbne_core.search.explaining import NO_STRUCTURE
 from mbne_core.search.views.dependence import study_columns
 from tests.mbne_core.jobs import agreement, blobs, communities, run
 
@@ -66,7 +66,9 @@ def test_idle_columns_leave_the_weights_of_the_others_as_they_were():
     found = []
     for rows in (numbers, np.hstack([numbers, random.integers(0, 4, (120, 2))])):
         features = prepare(from_python(rows), JobOptions())
-        found.append(study_columns(features.matrix, features, derive(0, "test")))
+        found.append(
+            study_columns(features.matrix, features, np.arange(rows.shape[1]), derive(0, "test"))
+        )
     assert found[1].is_idle.tolist() == [False] * 3 + [True] * 2
     assert found[1].dependence[:3] == pytest.approx(found[0].dependence)
 
@@ -130,7 +132,7 @@ def test_a_recut_is_the_job_that_is_told_the_number():
 def test_the_plan_says_what_won_and_how_close_the_next_was():
     plan = run(blobs() * [1, 10, 100, 1, 10, 100]).plan
     assert all(" " in plan[name] for name in ("view", "choice")) and plan["source"]
-    assert "Next, with" in plan["choice"] and "3 scored best" in plan["n_clusters_reason"]
+    assert "voted on every row" in plan["choice"] and "3 scored best" in plan["n_clusters_reason"]
 
 
 def test_the_communities_of_highest_modularity_are_a_level():
@@ -146,6 +148,16 @@ def test_rows_beyond_the_sample_follow_their_nearest_and_a_small_cluster_is_kept
     points, groups = groups_of((70_000, 45_000, 15_000, 80), 8, apart=14)
     result = run(points.astype(np.float32), 2)
     assert result.n_clusters == 4 and adjusted_rand_score(groups, result.labels) > 0.999
-    assert len(set(result.labels[-80:])) == 1 and result.findings.space.nearest_only
+    assert len(set(result.labels[-80:])) == 1 and result.findings.spaces[0].nearest_only
     again = predict(result.predictor, from_python(points[::40].astype(np.float32)))
     assert np.array_equal(again.labels, result.labels[::40])
+
+
+def test_rows_that_lie_on_curves_get_deep_networks():
+    random, turns = np.random.default_rng(0), np.linspace(0, 6.2, 50)[:, None] * np.arange(1, 4)
+    waves = np.hstack([np.cos(turns), np.sin(turns)])
+    points = np.vstack([(waves @ random.normal(size=(6, 30))) for _ in range(8)])
+    result = run(points, n_clusters=8)
+    assert adjusted_rand_score(np.arange(400) // 50, result.labels) > 0.97
+    assert min(model.delta for model in result.models) > 0.85
+    assert max(model.delta for model in run(blobs(400, 8, 30)).models) < 0.8

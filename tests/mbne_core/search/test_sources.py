@@ -13,22 +13,21 @@ from mbne_core.search.sources import SOURCES, mixtures
 from mbne_core.search.sources.centroids import FromCentroids
 from mbne_core.search.sources.networks import FromNetworks
 from mbne_core.search.sources.pieces import FromPieces
-from mbne_core.search.views.indexed import index_view
-from mbne_core.search.views.recipes import View
+from mbne_core.search.views.view import View
 from tests.mbne_core.jobs import blobs, noise
 
 
 def proposals(points, groups, counts):
     order = np.random.default_rng(0).permutation(len(points))
-    indexed = index_view(View("given", points[order].astype(np.float32)))
-    networks = FromNetworks(indexed, make_plan(JobOptions(), "table"), [0.6], max(counts))
-    sources = [networks, FromCentroids(indexed, max(counts)), FromPieces(indexed)]
+    view = View("given", points[order].astype(np.float32))
+    networks = FromNetworks(view, make_plan(JobOptions(), "table"), [0.6])
+    sources = [networks, FromCentroids(view), FromPieces(view)]
     return dict(pair for own in sources for pair in own.propose(np.array(counts))), groups[order]
 
 
 def test_every_source_makes_each_count_and_finds_plain_groups():
     found, groups = proposals(blobs(300), np.arange(300) % 3, [2, 3, 7])
-    assert found.keys() == SOURCES.keys() - {"classes"}
+    assert found.keys() == SOURCES.keys() - {"classes", "deep_network"}
     for name, partitions in found.items():
         assert len(set(partitions[0])) == 2, name
         assert adjusted_rand_score(groups, partitions[1]) == 1, name
@@ -37,7 +36,7 @@ def test_every_source_makes_each_count_and_finds_plain_groups():
 def test_linkage_and_pieces_follow_rings_that_centroids_cut():
     found, groups = proposals(*make_circles(600, noise=0.04, factor=0.5, random_state=0), [2])
     scores = {name: adjusted_rand_score(groups, own[0]) for name, own in found.items()}
-    assert [scores[name] for name in ("single", "density", "chains")] == [1] * 3
+    assert [scores[name] for name in ("single", "chains")] == [1, 1]
     assert scores["k-means"] < 0.1
 
 

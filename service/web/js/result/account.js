@@ -26,6 +26,7 @@ export function headline(state) {
     fill(element, h("h2", {}, h("strong", {}, count(n, "cluster")), among),
       definitions("figures", [
         !state.isOld && ["Mean confidence", confidenceTag(sure / (result.labels.length - outliers || 1))],
+        result.stability != null && ["Stability", result.stability.toFixed(2)],
         outliers > 0 && ["Outliers", whole(outliers)],
         ...Object.entries(result.scores).filter(([, score]) => score != null)
           .map(([name, score]) => [SCORES[name] ?? words(name), score.toFixed(2)]),
@@ -37,18 +38,24 @@ export function headline(state) {
 }
 
 export function accountPanel(state) {
-  const { plan, timings, columns_used: used } = state.own.result;
-  const moved = h("small", {}, `This is about the job’s own ${count(state.own.n, "cluster")}, not the number that the slider shows.`);
-  const follow = () => (moved.hidden = state.cut.n === state.own.n);
-  state.on(["cut"], follow);
-  follow();
-  return panel("How these clusters were found", moved, definitions("plan", [
-    state.kind === "table" && used?.length > 0 && ["Columns that counted", heaviest(used)],
-    ...Object.entries(SENTENCES).filter(([name]) => typeof plan[name] === "string")
-      .map(([name, term]) => [term, inPageWords(capital(plan[name]))]),
-    !state.isOld && ["How sure", MEANING],
-    ["Time", duration(timings.total)],
-  ]));
+  const body = h("div");
+  function draw() {
+    const { plan, timings, columns_used: used } = state.cut.result;
+    // An earlier version kept this account for the job's own number of clusters only.
+    const isOfAnotherCut = state.cut.n !== state.own.n && plan.n_clusters_reason === state.own.result.plan.n_clusters_reason;
+    fill(body,
+      isOfAnotherCut && h("small", {}, `This is about the job’s own ${count(state.own.n, "cluster")}, not the number that the slider shows.`),
+      definitions("plan", [
+        state.kind === "table" && used?.length > 0 && ["Columns that counted", heaviest(used)],
+        ...Object.entries(SENTENCES).filter(([name]) => typeof plan[name] === "string")
+          .map(([name, term]) => [term, inPageWords(capital(plan[name]))]),
+        !state.isOld && ["How sure", MEANING],
+        ["Time", duration(timings.total)],
+      ]));
+  }
+  state.on(["cut"], draw);
+  draw();
+  return panel("How these clusters were found", body);
 }
 
 function heaviest(used) {

@@ -12,12 +12,18 @@ export const endsOf = (points) => [0, 1].map((axis) => [Math.min, Math.max].map(
 
 /** Screen places are CSS pixels in `element`. */
 export class Camera {
-  zoom = 1;
   /** Whether the pointer has moved the map since it was pressed; if so, its release is no click. */
   dragged = false;
 
   constructor(element, points, onChange) {
     Object.assign(this, { element, onChange });
+    this.frame(points);
+  }
+
+  /** Brings all the points into view. */
+  frame(points) {
+    this.zoom = 1;
+    this.element.classList.remove("zoomed");
     const ends = endsOf(points);
     [this.x, this.y] = this.middle = ends.map(([low, high]) => (low + high) / 2);
     [this.reachX, this.reachY] = ends.map(([low, high]) => (high - low) / 2 || 1e-6);

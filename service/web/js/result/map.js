@@ -19,8 +19,9 @@ export function mapPanel(state, columns) {
   const waiting = h("p", { class: "muted waiting", role: "status" }, "Drawing the map…");
   const element = h("section", { class: "panel picture with-map", "aria-label": "Map" }, waiting, slot);
   attempt(async () => {
+    let drawnView = viewOf(state);
     const [{ points }, graph] = await Promise.all([
-      get(`${state.path}/map`, state.signal),
+      get(state.address("map"), state.signal),
       state.kind === "graph" ? ifAny(get(`${state.path}/edges?limit=${MOST_EDGES}`, state.signal)) : null,
     ]).finally(() => waiting.remove());
     const map = makeMap(state, lyingDown(points), graph?.edges);
@@ -31,9 +32,23 @@ export function mapPanel(state, columns) {
         map.setColouring(colouring);
       }), legend, map.zoom),
       slot, map.element, h("small", {}, caption(state, graph)));
+
+    async function follow() {
+      const view = viewOf(state);
+      if (view === drawnView) return;
+      const redrawn = await get(state.address("map"), state.signal);
+      if (view !== viewOf(state)) return;
+      drawnView = view;
+      map.setPoints(lyingDown(redrawn.points));
+    }
+    state.on(["cut"], () => attempt(follow));
+    await follow();
   });
   return element;
 }
+
+/** At another number of clusters, the rows may be compared in another way, and so lie elsewhere. */
+const viewOf = (state) => state.cut.result.plan.view;
 
 /** A map has no up or down, and a screen is wider than it is high. */
 function lyingDown(points) {
@@ -168,6 +183,11 @@ function makeMap(state, points, edges) {
     zoom: h("div", { class: "zoom" },
       h("button", { "aria-label": "Zoom in", onclick: () => camera.zoomBy(2, points[state.row]) }, "+"),
       h("button", { "aria-label": "Zoom out", onclick: () => camera.zoomBy(0.5) }, "−")),
+    setPoints(next) {
+      points = next;
+      camera.frame(points);
+      repaint();
+    },
     setColouring(next) {
       colouring = next;
       repaint();

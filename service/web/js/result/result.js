@@ -1,7 +1,7 @@
 // A finished job: puts its parts together. They hear of each other through the state alone.
 
 import { get, ifAny } from "../api.js";
-import { h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { warningNotice } from "../notices.js";
 import { uploads } from "../uploader.js";
 import { accountPanel, headline, planList } from "./account.js";
@@ -24,6 +24,10 @@ export async function resultParts(state, { options, remedies, attempt }) {
   const rows = hasRows ? await ifAny(get(state.address("rows", { limit: PAGE_SIZE }), signal)) : null;
   const lacks = [state.isOld && OLD_JOB, !dataset && NO_DATASET].filter(Boolean);
   const downloads = makeDownloads(state, Boolean(rows), attempt);
+  const warnings = h("div", { class: "slot" });
+  const warn = () => fill(warnings, warningNotice([...lacks, ...state.cut.result.warnings], remedies));
+  state.on(["cut"], warn);
+  warn();
 
   function onkeydown({ key, target }) {
     if (key === "Escape" && !target.matches("input, select")) state.select({ cluster: null, row: null });
@@ -33,7 +37,7 @@ export async function resultParts(state, { options, remedies, attempt }) {
     downloads: downloads.main,
     explorer: h("div", { class: "explorer", onkeydown },
       h("div", { class: "panel summary" }, headline(state), cutSlider(state, attempt)),
-      warningNotice([...lacks, ...result.warnings], remedies),
+      warnings,
       h("div", { class: "linked" },
         kind === "image" ? photoPanel(state) : mapPanel(state, rows?.columns ?? []),
         cardList(state),

@@ -19,9 +19,9 @@ from mbne_core.geometry.partition.merging import (
 )
 from mbne_core.geometry.partition.propagation import propagate
 from mbne_core.geometry.partition.quality import cut_share, modularity
+from mbne_core.geometry.spectral import spectral_points
 from mbne_core.numerics.randomness import derive
 from mbne_core.search.sources.pieces import weights_between
-from mbne_core.search.views.spectral import spectral_points
 
 GROUPS = np.arange(45) // 15
 NETWORK = nx.planted_partition_graph(3, 15, 0.7, 0.04, seed=0)

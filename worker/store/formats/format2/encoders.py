@@ -1,8 +1,8 @@
 """The records that turn new rows into features."""
 
 from mbne_core.encode.categories import CategoryEncoder
+from mbne_core.encode.classical_scaling import DistanceEncoder
 from mbne_core.encode.directions import PlaceEncoder, VectorEncoder
-from mbne_core.encode.distances import DistanceEncoder
 from mbne_core.encode.groups import Grouping
 from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.meaning.models import ModelId

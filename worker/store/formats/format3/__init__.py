@@ -14,10 +14,16 @@ from importlib.util import find_spec
 from worker.store.formats import format2
 from worker.store.formats.codec import Builder, Record
 
-ADDED_FIELDS: dict[str, str] = {"ModelId": "digest"}
+ADDED_FIELDS: dict[str, str] = {"ModelId": "digest", "Partition": "warnings"}
 """By record, the fields that it has gained. An older record gets its class's default for each."""
 
-ADDED_RESULT_PARTS: dict[str, object] = {}
+ADDED_RESULT_PARTS: dict[str, object] = {
+    "accounts": None,
+    "other_spaces": [],
+    "stability": None,
+    "columns_left_out": [],
+    "modularities": {},
+}
 """The parts that a job's result has gained, each with its value for an older result."""
 
 

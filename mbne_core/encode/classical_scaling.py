@@ -9,6 +9,7 @@ from scipy import sparse
 from mbne_core.data import Column, Table
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import gather
+from mbne_core.encode.similarity import order_by_values
 from mbne_core.errors import InvalidDataError
 from mbne_core.numerics.arrays import Array, Floats
 
@@ -49,7 +50,7 @@ class DistanceEncoder:
 
 def fit_distances(matrix: Array, names: list[str]) -> DistanceEncoder:
     """`matrix` is full and symmetric, and `names` are those of its columns."""
-    landmarks = np.sort(np.random.default_rng(0).permutation(len(matrix))[:MAX_LANDMARKS])
+    landmarks = order_by_values(matrix)[:MAX_LANDMARKS]
     distances = matrix[np.ix_(landmarks, landmarks)].astype(np.float64)
     unit = float(distances.max()) or 1.0
     squares = np.square(distances / unit)
