@@ -1,6 +1,6 @@
 """What each view and source earns: the chooser is fitted again without its candidates.
 
-It needs the pools of `make chooser`, takes about ten minutes, and fills a table of docs/auto.md.
+It needs the pools of `make chooser`, takes a quarter of an hour, and prints a table.
 """
 
 from dataclasses import replace
