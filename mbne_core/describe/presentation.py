@@ -136,7 +136,7 @@ def _steadied(outcome: Outcome, rows: RowMap, met: Counterparts, options: JobOpt
     if (number := steadiest_level(outcome.hierarchy, rows, met, among)) == found:
         return outcome
     reason = (
-        f"{number} clusters continue the earlier job best. On its found, this data gives {found}."
+        f"{number} clusters continue the earlier job best. On its own, this data gives {found}."
     )
     return replace(outcome, n_clusters=number, plan=outcome.plan | {"n_clusters_reason": reason})
 
