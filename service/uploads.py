@@ -48,7 +48,8 @@ async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Uplo
         if path.stat().st_size == 0:
             raise ProblemError(
                 "invalid_data",
-                "The upload is empty. Send the data as the body: curl --data-binary @file.csv",
+                "The upload is empty. Save or export the file again, and check that it has rows. "
+                "With curl, send it as the body: --data-binary @file.csv",
             )
         refuse_file_name(path)
         is_flat = not part and await run_in_threadpool(has_lost_lines, path, request.headers)

@@ -158,8 +158,7 @@ class Browser:
                     f"There is no column {quoted(name)}. The columns are {listed(file.names)}.",
                 )
             cells = file.column(name)
-        values, categories = views.shades(cells)
-        _write_json(path, name=name, categories=categories, values=values)
+        _write_json(path, name=name, **views.shades(cells)._asdict())
 
     def list_edges(self, path: str, dataset_id: str, limit: int) -> None:
         edges, total = views.some_edges(self._store.datasets.load_data(dataset_id), limit)
@@ -189,6 +188,9 @@ class Browser:
             rows = rows[result.rows.labels(partition.labels, rows) == cluster]
             typicality = partition.typicality[result.rows.point_of_row[rows]]
             rows = rows[np.argsort(-typicality, kind="stable")]
+        if q and (ids := result.row_ids):
+            is_other = [ids[row].lower() != q.lower() for row in rows.tolist()]
+            rows = rows[np.argsort(is_other, kind="stable")]
         return rows.astype(np.int32)
 
     def _cell_file(self, path: str, dataset_id: str) -> CellFile:

@@ -107,7 +107,8 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
             warnings += around
         if not _NOT_BLANK.search(content):
             raise InvalidDataError(
-                "The upload is empty. Send the data as the body, as curl --data-binary @file does."
+                "The upload is empty. Save or export the file again, and check that it has rows. "
+                "With curl, send it as the body: --data-binary @file"
             )
         found = options.format or _sniff(content, options)
         reader = _TEXT_READERS[found]

@@ -1,5 +1,7 @@
 """What a plot of the clusters shows beside them: a column's values, a graph's edges."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,6 +10,7 @@ from scipy import sparse
 from mbne_core.data import Data, Graph
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.io.cell_text import as_strings
+from mbne_core.io.dates import as_days
 from mbne_core.io.parsed import Cells
 from mbne_core.io.user_rows import rows_of_data
 from mbne_core.numerics.arrays import Array, Ints
@@ -24,24 +27,31 @@ def parsed_column(data: Data, name: str) -> Cells | None:
     return pa.chunked_array([batch.cells.select(position) for batch in rows.batches])
 
 
-def shades(cells: Cells) -> tuple[Array, list[str] | None]:
-    """A float for each row, NaN where missing; and for words, the commonest of them.
+class Shades(NamedTuple):
+    values: Array
+    """A float for each row, NaN where missing."""
+    categories: list[str] | None = None
+    """For words, the commonest. The float of a word is its place here, or -1 for any other."""
+    is_date: bool = False
+    """If so, the floats are days since 1970."""
 
-    The float of a word is its place among those, or -1 for any other.
-    """
+
+def shades(cells: Cells) -> Shades:
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
-        return np.asarray(cells.cast(pa.float64(), safe=False)), None
+        return Shades(np.asarray(cells.cast(pa.float64(), safe=False)))
     words = as_strings(cells.combine_chunks())
+    if (days := as_days(words)) is not None:
+        return Shades(days, is_date=True)
     counts = pc.value_counts(words.drop_null())
     if len(counts) > MAX_CATEGORIES:
         try:
-            return np.asarray(words.cast(pa.float64())), None
+            return Shades(np.asarray(words.cast(pa.float64())))
         except pa.ArrowInvalid:
             pass
     commonest = np.argsort(-np.asarray(counts.field("counts")), kind="stable")[:MAX_CATEGORIES]
     categories = counts.field("values").take(commonest)
     places = np.asarray(pc.index_in(words, categories).fill_null(-1))
-    return np.where(np.asarray(words.is_null()), np.nan, places), categories.to_pylist()
+    return Shades(np.where(np.asarray(words.is_null()), np.nan, places), categories.to_pylist())
 
 
 def some_edges(data: Data, limit: int) -> tuple[Ints, int]:

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from mbne_core.options import DatasetOptions
+from mbne_core.options import MAX_CLUSTERS, DatasetOptions
 from service.dependencies import SucceededJob, TheBackend, TheStore
 from service.job_results import TheResults
 from service.openapi import UPLOAD_BODY, files, problems
@@ -49,7 +49,8 @@ def read_labels(results: TheResults, query: Annotated[LabelsQuery, Query()]) -> 
 @router.get("/levels", response_model=Levels)
 def read_levels(results: TheResults) -> Response:
     """The numbers of clusters that were scored. `n_clusters` takes these, and those between."""
-    return json_response({"levels": results.stored.levels()})
+    levels, finest = results.stored.levels(), results.stored.hierarchy.levels[-1]
+    return json_response({"levels": levels, "max_clusters": min(finest.n_clusters, MAX_CLUSTERS)})
 
 
 @router.get("/embedding", response_model=Embedding, responses=files("csv", "npy", "parquet"))

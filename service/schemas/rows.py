@@ -28,8 +28,9 @@ class ColumnValues(BaseModel):
 
     name: str
     categories: list[str] | None = Field(
-        description="The 50 commonest values, commonest first. Null for a column of numbers."
+        description="The 50 commonest values, commonest first. Null for numbers and dates."
     )
+    is_date: bool = Field(description="If so, `values` are days since 1970-01-01.")
     values: list[float | None] = Field(
         description="For each row its number, or its place in `categories` (-1 for any other "
         "value). Null for a missing cell."

@@ -58,6 +58,12 @@ def test_levels_rise_and_hold_the_jobs_own(client, job):
     assert counts == sorted(set(counts)) and 3 in counts
 
 
+def test_levels_tell_the_most_clusters_that_can_be_asked_for(client, job):
+    most = client.get(f"{job}/levels").json()["max_clusters"]
+    assert len(set(expect(client.get(f"{job}/labels?n_clusters={most}"), 200)["labels"])) == most
+    expect_problem(client.get(f"{job}/labels?n_clusters={most + 1}"), 422, "invalid_options")
+
+
 def test_outliers_are_left_out_everywhere(client):
     points = samples.blobs()
     points[:3] = [[90, 0, 0, 70], [-80, 50, 0, 0], [0, -60, 90, 0]]
