@@ -1,6 +1,6 @@
 """What the pipeline returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -45,6 +45,8 @@ class Clustering:
     plan: dict[str, Any]
     timings: dict[str, float]
     warnings: list[str]
+    typed_names: dict[int, dict[int, str]] = field(default_factory=dict)
+    """By number of clusters, then by label: the names that people gave before the job ran."""
 
     @property
     def n_clusters(self) -> int:

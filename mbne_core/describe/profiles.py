@@ -52,3 +52,5 @@ class Profile:
     """The mean of its rows."""
     colour: str | None = None
     """For a segment of an image: its mean colour, as #rrggbb."""
+    is_named: bool = False
+    """Whether a person gave the name. If not, it was generated."""

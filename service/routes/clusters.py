@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from mbne_core.describe.profiles import Profile
-from service.dependencies import RenameBody, TheStore
+from service.dependencies import RenameBody
 from service.job_results import TheResults
 from service.openapi import json_body, problems
 from service.responses import json_response
@@ -30,13 +30,11 @@ async def rename_cluster(
     results: TheResults,
     query: Annotated[CutQuery, Query()],
     body: RenameBody,
-    store: TheStore,
 ) -> Profile:
     """Name a cluster. The name follows it to every number of clusters at which it still exists."""
     partition = await results.partition(query.n_clusters)
     labels = [profile.label for profile in partition.profiles]
     if label not in labels:
         raise ProblemError("not_found", "No cluster has this label. /clusters lists them.")
-    place = results.job.id, partition.n_clusters, label
-    await run_in_threadpool(store.results.rename, *place, body.name.strip())
+    await run_in_threadpool(results.stored.rename, partition, label, body.name.strip())
     return (await run_in_threadpool(results.stored.profiles, partition))[labels.index(label)]

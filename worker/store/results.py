@@ -68,16 +68,16 @@ class Results:
                 raise
             return None
 
-    def rename(self, job_id: str, n_clusters: int, label: int, name: str) -> None:
-        """An empty name stands for the one that was generated."""
-        place = f"{n_clusters} {label}"
-        if not self._script.run_if_room("rename_cluster", id=job_id, place=place, name=name):
+    def rename(self, job_id: str, places: Sequence[tuple[int, int]], name: str) -> None:
+        """places: numbers of clusters, with a label each. An empty name is the generated one."""
+        fields = [f"{n_clusters} {label}" for n_clusters, label in places]
+        if not self._script.run_if_room("rename_cluster", id=job_id, places=fields, name=name):
             raise not_found("job")
 
     def edited_names(self, job_id: str) -> Mapping[int, Mapping[int, str]]:
-        """By number of clusters, then by label."""
+        """By number of clusters, then by label: those that the job began with, and later ones."""
         stored: Any = self._redis.hget(keys.result(job_id), "names")
-        names: dict[int, dict[int, str]] = {}
+        names = {number: dict(given) for number, given in self.load(job_id, "typed_names").items()}
         for place, name in json.loads(stored or "{}").items():
             n_clusters, label = map(int, place.split())
             names.setdefault(n_clusters, {})[label] = name

@@ -23,6 +23,7 @@ _FINDINGS = ("accounts", "rivals", "sample", "row_ids", "reference")
 _REST = (
     *("encoder", "outliers", "grid", "seed", "columns_used", "columns_left_out"),
     *("stability", "modularities", "models", "plan", "timings", "warnings"),
+    "typed_names",
 )
 _REPORT = ("row_ids", "stability", "models", "columns_left_out", "plan", "timings", "warnings")
 _NO_ROWS = np.empty(0, np.int32)
@@ -144,7 +145,22 @@ class StoredResult:
             labels = self._point_labels(other)
             names |= carried_over(edits[other], labels, partition.labels, self.rows.counts)
         names |= edits.get(count, {})
-        return [replace(p, name=names.get(p.label) or p.name) for p in partition.profiles]
+        return [
+            replace(profile, name=names[profile.label], is_named=True)
+            if names.get(profile.label)
+            else profile
+            for profile in partition.profiles
+        ]
+
+    def rename(self, partition: Partition, label: int, name: str) -> None:
+        """Also at each other level where this cluster has been named, so the last name holds."""
+        places = [(partition.n_clusters, label)]
+        for other, names in self._results.edited_names(self.job_id).items():
+            if other != partition.n_clusters:
+                labels = self._point_labels(other)
+                same = carried_over({label: "same"}, partition.labels, labels, self.rows.counts)
+                places += [(other, there) for there in same if there in names]
+        self._results.rename(self.job_id, places, name)
 
     def _point_labels(self, n_clusters: int | None) -> Ints:
         if n_clusters is None or self.is_own(n_clusters):

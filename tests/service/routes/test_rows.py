@@ -68,7 +68,9 @@ def test_a_name_is_edited_exported_and_follows_its_cluster(client):
     before = client.get(f"{job}/clusters").json()["clusters"][three[row]]
     path = f"{job}/clusters/{three[row]}"
 
-    assert expect(client.patch(path, json={"name": "=VIP"}), 200) == before | {"name": "=VIP"}
+    after = expect(client.patch(path, json={"name": "=VIP"}), 200)
+
+    assert after == before | {"name": "=VIP", "is_named": True}
 
     export = client.get(f"{job}/export?n_clusters=4")
     assert export.headers["content-disposition"] == 'attachment; filename="May-24-clusters.csv"'
@@ -79,6 +81,20 @@ def test_a_name_is_edited_exported_and_follows_its_cluster(client):
     ).active
     assert (sheet.cell(row + 2, 6).value, sheet.cell(row + 2, 6).data_type) == ("=VIP", "s")
     assert client.patch(path, json={"name": ""}).json() == before
+
+
+def test_the_last_name_of_a_cluster_holds_at_every_number(client):
+    job = start(client)
+    labels = {k: client.get(f"{job}/labels?n_clusters={k}").json()["labels"] for k in (3, 4)}
+    row = next(row for row in range(3) if len(set(labels[4][row::3])) == 1)
+
+    def typed_names():
+        answers = [client.get(f"{job}/clusters?n_clusters={k}").json() for k in labels]
+        return [c["name"] for answer in answers for c in answer["clusters"] if c["is_named"]]
+
+    for k, name in [(3, "First"), (4, "Second"), (3, "Third"), (4, "")]:
+        client.patch(f"{job}/clusters/{labels[k][row]}?n_clusters={k}", json={"name": name})
+        assert typed_names() == ([name, name] if name else [])
 
 
 def test_a_bad_name_or_label_is_refused(client, job):

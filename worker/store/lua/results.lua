@@ -4,7 +4,7 @@ function commands.rename_cluster(a)
   local key = keys.result(a.id)
   if not exists(key) then return false end
   local names = cjson.decode(call('HGET', key, 'names') or '{}')
-  names[a.place] = a.name
+  for _, place in ipairs(a.places) do names[place] = a.name end
   call('HSET', key, 'names', cjson.encode(names))
   return true
 end

@@ -14,7 +14,11 @@ from importlib.util import find_spec
 from worker.store.formats import format2
 from worker.store.formats.codec import Builder, Record
 
-ADDED_FIELDS: dict[str, str] = {"ModelId": "digest", "Partition": "warnings"}
+ADDED_FIELDS: dict[str, str] = {
+    "ModelId": "digest",
+    "Partition": "warnings",
+    "Profile": "is_named",
+}
 """By record, the fields that it has gained. An older record gets its class's default for each."""
 
 ADDED_RESULT_PARTS: dict[str, object] = {
@@ -23,6 +27,7 @@ ADDED_RESULT_PARTS: dict[str, object] = {
     "stability": None,
     "columns_left_out": [],
     "modularities": {},
+    "typed_names": {},
 }
 """The parts that a job's result has gained, each with its value for an older result."""
 
