@@ -51,6 +51,12 @@ class JobResults:
         file, tree_size = await self._call(function, {"job_id": job.id, **arguments}, is_quick)
         return await run_in_threadpool(lambda: formats.load(file.read(), tree_size))
 
+    async def from_job(self, function: str, **arguments: object) -> AnswerFile:
+        """The file that a function of `worker.browsing` makes from the stored result alone."""
+        arguments = {"job_id": self.job.id, **arguments}
+        file, _ = await self._call(function, arguments, is_quick=self.job.lane == "small")
+        return file
+
     async def from_dataset(self, function: str, **arguments: object) -> AnswerFile:
         """The file that a function of `worker.browsing` makes from the user's data."""
         datasets, job = self._backend.store.datasets, self.job

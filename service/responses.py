@@ -20,6 +20,7 @@ from worker.store.records import JobRecord
 JSON = "application/json"
 FILE_TYPES = {
     "csv": "text/csv",
+    "h5ad": "application/x-hdf5",
     "jpeg": "image/jpeg",
     "json": JSON,
     "npy": "application/octet-stream",

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import orjson
 
+from mbne_core.data import Table
 from mbne_core.data.phrases import listed, quoted
 from mbne_core.describe.partition import Partition
-from mbne_core.io import Limits, read_cells, views
+from mbne_core.io import Limits, h5ad_writer, read_cells, views
 from mbne_core.io.cell_file import CellFile
+from mbne_core.io.formats.hdf5 import HDF5_MAGIC
 from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.io.unpacking import load
 from mbne_core.io.user_rows import UserRows, rows_of_data
@@ -46,6 +48,7 @@ class Browser:
         return [
             *(self.describe_level, self.draw_map, self.draw_segmentation, self.list_rows),
             *(self.export, self.list_values, self.list_edges, self.show_photo),
+            self.list_traits,
         ]
 
     def open(self, job_id: str) -> StoredResult:
@@ -67,6 +70,14 @@ class Browser:
 
     def describe_level(self, path: str, job_id: str, n_clusters: int) -> int:
         return formats.dump(self.partition(job_id, n_clusters), Path(path))
+
+    def list_traits(self, path: str, job_id: str, n_clusters: int | None, most: int) -> None:
+        from mbne_core.describe.traits import with_traits
+
+        result, partition = self.open(job_id), self.partition(job_id, n_clusters)
+        sample = result.sample
+        labels = result.rows.labels(partition.labels, sample.rows)
+        _write_json(path, clusters=with_traits(sample, labels, result.profiles(partition), most))
 
     def draw_map(self, path: str, job_id: str, n_clusters: int | None = None) -> int:
         results, result = self._store.results, self.open(job_id)
@@ -137,6 +148,9 @@ class Browser:
             result.rows.confidence(partition.confidence),
             {profile.label: profile.name for profile in result.profiles(partition)},
         )
+        if format == "h5ad":
+            self._export_cells(Path(path), result, dataset_id, verdicts)
+            return
         with Path(path).open("wb") as file:
             export_rows(
                 self._user_rows(path, dataset_id),
@@ -169,6 +183,23 @@ class Browser:
             raise too_old()
         _photo(source, _PHOTO_SIDE).save(path, "JPEG", quality=90)
 
+    def _export_cells(
+        self, path: Path, result: StoredResult, dataset_id: str, verdicts: Verdicts
+    ) -> None:
+        datasets = self._store.datasets
+        source, reading = datasets.load_source(dataset_id), datasets.load_reading(dataset_id)
+        if source is not None and reading and h5ad_writer.copy_h5ad(path, source):
+            h5ad_writer.add_verdicts(path, verdicts, is_transposed=bool(reading.transpose))
+            return
+        data = datasets.load_data(dataset_id)
+        # Earlier releases kept only the matrix and the annotations of an .h5ad file.
+        if isinstance(data, Table) and source is None and data.columns:
+            raise too_old()
+        if not (isinstance(data, Table) and result.sample.facts.has_counts):
+            raise ProblemError("not_applicable", h5ad_writer.NOT_CELLS)
+        h5ad_writer.write_h5ad(path, data)
+        h5ad_writer.add_verdicts(path, verdicts)
+
     def _select(
         self,
         result: StoredResult,
@@ -200,7 +231,8 @@ class Browser:
         datasets = self._store.datasets
         if (reading := datasets.load_reading(dataset_id)) is None:
             raise too_old()
-        if (source := datasets.load_source(dataset_id)) is None:
+        # The data shows all that the rows of an array or an HDF5 file hold.
+        if (source := datasets.load_source(dataset_id)) is None or source[:4] == HDF5_MAGIC:
             return partial(rows_of_data, datasets.load_data(dataset_id))
         # The formats' readers map a file, where they would have to copy bytes.
         copy = Path(path).with_name("source")

@@ -19,7 +19,7 @@ import pyarrow as pa
 
 from mbne_core.data import summarize
 from mbne_core.io import read
-from mbne_core.io.reading import has_own_cells
+from mbne_core.io.reading import is_bare_array
 from mbne_core.options import DatasetOptions
 from worker.browsing import Browser
 from worker.logs import configure_logging
@@ -49,7 +49,7 @@ def main() -> None:
         data = read(source, reading)
         summary = summarize(data)
         # An array's cells are its data, and would only be stored twice.
-        is_kept = summary.kind == "image" or has_own_cells(source)
+        is_kept = not is_bare_array(source)
         return store.datasets.add(owner, reading.name, data, summary, reading, source, is_kept).id
 
     def predict_rows(

@@ -22,6 +22,10 @@ class NumberColumn:
     """Why the column cannot be clustered, for the job that tries."""
     vector: str | None = None
     """If it is an element of a vector that the file holds in one cell: that column's name."""
+    label: str | None = None
+    """What the file calls it for readers, such as the question behind `Q7`."""
+    value_labels: dict[str, str] | None = None
+    """What its values stand for, by their spelling: `{"1": "Never"}`."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,9 @@ class WordColumn:
     """(n_rows,) indices into `words`, and -1 for a missing cell."""
     problem: str | None = None
     """Why the column cannot be clustered, for the job that tries."""
+    label: str | None = None
+    value_labels: dict[str, str] | None = None
+    """Both as in `NumberColumn`."""
 
     def cells(self) -> list[str]:
         """One string for each row; a missing cell is empty."""

@@ -55,7 +55,8 @@ def describe(findings: Findings, cut: Ints, alignment: Alignment | None = None) 
         ),
         lambda: _ranks_within(cut, centrality(space, cut)),
     )
-    typicality = ranks * (sureness + np.float32(0.01))
+    # A hub also has edges to other communities, and so a low confidence.
+    typicality = ranks if space.is_graph else ranks * (sureness + np.float32(0.01))
 
     numbers = alignment.labels if alignment else np.arange(n_clusters, dtype=np.int32)
     sampled, sizes = rows.labels(labels, sample.rows), rows.sizes(cut)
@@ -98,6 +99,8 @@ def _ranks_within(labels: Ints, values: Floats) -> Floats:
 def _exemplars(findings: Findings, labels: Ints, typicality: Floats) -> list[list[Exemplar]]:
     """For each cluster, its most typical rows in the sample; of equal rows, the first."""
     rows, ids, previews = findings.sample.rows, findings.row_ids, findings.sample.facts.previews
+    if findings.spaces[0].is_graph:
+        rows = np.arange(len(findings.rows.point_of_row))  # A sample would miss the hubs.
     points, firsts = np.unique(findings.rows.point_of_row[rows], return_index=True)
     clusters = findings.rows.labels(labels, rows[firsts])
     order = np.lexsort((firsts, -typicality[points], clusters))

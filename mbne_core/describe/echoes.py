@@ -36,7 +36,7 @@ def warn_of_echoes(sample: Sample, labels: Ints) -> list[str]:
 def _discrete_columns(facts: Facts, most_values: int) -> Iterator[tuple[str, Ints]]:
     """A category, or numbers with few values, each with a code for every row."""
     assert facts.columns
-    if facts.statistic == "share":
+    if facts.statistic == "share" and facts.form != "flags":
         if facts.values != facts.names:  # Else these are the words of a text.
             yield facts.columns[0], (facts.matrix @ np.arange(1, len(facts.names) + 1)).astype(int)
     elif not sparse.issparse(facts.matrix) and len(facts.columns) <= MOST_NUMBERS:

@@ -23,6 +23,7 @@ class Trait:
     """A column, category or word in which a cluster differs from the data as a whole."""
 
     name: str
+    """For readers: where the file has a label for the column, it stands here."""
     statistic: Literal["mean", "share"]
     """`mean` is in the column's own units; `share` is the part of the rows that have it."""
     in_cluster: float
@@ -33,7 +34,11 @@ class Trait:
     column: str | None = None
     """The user's column; None for what was derived, such as a node's connections."""
     value: str | None = None
-    """For a share: the category or the word."""
+    """For a share: the category or the word; `1` for a column of 0 and 1."""
+    log2_fold_change: float | None = None
+    """For counts: against all other rows, once each row has the same total."""
+    share_present: float | None = None
+    """For counts: the part of the cluster's rows in which it is above 0."""
 
 
 @dataclass(frozen=True)

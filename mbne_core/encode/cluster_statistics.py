@@ -3,8 +3,8 @@
 Features are made for distances: scaled, filled in, embedded. Facts are made to be read.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -22,7 +22,8 @@ from mbne_core.data import (
     WordColumn,
 )
 from mbne_core.data.summary import unnamed_column
-from mbne_core.encode.cells import dense_column, word_values
+from mbne_core.encode.cells import category_key, dense_column, word_values
+from mbne_core.encode.discrete import MAX_CODES, are_counts, is_code, is_flag, spell
 from mbne_core.encode.usage import Usage
 from mbne_core.encode.words import are_stop_words, count_words
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
@@ -30,8 +31,9 @@ from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 MISSING = "(missing)"
 
 _MAX_CATEGORIES = 200
-_MAX_CLASSES = 30
-"""A numeric column of labels with more values than this is a measurement."""
+_MAX_INSPECTED = 500
+"""Among more numeric columns than this, flags and codes are not looked for."""
+_N_PROBED_ROWS = 16
 _MAX_SPARSE_FACTS = 20_000
 _CHARACTERS_READ = 3_000_000
 _PREVIEW_LENGTH = 160
@@ -49,8 +51,9 @@ class Facts:
 
     statistic: Statistic
     matrix: Matrix
-    """(n_rows, n_facts). For a mean, NaN marks a missing cell; for a share, it is 0 or 1."""
+    """(n_rows, n_facts); 0 or 1 for a share. In numbers and flags, NaN marks a missing cell."""
     names: list[str]
+    """For readers, so by the column's label if it has one."""
     columns: list[str] | None
     """The user's column behind each fact; None for what was derived, such as a node's degree."""
     values: list[str] | None
@@ -58,6 +61,8 @@ class Facts:
     is_clustered: bool
     n_told: int = 5
     """How many of them it takes to describe a cluster."""
+    form: Literal["flags", "counts"] | None = None
+    """Flags are shares, each of another column. Counts are means, and have markers."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,12 @@ class RowFacts:
     """How each row's text begins."""
     colours: Array | None = None
     """(n_rows, 3) sRGB bytes."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """By name, for the columns that have one. Counts have theirs only in `Facts.names`."""
+
+    @property
+    def has_counts(self) -> bool:
+        return any(group.form == "counts" for group in self.groups)
 
 
 def values_per_row(data: Data) -> int:
@@ -121,8 +132,12 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
         if column.name == usage.group_by:
             groups.append(_single(f"rows per {column.name}", usage.group_sizes(rows), is_clustered))
         elif isinstance(column, NumberColumn):
-            if classes := _as_classes(Table(numbers, table.n_missing), column, treatment):
-                groups.append(_categories(classes, classes.codes, is_clustered))
+            is_class = treatment == "category" or (
+                treatment is None and column.role in ("label", "category")
+            )
+            values = dense_column(Table(numbers, table.n_missing), column) if is_class else None
+            if values is not None and not is_flag(column, values) and _has_few(values):
+                groups.append(_codes(column, values, is_clustered))
             else:
                 measured[is_clustered].append(column)
         elif treatment == "number":
@@ -134,10 +149,13 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
                 previews = [_preview(document) for document in documents]
         else:
             groups.append(_categories(column, column.codes[rows], is_clustered))
-    groups += _measurements(numbers, measured)
+    for is_clustered, numeric in measured.items():
+        groups += _measurements(numbers, numeric, is_clustered)
     if not can_name:
         groups = [replace(g, columns=None) if g.is_clustered else g for g in groups]
-    return RowFacts([group for group in groups if group.names], previews)
+    counted = {name for g in groups if g.form == "counts" for name in g.columns or []}
+    labels = {c.name: c.label for c in columns if c.label and c.name not in counted}
+    return RowFacts([group for group in groups if group.names], previews, labels=labels)
 
 
 def _telling(table: Table, usage: Usage) -> tuple[list[Column], bool]:
@@ -172,11 +190,40 @@ def _spelled_numbers(column: WordColumn, rows: Ints) -> Floats:
     return np.where(is_date, 1970 + values / 365.2425, values)[inverse]
 
 
-def _measurements(numbers: Matrix, measured: Mapping[bool, list[NumberColumn]]) -> Iterator[Facts]:
-    for is_clustered, columns in measured.items():
-        names, positions = [c.name for c in columns], [c.position for c in columns]
-        matrix = numbers if positions == list(range(numbers.shape[1])) else numbers[:, positions]
-        yield Facts("mean", matrix, names, names, None, is_clustered)
+def _measurements(
+    numbers: Matrix, columns: list[NumberColumn], is_clustered: bool
+) -> Iterator[Facts]:
+    """Numeric columns, each in the form in which it reads best."""
+    positions = [column.position for column in columns]
+    matrix = numbers if positions == list(range(numbers.shape[1])) else numbers[:, positions]
+    if are_counts(matrix):
+        yield replace(_means(matrix, columns, is_clustered), form="counts")
+        return
+    if len(columns) > _MAX_INSPECTED:
+        yield _means(matrix, columns, is_clustered)
+        return
+    dense = matrix.toarray() if sparse.issparse(matrix) else matrix
+    may_be_whole = ~(np.floor(dense[:_N_PROBED_ROWS]) < dense[:_N_PROBED_ROWS]).any(axis=0)
+    flags, plain = [], []
+    for place, column in enumerate(columns):
+        values = np.ascontiguousarray(dense[:, place]) if may_be_whole[place] else None
+        if values is not None and is_flag(column, values):
+            flags.append(place)
+        elif values is not None and is_code(column, values):
+            yield _codes(column, values, is_clustered)
+        else:
+            plain.append(place)
+    if flags:
+        facts = _means(dense[:, flags], [columns[place] for place in flags], is_clustered)
+        names, ones = [f"{name}=1" for name in facts.names], ["1"] * len(flags)
+        yield replace(facts, statistic="share", names=names, values=ones, form="flags")
+    matrix = matrix if len(plain) == len(columns) else dense[:, plain]
+    yield _means(matrix, [columns[place] for place in plain], is_clustered)
+
+
+def _means(matrix: Matrix, columns: list[NumberColumn], is_clustered: bool) -> Facts:
+    names = [column.label or column.name for column in columns]
+    return Facts("mean", matrix, names, [column.name for column in columns], None, is_clustered)
 
 
 def _whole_matrix(numbers: Matrix) -> Facts:
@@ -185,20 +232,23 @@ def _whole_matrix(numbers: Matrix) -> Facts:
         positions = _commonest(np.bincount(numbers.indices), _MAX_SPARSE_FACTS)
         numbers = numbers[:, positions]
     names = [unnamed_column(position) for position in positions.tolist()]
-    return Facts("mean", numbers, names, names, None, True)
+    form: Literal["counts"] | None = "counts" if are_counts(numbers) else None
+    return Facts("mean", numbers, names, names, None, True, form=form)
 
 
-def _as_classes(table: Table, column: NumberColumn, treatment: str | None) -> WordColumn | None:
-    """Numbers that are codes, whose mean would say nothing."""
-    if treatment != "category" and (treatment or column.role not in ("label", "category")):
-        return None
-    values = dense_column(table, column)
+def _has_few(values: Array) -> bool:
+    return len(np.unique(values[~np.isnan(values)])) <= MAX_CODES
+
+
+def _codes(column: NumberColumn, values: Array, is_clustered: bool) -> Facts:
+    """Numbers that stand for categories, whose mean would say nothing."""
     distinct = np.unique(values[~np.isnan(values)])
-    if len(distinct) > _MAX_CLASSES:
-        return None
     codes = np.where(np.isnan(values), -1, np.searchsorted(distinct, values))
-    words = [str(value).removesuffix(".0") for value in distinct.tolist()]
-    return WordColumn(column.name, column.role, words, codes)
+    words = [spell(value) for value in distinct.tolist()]
+    worded = WordColumn(
+        column.name, column.role, words, codes, label=column.label, value_labels=column.value_labels
+    )
+    return _categories(worded, codes, is_clustered)
 
 
 def _categories(column: WordColumn, codes: Ints, is_clustered: bool) -> Facts:
@@ -208,7 +258,9 @@ def _categories(column: WordColumn, codes: Ints, is_clustered: bool) -> Facts:
     one_hot = (np.ones(len(codes), np.uint8), inverse, np.arange(len(codes) + 1))
     matrix = sparse.csr_array(one_hot, (len(codes), len(present)))
     values = [column.words[code] if code >= 0 else MISSING for code in present[kept].tolist()]
-    names = [f"{column.name}={value}" for value in values]
+    if labels := column.value_labels:
+        values = [labels.get(value) or labels.get(category_key(value), value) for value in values]
+    names = [f"{column.label or column.name}={value}" for value in values]
     matrix = matrix if len(kept) == len(present) else matrix[:, kept]
     return Facts("share", matrix, names, [column.name] * len(names), values, is_clustered)
 

@@ -12,7 +12,11 @@ def centrality(space: Space, labels: Ints) -> Floats:
     """(n_points,): higher is more central. Only the order within a cluster has a meaning."""
     points = space.points
     if space.metric == "precomputed":
-        return _sum_inside(points, labels[points.indices] == _of_entries(points, labels))
+        inside = _sum_inside(points, labels[points.indices] == _of_entries(points, labels))
+        if not space.is_graph:
+            return inside
+        # A node goes by its connections, and only among equals by the weight of those inside.
+        return np.asarray(np.diff(points.indptr) + inside.astype(float) / (2 * inside.max() or 1))
     if not sparse.issparse(points):
         offsets = points - centroids(points, labels).astype(points.dtype)[labels]
         return np.asarray(-np.einsum("ij,ij->i", offsets, offsets))

@@ -38,6 +38,9 @@ class RawTable:
     """How the file spells the cells that are null here."""
     declared_strings: frozenset[int] = frozenset()
     """In a format that tells numbers from strings, the columns that hold only strings."""
+    labels: dict[str, str] = field(default_factory=dict)
+    value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Both by the column's name, and as in `NumberColumn`."""
 
     @property
     def n_rows(self) -> int:
@@ -59,6 +62,8 @@ class RawMatrix:
     keeps_sparse: bool = False
     """Whether it stays sparse, however full."""
     warnings: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    """As in `RawTable`."""
 
 
 def known_classes(name: str, cells: Cells) -> RawTable:

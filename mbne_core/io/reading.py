@@ -117,10 +117,10 @@ def parse(source: bytes | Path, options: DatasetOptions, limits: Limits) -> Pars
         return Parsed(reader(content, options, limits), found, options, warnings, marked)
 
 
-def has_own_cells(path: Path) -> bool:
-    """False for a format of which `rows_of_data` shows all that `read_cells` would."""
+def is_bare_array(path: Path) -> bool:
+    """Whether the file holds nothing but what `read` makes of it."""
     with path.open("rb") as file:
-        return not file.read(8).startswith((b"\x93NUMPY", b"\x89HDF", b"\x89PNG", b"\xff\xd8\xff"))
+        return file.read(6) == b"\x93NUMPY"
 
 
 def _sniff(text: Content, options: DatasetOptions) -> Format:

@@ -49,7 +49,7 @@ def export_rows(
     scratch: the folder for temporary files.
     """
     rows = open_rows()
-    header = rows.header + _added_names(rows.header)
+    header = rows.header + added_names(rows.header)
     blocks = _with_verdicts(rows, verdicts)
     if format == "csv":
         dialect = dialect_of(rows.upload) if keeps_dialect and rows.upload else CsvDialect()
@@ -64,7 +64,7 @@ def export_rows(
         write_parquet(file, names, blocks, find_number_columns(open_rows(), load_data()))
 
 
-def _added_names(header: list[str]) -> list[str]:
+def added_names(header: list[str]) -> list[str]:
     """A file that was exported before has these columns already, and keeps them."""
     taken = {name.strip() for name in header}
     suffixes = ("" if copy == 1 else f"_{copy}" for copy in range(1, len(header) + 2))

@@ -1,5 +1,6 @@
 """Tables that people lay out, in text or in a workbook. Not every row of them is data."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -83,6 +84,7 @@ def gather(sheet: Sheet, limits: Limits) -> RawTable:
     lines: list[Ints] = []
     skipped: dict[Fate, list[int]] = {}
     examples: dict[Fate, str] = {}
+    labels: dict[str, str] = {}
     n_rows, shown_mark = 0, None
     for run in sheet.parsed():
         others = np.flatnonzero(run.fates)
@@ -90,6 +92,10 @@ def gather(sheet: Sheet, limits: Limits) -> RawTable:
             skipped.setdefault(fate, []).append(int(run.lines[row]))
             if fate not in examples:
                 examples[fate] = _first_cell(run, row)
+                if fate == Fate.HEADER:
+                    labels = _labels(
+                        sheet.names or [], [cells[row].as_py() for cells in run.columns]
+                    )
         if len(others) == len(run.fates):
             continue
         n_rows += len(run.fates) - len(others)
@@ -107,7 +113,22 @@ def gather(sheet: Sheet, limits: Limits) -> RawTable:
         lines=np.concatenate(lines) if lines[1:] else next(iter(lines), None),
         warnings=sheet.warnings + warnings,
         roles=sheet.roles,
+        labels=labels,
     )
+
+
+def _labels(names: list[str], below: list[object]) -> dict[str, str]:
+    """From a second row of the header: the questions that a survey tool writes below `Q1`, `Q2`.
+
+    A cell that is shorter than the name, or that stands below several names, tells less than it.
+    """
+    cells = [" ".join(cell.split()) if isinstance(cell, str) else "" for cell in below]
+    counts = Counter(cells)
+    return {
+        name.strip(): cell
+        for name, cell in zip(names, cells, strict=False)
+        if len(cell) > len(name) and counts[cell] == 1 and cell[0] not in "{-="
+    }
 
 
 def _first_cell(run: Run, row: int) -> str:

@@ -2,13 +2,15 @@
 
 from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 
 from pydantic import ValidationError
 
 from mbne_core.checks import check_job
-from mbne_core.data import summarize
+from mbne_core.data import Data, Table, summarize
+from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.partition import result_fields
-from mbne_core.io import Limits, read, read_cells
+from mbne_core.io import Limits, h5ad_writer, read, read_cells
 from mbne_core.io.formats.images import upright
 from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.io.segmentation import render
@@ -45,8 +47,23 @@ def run_locally(task: Task, report: Report) -> Outcome:
         verdicts = Verdicts(labels, result["confidence"], names)
         open_rows = partial(read_cells, task.source, task.reading)
         with task.exporting() as (file, format):
-            export_rows(open_rows, lambda: data, verdicts, format, file)
+            if format == "h5ad":
+                _export_cells(Path(file.name), task, data, clustering, verdicts)
+            else:
+                export_rows(open_rows, lambda: data, verdicts, format, file)
     return Outcome(summary.kind, result, list(map(asdict, clustering.profiles)), segmentation)
+
+
+def _export_cells(
+    path: Path, task: Task, data: Data, clustering: Clustering, verdicts: Verdicts
+) -> None:
+    if h5ad_writer.copy_h5ad(path, task.source):
+        h5ad_writer.add_verdicts(path, verdicts, is_transposed=bool(task.reading.transpose))
+    elif isinstance(data, Table) and clustering.findings.sample.facts.has_counts:
+        h5ad_writer.write_h5ad(path, data)
+        h5ad_writer.add_verdicts(path, verdicts)
+    else:
+        raise ClusterError(h5ad_writer.NOT_CELLS)
 
 
 def _settings() -> Settings:

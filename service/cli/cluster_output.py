@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _EXPORTS: dict[str, "ExportFormat"] = {".csv": "csv", ".parquet": "parquet", ".npy": "npy"}
 SUFFIXES = [*_EXPORTS, ".json", ".png"]
-EXPORT_SUFFIXES = [".csv", ".xlsx", ".parquet"]
+EXPORT_SUFFIXES = [".csv", ".xlsx", ".parquet", ".h5ad"]
 
 
 def check_destination(path: Path, source: Path, suffixes: list[str], flag: str) -> None:

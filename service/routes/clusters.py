@@ -9,8 +9,8 @@ from mbne_core.describe.profiles import Profile
 from service.dependencies import RenameBody
 from service.job_results import TheResults
 from service.openapi import json_body, problems
-from service.responses import json_response
-from service.schemas.queries import CutQuery
+from service.responses import json_response, spooled_response
+from service.schemas.queries import ClustersQuery, CutQuery
 from service.schemas.results import Clusters
 from worker.problems import ProblemError
 
@@ -18,8 +18,11 @@ router = APIRouter(prefix="/jobs/{job_id}", tags=["Results"], responses=problems
 
 
 @router.get("/clusters", response_model=Clusters)
-async def read_clusters(results: TheResults, query: Annotated[CutQuery, Query()]) -> Response:
+async def read_clusters(results: TheResults, query: Annotated[ClustersQuery, Query()]) -> Response:
     """Each cluster's name and typical rows, and the columns or words that set it apart."""
+    if query.traits:
+        file = await results.from_job("list_traits", n_clusters=query.n_clusters, most=query.traits)
+        return spooled_response(file, "json")
     partition = await results.partition(query.n_clusters)
     return json_response({"clusters": await run_in_threadpool(results.stored.profiles, partition)})
 

@@ -30,7 +30,9 @@ async def list_rows(results: TheResults, query: Annotated[RowsQuery, Query()]) -
 
 
 @router.get(
-    "/export", response_class=Response, responses=files("csv", "xlsx", "parquet") | problems(413)
+    "/export",
+    response_class=Response,
+    responses=files("csv", "xlsx", "parquet", "h5ad") | problems(413),
 )
 async def export_rows(results: TheResults, query: Annotated[ExportQuery, Query()]) -> Response:
     """The file that came in, with the columns `cluster`, `cluster_name` and `confidence` added."""

@@ -71,6 +71,12 @@ class CutQuery(BaseModel):
     )
 
 
+class ClustersQuery(CutQuery):
+    traits: int | None = Field(
+        None, ge=1, le=200, description="The most traits in each list. By default 5, or 10 words."
+    )
+
+
 class LabelsQuery(CutQuery, FormatQuery):
     pass
 
@@ -90,7 +96,9 @@ class RowsQuery(CutQuery, PageQuery):
 
 
 class ExportQuery(CutQuery):
-    format: Literal["csv", "xlsx", "parquet"] = Field("csv", description="The form of the file.")
+    format: Literal["csv", "xlsx", "parquet", "h5ad"] = Field(
+        "csv", description="The form of the file. `h5ad` is for cells."
+    )
     dialect: Literal["standard", "source"] = Field(
         "standard",
         description="For CSV: commas, decimal points and UTF-8; or the upload's own separator, "

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mbne_core.describe.alignment import Earlier
     from mbne_core.describe.clustering import Clustering
     from mbne_core.describe.prediction import Predictor
+    from mbne_core.describe.sampling import Sample
     from worker.store.results import Results
 
 _FINDINGS = ("accounts", "rivals", "sample", "row_ids", "reference")
@@ -68,6 +69,10 @@ class StoredResult:
     @cached_property
     def row_ids(self) -> list[str] | None:
         return self.load("row_ids")  # type: ignore[no-any-return]
+
+    @cached_property
+    def sample(self) -> "Sample":
+        return self.load("sample")  # type: ignore[no-any-return]
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
@@ -187,6 +192,10 @@ class Format1Result(StoredResult):
 
     @cached_property
     def clustering(self) -> "Clustering":
+        raise too_old()
+
+    @cached_property
+    def sample(self) -> "Sample":
         raise too_old()
 
     def levels(self) -> list[dict[str, float]]:

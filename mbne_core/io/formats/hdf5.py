@@ -14,6 +14,8 @@ from mbne_core.io.limits import Limits
 from mbne_core.io.unpacking import Content
 from mbne_core.numerics.arrays import Array
 
+HDF5_MAGIC = b"\x89HDF"
+
 # gzip, shuffle, Fletcher-32, szip, n-bit, scale-offset and LZF. Any other would load a plug-in.
 _BUILT_IN_FILTERS = {1, 2, 3, 4, 5, 6, 32000}
 _STRING_OVERHEAD = 50

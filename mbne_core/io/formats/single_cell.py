@@ -20,6 +20,8 @@ from mbne_core.options import DatasetOptions, Format
 _MATRICES = {"X": "var", "layers/counts": "var", "raw/X": "raw/var", "raw.X": "raw.var"}
 """Where AnnData may keep its values, the usual place first, and where their genes are named."""
 _GENES = "Gene Expression"
+_SYMBOLS = ("feature_name", "gene_symbols", "gene_symbol", "gene_names", "gene_name", "symbol")
+"""The columns of `var` that hold the genes' symbols, where the index has only their ids."""
 
 
 def sniff_hdf5(content: Content) -> Format:
@@ -54,7 +56,16 @@ def read_h5ad(content: Content, _: DatasetOptions, limits: Limits) -> RawMatrix:
             beside=cells.table(),
             keeps_sparse=True,
             warnings=warnings,
+            labels=_symbols(genes, index),
         )
+
+
+def _symbols(genes: "_Frame", index: Cells | None) -> dict[str, str]:
+    name = next((name for name in genes.names if name.lower() in _SYMBOLS), None)
+    if index is None or name is None or (symbols := genes.column(name)) is None:
+        return {}
+    pairs = zip(index.to_pylist(), symbols.to_pylist(), strict=True)
+    return {str(gene): str(symbol) for gene, symbol in pairs if symbol and symbol != gene}
 
 
 def read_10x(content: Content, _: DatasetOptions, limits: Limits) -> RawMatrix:

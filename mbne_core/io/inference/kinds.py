@@ -21,7 +21,7 @@ from mbne_core.io.inference.edge_lists import edges_of_table, is_edge_list, may_
 from mbne_core.io.inference.edges import Edges, build_graph, edges_of_matrix, is_symmetric
 from mbne_core.io.inference.matrices import matrix_table, real_matrix
 from mbne_core.io.inference.roles import counts_rows
-from mbne_core.io.inference.tabulation import declared_column, tabulate
+from mbne_core.io.inference.tabulation import declared_column, tabulate, with_labels
 from mbne_core.io.inference.transposing import transpose_matrix, transpose_table
 from mbne_core.io.limits import Limits
 from mbne_core.io.parsed import RawMatrix, RawTable
@@ -124,7 +124,7 @@ def _described(table: Table, raw: RawMatrix) -> Table:
     columns += [NumberColumn(name, "feature", i) for i, name in enumerate(names[len(columns) :])]
     return replace(
         table,
-        columns=columns,
+        columns=with_labels(columns, raw.labels, {}),
         has_header=bool(raw.names),
         first_index=raw.first_index,
         warnings=raw.warnings + table.warnings,

@@ -57,7 +57,24 @@ def tabulate(raw: RawTable, decimal: Mark | None, limits: Limits) -> Table:
             builder.add(names[i], given[i] if raw.names else None, values[i], raw.roles.get(i))
     table = builder.build(raw.n_rows)
     warnings += table.warnings
-    return replace(table, has_header=bool(raw.names), n_trimmed=n_trimmed, warnings=warnings)
+    return replace(
+        table,
+        columns=with_labels(table.columns, raw.labels, raw.value_labels),
+        has_header=bool(raw.names),
+        n_trimmed=n_trimmed,
+        warnings=warnings,
+    )
+
+
+def with_labels(
+    columns: list[Column], labels: dict[str, str], value_labels: dict[str, dict[str, str]]
+) -> list[Column]:
+    if not (labels or value_labels):
+        return columns
+    return [
+        replace(column, label=labels.get(column.name), value_labels=value_labels.get(column.name))
+        for column in columns
+    ]
 
 
 class _Builder:

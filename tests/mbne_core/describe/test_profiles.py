@@ -11,7 +11,7 @@ from mbne_core.describe.partition import RowMap
 from mbne_core.describe.traits import Traits
 from mbne_core.encode.usage import Usage
 from mbne_core.io import from_python
-from tests.mbne_core.jobs import blobs, graph_of, run
+from tests.mbne_core.jobs import blobs, communities, graph_of, run
 
 
 def traits_of(X, labels, **treatments):
@@ -78,8 +78,8 @@ def test_context_holds_the_left_out_columns_that_differ_by_more_than_chance():
 def test_a_sample_finds_a_tiny_cluster_and_does_not_overrate_it():
     labels = np.zeros(200_000, int)
     labels[1000:1020] = 1
-    [trait] = traits_of(1.0 + 100 * labels[:, None], labels).features(1)
-    assert (trait.in_cluster, trait.overall) == (101, pytest.approx(1.01, abs=1e-3))
+    [trait] = traits_of(1.5 + 100 * labels[:, None], labels).features(1)
+    assert (trait.in_cluster, trait.overall) == (101.5, pytest.approx(1.51, abs=1e-3))
 
 
 @pytest.mark.filterwarnings("error")
@@ -159,3 +159,44 @@ def test_a_matrix_of_distances_has_no_empty_card():
     points = blobs(30)
     distances = np.linalg.norm(points[:, None] - points, axis=2)
     assert all(profile.features for profile in run(distances, n_clusters=3).profiles)
+
+
+def test_a_flag_is_a_share_in_each_cluster_and_a_code_is_a_category():
+    labels = np.arange(200) // 100
+    replied = np.r_[np.arange(100) < 8, np.arange(100) < 60].astype(int)
+    channel = np.r_[np.arange(100) < 5, np.arange(100) < 90] + 1
+    traits = traits_of(pd.DataFrame({"replied": replied, "channel": channel}), labels)
+    told = [
+        [(t.name, t.statistic, t.in_cluster, t.direction) for t in traits.features(label)]
+        for label in (0, 1)
+    ]
+    assert told == [
+        [("channel=1", "share", 0.95, "higher"), ("replied=1", "share", 0.08, "lower")],
+        [("channel=2", "share", 0.9, "higher"), ("replied=1", "share", 0.6, "higher")],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "counts", "statistic"),
+    [
+        ("rating", [20, 60, 120, 70, 30], "mean"),
+        ("opinion", [120, 30, 20, 30, 100], "mean"),
+        ("job", [100, 10, 90, 10, 90], "share"),
+        ("SalesRegion", [60, 60, 60, 60, 60], "share"),
+    ],
+)
+def test_a_scale_stays_a_number_where_codes_do_not(name, counts, statistic):
+    values = np.repeat(np.arange(1, 6), counts)
+    traits = traits_of(pd.DataFrame({name: values}), (values > 3).astype(int))
+    assert traits.features(0)[0].statistic == statistic
+
+
+def test_a_graphs_exemplars_are_its_best_connected_nodes(monkeypatch):
+    monkeypatch.setattr(sampling, "MAX_ROWS", 20)
+    edges = sparse.triu(communities().adjacency).nonzero()
+    hub = np.zeros(60, int), np.arange(1, 61)
+    graph = graph_of(150, *np.concatenate([edges, hub], axis=1))
+    result, degrees = run(graph, n_clusters=3), np.diff(graph.adjacency.indptr)
+    for profile in result.profiles:
+        highest = np.sort(degrees[result.labels == profile.label])[::-1][:5]
+        assert [degrees[e.row] for e in profile.exemplars] == highest.tolist()

@@ -15,9 +15,14 @@ from worker.store.formats import format2
 from worker.store.formats.codec import Builder, Record
 
 ADDED_FIELDS: dict[str, str] = {
+    "Facts": "form",
     "ModelId": "digest",
+    "NumberColumn": "label value_labels",
     "Partition": "warnings",
     "Profile": "is_named",
+    "RowFacts": "labels",
+    "Trait": "log2_fold_change share_present",
+    "WordColumn": "label value_labels",
 }
 """By record, the fields that it has gained. An older record gets its class's default for each."""
 
