@@ -3,6 +3,8 @@
 import json
 import numbers
 import warnings
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import asdict
 from typing import Any, Self
 
@@ -16,10 +18,15 @@ from sklearn.base import (
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mbne_core.data import Data
+from mbne_core.data import Data, summarize
+from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.partition import cut_points
 from mbne_core.describe.prediction import Prediction, predict
 from mbne_core.errors import InvalidOptionsError
+from mbne_core.guide.branches import with_typed_names
+from mbne_core.guide.edits import Edit, Parent
+from mbne_core.guide.questions import ask
+from mbne_core.guide.tree import grow_tree
 from mbne_core.io import from_python, read
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.machine import cpu_count
@@ -33,7 +40,7 @@ from mbne_core.options import (
     Scale,
     TextBy,
 )
-from mbne_core.pipeline import cluster
+from mbne_core.pipeline import cluster, edit_result
 
 
 class MBNClustering(
@@ -115,6 +122,8 @@ class MBNClustering(
         column_weights: dict[str, float] | None = None,
         weight_column: str | None = None,
         group_by: str | None = None,
+        examples_column: str | None = None,
+        new_clusters: bool = True,
         outliers: bool = False,
         exact: bool = False,
         random_state: int | np.random.RandomState | None = 0,
@@ -145,15 +154,62 @@ class MBNClustering(
         self.column_weights = column_weights
         self.weight_column = weight_column
         self.group_by = group_by
+        self.examples_column = examples_column
+        self.new_clusters = new_clusters
         self.outliers = outliers
         self.exact = exact
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: object = None) -> Self:
-        """Cluster the rows of X, (n_rows, n_features). `y` is ignored."""
-        options, n_threads = self._options(), self._n_threads()
-        result = cluster(self._data(X, is_fitting=True), options, n_threads=n_threads)
+    def fit(self, X: Any, y: object = None, examples: Any = None) -> Self:
+        """Cluster the rows of X, (n_rows, n_features). `y` is ignored.
+
+        examples: the name of some rows' group and None for the others, or a dict of names by row.
+        """
+        data = self._data(X, is_fitting=True)
+        options = self._options(examples=_as_examples(examples, summarize(data).n_rows) or None)
+        return self._take(cluster(data, options, n_threads=self._n_threads()), options)
+
+    def refine(
+        self,
+        examples: Any = None,
+        merge: Sequence[Sequence[int]] = (),
+        split: Mapping[int, int | None] | Sequence[int] = (),
+        new_clusters: bool | None = None,
+    ) -> Self:
+        """A fitted copy with these edits. It needs no new fit, and keeps the earlier edits.
+
+        examples: as in `fit`. merge: lists of labels. split: labels, or a dict of the number of
+        parts by label.
+        """
+        check_is_fitted(self, "labels_")
+        parts = split if isinstance(split, Mapping) else dict.fromkeys(split)
+        edit = Edit.model_validate(
+            {
+                "examples": _as_examples(examples, len(self.labels_)),
+                "merge": merge,
+                "split": [{"label": label, "into": into} for label, into in parts.items()],
+                "new_clusters": new_clusters,
+            }
+        )
+        before, parent = self._result, Parent.of(self._result, self._fitted_options)
+        after = edit_result(before, before.partition, parent, edit, n_threads=self._n_threads())
+        return copy(self)._take(after, edit.options_after(self._fitted_options))
+
+    def questions(self, limit: int = 5) -> Ints:
+        """The rows whose names would teach the most, the best first."""
+        check_is_fitted(self, "labels_")
+        result, parent = self._result, Parent.of(self._result, self._fitted_options)
+        return ask(result, parent, result.partition.typicality, limit, self._n_threads())
+
+    def tree(self, parents: int | None = None) -> list[dict[str, Any]]:
+        """Groups of clusters, each with its `label`, `name`, `size` and `children`."""
+        check_is_fitted(self, "labels_")
+        tree = grow_tree(self._result.findings, self._result.partition, parents, self._n_threads())
+        return list(map(asdict, with_typed_names(tree, self._result.profiles)))
+
+    def _take(self, result: Clustering, options: JobOptions) -> Self:
+        self._fitted_options = options
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
         self.confidence_ = result.confidence
@@ -169,7 +225,7 @@ class MBNClustering(
         self._result, self._drawn = result, list[Floats]()
         self._n_features_out = result.embedding.shape[1]
         for warning in result.warnings:
-            warnings.warn(warning, UserWarning, stacklevel=2)
+            warnings.warn(warning, UserWarning, stacklevel=3)
         return self
 
     @property
@@ -184,13 +240,15 @@ class MBNClustering(
         check_is_fitted(self, "labels_")
         if not isinstance(n_clusters, numbers.Integral):
             raise InvalidOptionsError(f"n_clusters is {n_clusters!r}. Give a whole number.")
+        if n_clusters == self.n_clusters_:
+            return self.labels_.copy()
         rows = self._result.findings.rows
         cut = cut_points(self._result.hierarchy, rows, n_clusters)
         return rows.labels(rows.without_outliers(cut))
 
-    def fit_transform(self, X: Any, y: object = None) -> Floats:
+    def fit_transform(self, X: Any, y: object = None, examples: Any = None) -> Floats:
         """Cluster the rows of X and return their embedding, (n_rows, n_components)."""
-        return self.fit(X).embedding_.copy()
+        return self.fit(X, examples=examples).embedding_.copy()
 
     def predict(self, X: Any) -> Ints:
         """The cluster of each new row, (n_rows,). No row's answer depends on the others."""
@@ -207,8 +265,8 @@ class MBNClustering(
         tags.transformer_tags.preserves_dtype = ["float32"]
         return tags
 
-    def _options(self) -> JobOptions:
-        options = self.get_params()
+    def _options(self, **of_fit: object) -> JobOptions:
+        options = self.get_params() | of_fit
         seed = options.pop("random_state")
         del options["n_jobs"]
         if not isinstance(seed, numbers.Integral):
@@ -247,6 +305,22 @@ class MBNClustering(
                 "Use fit_predict or fit_transform on all rows."
             )
         return predict(predictor, self._data(X, is_fitting=False), self._n_threads())
+
+
+def _as_examples(examples: Any, n_rows: int) -> list[dict[str, object]]:
+    """Names need not be strings. A missing one is None, NaN or empty."""
+    if examples is None:
+        return []
+    if not isinstance(examples, Mapping):
+        if len(examples) != n_rows:
+            raise InvalidOptionsError(
+                f"examples has {len(examples):,} entries for {n_rows:,} rows. Give one for each "
+                "row, with None where its group is not known, or a dict of names by row."
+            )
+        examples = dict(enumerate(examples))
+    names = {row: _as_document(name).strip() for row, name in examples.items()}
+    names |= {row: name.strip() for row, name in examples.items() if isinstance(name, str)}
+    return [{"row": row, "name": name} for row, name in names.items() if name]
 
 
 def _as_documents(X: Any) -> list[str] | None:

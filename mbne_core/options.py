@@ -1,8 +1,16 @@
 """Every option, declared once. The HTTP schema, the CLI flags and the estimator follow these."""
 
+import json
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    field_validator,
+    model_validator,
+)
 
 Kind = Literal["table", "graph", "text", "image"]
 Format = Literal[
@@ -78,6 +86,16 @@ class DatasetOptions(_Options):
         raise ValueError("use the name of a text encoding, such as utf-8, utf-16 or cp1252")
 
 
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+
+
+class Example(_Options):
+    """A row, and the name of its group."""
+
+    row: int = Field(ge=0, lt=2**31, description="A position in `labels`, from 0.")
+    name: Name = Field(description="Rows with one name share a cluster, which has that name.")
+
+
 class JobOptions(_Options):
     """How to cluster a dataset. Whatever is left out is chosen from the data."""
 
@@ -147,6 +165,15 @@ class JobOptions(_Options):
     group_by: str | None = Field(
         None, description="Rows that share this column's value are summarised and clustered as one."
     )
+    examples_column: str | None = Field(
+        None, description="Names the group of some rows, and is empty in the others. No feature."
+    )
+    examples: list[Example] | None = Field(
+        None, description='Rows whose group is known, such as [{"row": 3, "name": "refund"}].'
+    )
+    new_clusters: bool = Field(
+        True, description="Whether rows that fit no named group form clusters of their own."
+    )
     outliers: bool = Field(False, description="Give rows that belong nowhere the label -1.")
     align_with: str | None = Field(
         None, max_length=64, description="An earlier job, whose labels and names are kept."
@@ -155,6 +182,16 @@ class JobOptions(_Options):
     seed: int = Field(
         0, ge=0, le=2**32 - 1, description="Same data, options and seed give the same labels."
     )
+
+    @property
+    def uses_examples(self) -> bool:
+        return bool(self.examples or self.examples_column) or not self.new_clusters
+
+    @field_validator("examples", mode="before", check_fields=False)
+    @classmethod
+    def _examples_from_text(cls, examples: object) -> object:
+        """As a flag gives them."""
+        return json.loads(examples) if isinstance(examples, str) else examples
 
     @field_validator("column_weights", mode="before")
     @classmethod
@@ -175,6 +212,11 @@ class JobOptions(_Options):
             raise ValueError(
                 f"n_clusters ({self.n_clusters}) is outside min_clusters and max_clusters. "
                 "Give either the number or its bounds."
+            )
+        if (self.examples or self.examples_column) and self.method != "auto":
+            raise ValueError(
+                f"Examples steer the search of method=auto, and {self.method} has none. "
+                "Drop the method, or the examples."
             )
         if self.delta_min > self.delta_max:
             raise ValueError(

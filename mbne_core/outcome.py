@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mbne_core.accounts import LevelAccount
+from mbne_core.candidates import Candidates
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.space import Space
 from mbne_core.mbn.plan import ModelReport, Plan
@@ -31,6 +32,7 @@ class Outcome:
     """By number of clusters: (n_rivals, n_points) other good partitions, best first."""
     has_structure: bool = True
     """False if the search found none, and warned of that."""
+    candidates: Candidates | None = None
 
     def with_levels(
         self, levels: list[Level], origins: dict[int, int], n_clusters: int

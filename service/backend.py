@@ -11,7 +11,7 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
 from mbne_core.checks import check_job, is_small
-from mbne_core.options import DatasetOptions
+from mbne_core.options import EXACT_ROWS, DatasetOptions, Kind
 from service.readers import QUICK_BYTES, Readers
 from service.readers.demand import Demand
 from service.uploads import Upload, receive_upload
@@ -21,7 +21,7 @@ from worker.problems import ProblemError
 from worker.settings import Settings
 from worker.store import Store
 from worker.store.jobs import Submission
-from worker.store.records import DatasetRecord, JobRecord
+from worker.store.records import DatasetRecord, JobRecord, Lane
 from worker.sweeper import keep_claiming, keep_sweeping, keep_tidying
 
 logger = logging.getLogger(__name__)
@@ -92,9 +92,33 @@ class Backend:
         check_job(summary, submission.options, memory)
         if (other := submission.options.align_with) is not None:
             self._check_alignment(submission.owner, other)
-        job = self.store.jobs.add(
-            submission, summary.kind, "small" if is_small(summary, submission.options) else "large"
-        )
+        lane: Lane = "small" if is_small(summary, submission.options) else "large"
+        return self._queue(submission, summary.kind, lane)
+
+    def submit_edit(self, submission: Submission, parent: JobRecord) -> JobRecord:
+        """As `submit`, for an edit that has been checked. It embeds no texts, so is often small."""
+        is_few = len(self.store.results.open(parent.id).rows.point_of_row) <= EXACT_ROWS
+        return self._queue(submission, parent.kind, "small" if is_few else parent.lane)
+
+    async def check_examples(self, request: Request, submission: Submission) -> None:
+        """They are checked against the data itself, which only a reader loads."""
+        options, datasets = submission.options, self.store.datasets
+        if not options.uses_examples:
+            return
+        if (await run_in_threadpool(self.store.jobs.recall, submission)) is not None:
+            return
+        await run_in_threadpool(datasets.get, submission.owner, submission.dataset_id)
+        arguments: dict[str, object] = {
+            "dataset_id": submission.dataset_id,
+            "options": options.model_dump(exclude_unset=True),
+            "context": {"request_id": submission.request_id},
+        }
+        is_quick = await run_in_threadpool(datasets.size, submission.dataset_id) <= QUICK_BYTES
+        start = partial(self.readers.call, "check_examples", arguments, is_quick=is_quick)
+        await self.demand.serve(request, object(), start)
+
+    def _queue(self, submission: Submission, kind: Kind, lane: Lane) -> JobRecord:
+        job = self.store.jobs.add(submission, kind, lane)
         self._broker.send(job.id, job.lane)
         logger.info("job queued", extra={"job_id": job.id, "lane": job.lane})
         return job

@@ -5,6 +5,7 @@ from typing import Annotated, TypeVar, cast
 from fastapi import Depends, Header, Path, Request
 from pydantic import BaseModel, ValidationError
 
+from mbne_core.guide.edits import Edit
 from service.backend import Backend
 from service.problems import invalid_options
 from service.schemas.jobs import JobRequest
@@ -91,6 +92,11 @@ async def _rename(request: Request) -> Rename:
     return await _json_body(request, Rename, '{"name": "…"}', "Send only the name.")
 
 
+async def _edit(request: Request) -> Edit:
+    advice = "Send fewer examples at a time, or put them in an examples_column."
+    return await _json_body(request, Edit, '{"merge": [[1, 4]]}', advice)
+
+
 async def _json_body(request: Request, model: type[Body], example: str, advice: str) -> Body:
     """Read as JSON whatever the Content-Type says, since `curl -d` calls every body a form."""
     body = b"".join([chunk async for chunk in stream_body(request, _MAX_JSON_BYTES, advice)])
@@ -102,4 +108,5 @@ async def _json_body(request: Request, model: type[Body], example: str, advice: 
 
 SucceededJob = Annotated[JobRecord, Depends(require_success)]
 RenameBody = Annotated[Rename, Depends(_rename)]
+EditBody = Annotated[Edit, Depends(_edit)]
 JobBody = Annotated[JobRequest, Depends(_job_request)]

@@ -25,8 +25,10 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         **_TIMES,
     },
     "JobRequest": {"dataset_id": _DATASET_ID, "n_clusters": 2},
+    "Edit": {"examples": [{"row": 3, "name": "refund"}], "merge": [[0, 1]]},
     "Job": {
         "id": _JOB_ID,
+        "parent_id": None,
         "dataset_id": _DATASET_ID,
         "dataset_name": "flowers.csv",
         "kind": "table",

@@ -20,6 +20,15 @@ if TYPE_CHECKING:
     from mbne_core.describe.partition import Partition
 
 
+class DatasetGoneError(ProblemError):
+    def __init__(self) -> None:
+        super().__init__(
+            "not_applicable",
+            "The job's dataset was deleted, and its rows with it. The labels and clusters are "
+            "still here. To see the rows, upload the file and run the job again.",
+        )
+
+
 class JobResults:
     def __init__(self, request: Request, job: SucceededJob, backend: TheBackend) -> None:
         """Blocks, so FastAPI calls it in a thread."""
@@ -65,11 +74,7 @@ class JobResults:
         except ProblemError as problem:
             if problem.code != "not_found":
                 raise
-            raise ProblemError(
-                "not_applicable",
-                "The job's dataset was deleted, and its rows with it. The labels and clusters are "
-                "still here. To see the rows, upload the file and run the job again.",
-            ) from None
+            raise DatasetGoneError from None
         is_quick = await run_in_threadpool(datasets.size, job.dataset_id) <= QUICK_BYTES
         file, _ = await self._call(function, {"dataset_id": job.dataset_id, **arguments}, is_quick)
         return file

@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.openapi.utils import get_openapi
 
+from mbne_core.guide.edits import Edit
 from service.examples import EXAMPLES
 from service.problems import RETRY_AFTER_SECONDS, shorten
 from service.responses import FILE_TYPES
@@ -81,13 +82,17 @@ def describe(app: FastAPI) -> Json:
         "apiKey": {"type": "http", "scheme": "bearer", "description": "If the service has keys."}
     }
     schemas = components["schemas"]
-    schemas["JobRequest"] = JobRequest.model_json_schema()
-    schemas["Rename"] = Rename.model_json_schema()
+    requests = set()
+    for body in (JobRequest, Rename, Edit):
+        schema = body.model_json_schema(ref_template=f"{_SCHEMAS}{{model}}")
+        parts = schema.pop("$defs", {}) | {body.__name__: schema}
+        schemas |= parts
+        requests |= parts.keys()
     for name, example in EXAMPLES.items():
         schemas[name]["examples"] = [example]
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
-            _plain_field(field, is_request=schema["title"] == "JobRequest")
+            _plain_field(field, is_request=schema["title"] in requests)
     for path, operation in _operations(document):
         if path.startswith("/v1/"):
             operation["security"] = [{"apiKey": []}, {}]

@@ -41,14 +41,18 @@ class Attempt:
     def run(self, memory_bytes: int, max_seconds: float) -> Status | None:
         """Returns the job's new status, or None if it was cancelled or taken over meanwhile."""
         job = self._lease.job
-        self._sandbox.call(
-            "run_job",
-            dataset_id=job.dataset_id,
-            options=job.options.model_dump(exclude_unset=True),
-            lease_token=self._lease.token,
-            memory_bytes=memory_bytes,
-            context={"job_id": job.id, "request_id": job.request_id},
-        )
+        token, context = self._lease.token, {"job_id": job.id, "request_id": job.request_id}
+        if job.refinement:
+            self._sandbox.call("run_edit", text=job.refinement, lease_token=token, context=context)
+        else:
+            self._sandbox.call(
+                "run_job",
+                dataset_id=job.dataset_id,
+                options=job.options.model_dump(exclude_unset=True),
+                lease_token=token,
+                memory_bytes=memory_bytes,
+                context=context,
+            )
         status = self._settle(self._watch(max_seconds))
         with suppress(RedisError):
             if status == "succeeded":

@@ -11,6 +11,7 @@ import orjson
 from mbne_core.data import Table
 from mbne_core.data.phrases import listed, quoted
 from mbne_core.describe.partition import Partition
+from mbne_core.guide.branches import Branch, parents_by_child, with_typed_names
 from mbne_core.io import Limits, h5ad_writer, read_cells, views
 from mbne_core.io.cell_file import CellFile
 from mbne_core.io.formats.hdf5 import HDF5_MAGIC
@@ -39,6 +40,7 @@ class Browser:
         self._store, self._n_threads = store, n_threads
         self._results: Recent[StoredResult] = Recent(2)
         self._partitions: Recent[Partition] = Recent(4)
+        self._trees: Recent[list[Branch]] = Recent(4)
         self._cells: Recent[CellFile] = Recent(2)
         self._matches: Recent[Array] = Recent(4)
         self._selections: Recent[Ints] = Recent(8)
@@ -115,7 +117,19 @@ class Browser:
         chosen = self._selections.get(
             key, lambda: self._select(result, partition, dataset_id, cells, **filters)
         )
-        rows, ids = chosen[start : start + limit], result.row_ids
+        _write_json(
+            path,
+            **self.rows_at(path, job_id, dataset_id, partition, chosen[start : start + limit]),
+            total=len(chosen),
+            next_cursor=str(start + limit) if start + limit < len(chosen) else None,
+        )
+
+    def rows_at(
+        self, path: str, job_id: str, dataset_id: str, partition: Partition, rows: Ints
+    ) -> dict[str, object]:
+        """The `columns` and the `items` of a page of rows."""
+        result, cells = self.open(job_id), self._cell_file(path, dataset_id)
+        ids = result.row_ids
         fields = {
             "row": rows.tolist(),
             "line": cells.lines(rows),
@@ -124,14 +138,20 @@ class Browser:
             "confidence": result.rows.confidence(partition.confidence, rows),
             "cells": cells.take(rows),
         }
-        items = zip(*fields.values(), strict=True)
-        _write_json(
-            path,
-            columns=cells.names,
-            total=len(chosen),
-            items=[dict(zip(fields, item, strict=True)) for item in items],
-            next_cursor=str(start + limit) if start + limit < len(chosen) else None,
+        items = (
+            dict(zip(fields, item, strict=True)) for item in zip(*fields.values(), strict=True)
         )
+        return {"columns": cells.names, "items": list(items)}
+
+    def tree(self, job_id: str, n_clusters: int | None, n_parents: int | None) -> list[Branch]:
+        from mbne_core.guide.tree import grow_tree
+
+        result, partition = self.open(job_id), self.partition(job_id, n_clusters)
+        tree = self._trees.get(
+            (job_id, n_clusters, n_parents),
+            lambda: grow_tree(result.clustering.findings, partition, n_parents, self._n_threads),
+        )
+        return with_typed_names(tree, result.profiles(partition))
 
     def export(
         self,
@@ -141,12 +161,14 @@ class Browser:
         n_clusters: int | None,
         format: str,
         dialect: str,
+        parents: int | None,
     ) -> None:
         result, partition = self.open(job_id), self.partition(job_id, n_clusters)
         verdicts = Verdicts(
             result.rows.labels(partition.labels),
             result.rows.confidence(partition.confidence),
             {profile.label: profile.name for profile in result.profiles(partition)},
+            parents_by_child(self.tree(job_id, n_clusters, parents)) if parents else None,
         )
         if format == "h5ad":
             self._export_cells(Path(path), result, dataset_id, verdicts)

@@ -3,6 +3,7 @@
 import logging
 import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from redis import RedisError
@@ -10,8 +11,9 @@ from redis import RedisError
 from mbne_core.checks import check_job
 from mbne_core.describe.alignment import Earlier
 from mbne_core.describe.clustering import Clustering
+from mbne_core.numerics.arrays import Floats
 from mbne_core.options import JobOptions
-from mbne_core.pipeline import cluster
+from mbne_core.pipeline import cluster, edit_result
 from worker.attempt import SAVING
 from worker.kernels import prepare
 from worker.logs import configure_logging
@@ -19,6 +21,7 @@ from worker.problems import BlobStoreError, BlobStoreRefusedError, ProblemError
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.store import Store
+from worker.store.refinements import Refinement
 
 # A finished computation is worth waiting for a store that restarts.
 _PATIENCE_SECONDS = 60
@@ -52,7 +55,19 @@ def main() -> None:
         n_fields = _save(store, parent, lease_token, clustering)
         return {"n_fields": n_fields, "timings": clustering.timings}
 
-    parent.serve(run_job, idle_steps=prepare())
+    def run_edit(text: str, lease_token: str) -> dict[str, object]:
+        asked = Refinement.model_validate_json(text)
+        parent.report("loading", 0)
+        store.ping()
+        result = store.results.open(asked.parent_id)
+        before = result.with_candidates()
+        partition = before.partition_at(asked.n_clusters or before.n_clusters, settings.threads)
+        origin = replace(result.as_parent(asked.parent_options, partition), typed=asked.typed_names)
+        after = edit_result(before, partition, origin, asked.edit, parent.report, settings.threads)
+        n_fields = _save(store, parent, lease_token, after, result.maps())
+        return {"n_fields": n_fields, "timings": after.timings}
+
+    parent.serve(run_job, run_edit, idle_steps=prepare())
 
 
 def _load_earlier(store: Store, job_id: str) -> Earlier:
@@ -67,13 +82,19 @@ def _load_earlier(store: Store, job_id: str) -> Earlier:
         ) from problem
 
 
-def _save(store: Store, parent: Parent, lease_token: str, clustering: Clustering) -> int:
+def _save(
+    store: Store,
+    parent: Parent,
+    lease_token: str,
+    clustering: Clustering,
+    maps: dict[str, Floats] | None = None,
+) -> int:
     """Through an outage the result is kept and offered again, not computed again."""
     deadline = time.monotonic() + _SAVING_SECONDS
     while True:
         parent.report(SAVING, 1)
         try:
-            return store.results.write_draft(lease_token, clustering)
+            return store.results.write_draft(lease_token, clustering, maps)
         except BlobStoreError as error:
             if isinstance(error, BlobStoreRefusedError) or time.monotonic() > deadline:
                 raise

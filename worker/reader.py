@@ -26,6 +26,7 @@ from worker.logs import configure_logging
 from worker.problems import ProblemError
 from worker.sandboxed import Parent
 from worker.settings import Settings
+from worker.steering import Guide
 from worker.store import Store
 
 _PATIENCE_SECONDS = 2
@@ -75,6 +76,7 @@ def main() -> None:
         return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
     calls: list[Callable[..., object]] = [add_dataset, predict_rows, *browser.calls]
+    calls += Guide(store, browser, settings.threads).calls
     parent.serve(*map(_returning_memory, calls))
 
 

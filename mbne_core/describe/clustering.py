@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from mbne_core.candidates import Candidates
 from mbne_core.data import PixelGrid
 from mbne_core.describe.describing import Findings, describe
 from mbne_core.describe.layout import draw_map, place_rows
@@ -18,6 +19,7 @@ from mbne_core.mbn.plan import ModelReport
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.machine import cpu_count
+from mbne_core.steering import Steering
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class Clustering:
     warnings: list[str]
     typed_names: dict[int, dict[int, str]] = field(default_factory=dict)
     """By number of clusters, then by label: the names that people gave before the job ran."""
+    candidates: Candidates | None = None
+    """None under a published method."""
+    steering: Steering | None = None
+    """None unless examples or edits shaped it."""
 
     @property
     def n_clusters(self) -> int:

@@ -43,16 +43,17 @@ class Findings:
         return self.spaces[self.accounts.at(n_clusters).space if self.accounts else 0]
 
 
-def describe(findings: Findings, cut: Ints, alignment: Alignment | None = None) -> Partition:
-    """cut: (n_points,), from `cut_points`."""
+def describe(
+    findings: Findings,
+    cut: Ints,
+    alignment: Alignment | None = None,
+    known_confidence: Floats | None = None,
+) -> Partition:
+    """cut: (n_points,), from `cut_points`. known_confidence: NaN where it is to be measured."""
     rows, sample, n_clusters = findings.rows, findings.sample, int(cut.max()) + 1
     space, labels = findings.space_at(n_clusters), rows.without_outliers(cut)
-    rivals, score = findings.rivals.get(n_clusters), findings.hierarchy.scores.get(n_clusters)
-    has_structure = findings.accounts.has_structure if findings.accounts else True
     sureness, ranks = threads.both(
-        lambda: (confidence(space, cut, rivals, score, has_structure) * (labels >= 0)).astype(
-            np.float32
-        ),
+        lambda: (_confidence(findings, cut, known_confidence) * (labels >= 0)).astype(np.float32),
         lambda: _ranks_within(cut, centrality(space, cut)),
     )
     # A hub also has edges to other communities, and so a low confidence.
@@ -86,6 +87,16 @@ def describe(findings: Findings, cut: Ints, alignment: Alignment | None = None) 
         next_label=alignment.next_label if alignment else n_clusters,
         warnings=warn_of_echoes(sample, sampled),
     )
+
+
+def _confidence(findings: Findings, cut: Ints, known: Floats | None) -> Floats:
+    if known is not None and not np.isnan(known).any():
+        return known
+    n_clusters = int(cut.max()) + 1
+    rivals, score = findings.rivals.get(n_clusters), findings.hierarchy.scores.get(n_clusters)
+    has_structure = findings.accounts.has_structure if findings.accounts else True
+    measured = confidence(findings.space_at(n_clusters), cut, rivals, score, has_structure)
+    return measured if known is None else np.where(np.isnan(known), measured, known)
 
 
 def _ranks_within(labels: Ints, values: Floats) -> Floats:

@@ -94,3 +94,11 @@ def cut_points(hierarchy: Hierarchy, rows: RowMap, n_clusters: int) -> Ints:
     if rows.counts.sum() == len(rows.point_of_row):
         return labels
     return np.argsort(np.argsort(-rows.sizes(labels), kind="stable")).astype(np.int32)[labels]
+
+
+def numbered_cut(hierarchy: Hierarchy, rows: RowMap, partition: Partition) -> tuple[Ints, Ints]:
+    """The partition's `cut_points`, renumbered as its labels rise, and those labels."""
+    cut, is_member = cut_points(hierarchy, rows, partition.n_clusters), partition.labels >= 0
+    labels = np.empty(partition.n_clusters, np.int32)
+    labels[cut[is_member]] = partition.labels[is_member]
+    return np.argsort(np.argsort(labels)).astype(np.int32)[cut], np.sort(labels)

@@ -96,6 +96,7 @@ def present(
         columns_left_out=features.columns_left_out,
         modularities=_modularities(outcome),
         models=outcome.models,
+        candidates=outcome.candidates,
         timings=progress.timings(),
         **accounts.report(outcome.n_clusters, partition.warnings),
     )

@@ -28,7 +28,7 @@ def with_min_size(outcome: Outcome, rows_per_point: Ints, min_size: int, fewest:
         n_clusters = int(labels.max()) + 1
         partitions[n_clusters], origins[n_clusters] = labels, number
     if n_clusters < fewest:
-        labels = _grow_small(fill_up(labels, places, fewest), rows_per_point, min_size, places)
+        labels = grow_small(fill_up(labels, places, fewest), rows_per_point, min_size, places)
         n_clusters, partitions[fewest], origins[fewest] = fewest, labels, outcome.n_clusters
     levels = [
         Level(labels, ward_merges(centroids(places, labels), np.bincount(labels).astype(float)))
@@ -60,14 +60,20 @@ def _join_small(labels: Ints, rows: Ints, min_size: int, graph: Sparse, places: 
     return compact(owners[labels])
 
 
-def _grow_small(labels: Ints, rows: Ints, min_size: int, places: Floats) -> Ints:
-    """Each small cluster takes the points nearest to its centre from those that can spare them."""
+def grow_small(
+    labels: Ints, rows: Ints, min_size: int, places: Floats, fixed: Ints | None = None
+) -> Ints:
+    """Each small cluster takes the points nearest to its centre from those that can spare them.
+
+    fixed: points that stay where they are.
+    """
+    stays = set() if fixed is None else set(fixed.tolist())
     sizes, centres = np.bincount(labels, rows), centroids(places, labels)
     for small in np.flatnonzero(sizes < min_size):
         for point in np.argsort(np.square(places - centres[small]).sum(axis=1), kind="stable"):
             if sizes[small] >= min_size:
                 break
-            if sizes[labels[point]] - rows[point] >= min_size:
+            if point not in stays and sizes[labels[point]] - rows[point] >= min_size:
                 sizes[labels[point]] -= rows[point]
                 sizes[small] += rows[point]
                 labels[point] = small

@@ -9,7 +9,8 @@ from mbne_core.data.summary import ColumnSummary, Role, Summary, unnamed_column
 from mbne_core.errors import InvalidDataError, InvalidOptionsError
 from mbne_core.options import JobOptions, Kind
 
-_ROLE_OPTIONS = ("id_column", "text_column", "reference_column", "weight_column", "group_by")
+_NEVER_FEATURES = ("reference_column", "weight_column", "group_by", "examples_column")
+_ROLE_OPTIONS = ("id_column", "text_column", *_NEVER_FEATURES)
 _COLUMN_OPTIONS = ("columns", "exclude", "column_weights", *_ROLE_OPTIONS)
 _FEATURE_OPTIONS = ("column_weights", "weight_column", "group_by")
 _UNSUITED_OPTIONS: dict[Kind, tuple[str, ...]] = {
@@ -30,6 +31,7 @@ class Choice:
     reference: str | None = None
     weight: str | None = None
     group: str | None = None
+    examples: str | None = None
     column_weights: dict[str, float] = field(default_factory=dict)
     excluded: Collection[str] = ()
     passed_over: list[str] = field(default_factory=list)
@@ -64,7 +66,7 @@ def choose_columns(
         for option in _ROLE_OPTIONS
         if (name := getattr(options, option))
     }
-    row_id, text, reference, weight, group = map(roles.get, _ROLE_OPTIONS)
+    row_id, text, reference, weight, group, examples = map(roles.get, _ROLE_OPTIONS)
     weighed = {name for name in weights if weights[name]}
     _check_roles(roles, wanted | weighed | {text})
     if unused := sorted(weighed & excluded or (weighed - wanted if wanted else ())):
@@ -74,8 +76,9 @@ def choose_columns(
         )
     free = [column for column in columns.values() if column.name not in excluded]
     asked = wanted | weighed
+    free = [column for column in free if column.name != examples]
     row_id = row_id or next((c.name for c in free if c.role == "id" and c.name not in asked), None)
-    choice = Choice([], None, row_id, reference, weight, group, weights, excluded)
+    choice = Choice([], None, row_id, reference, weight, group, examples, weights, excluded)
 
     if summary.kind in ("graph", "image"):
         return choice
@@ -129,7 +132,7 @@ def _find_all(columns: dict[str, ColumnSummary], names: list[str], option: str) 
 
 
 def _check_roles(roles: dict[str, str], features: set[str | None]) -> None:
-    for option in ("reference_column", "weight_column", "group_by"):
+    for option in _NEVER_FEATURES:
         if option in roles and roles[option] in features:
             raise InvalidOptionsError(
                 f"Column {quoted(roles[option])} is the {option}, which is never a feature. "

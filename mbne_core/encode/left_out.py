@@ -31,6 +31,7 @@ def _reason(column: ColumnSummary, choice: Choice, options: JobOptions, summary_
         choice.id: "It names the rows.",
         choice.reference: "It is the reference_column.",
         choice.weight: "It is the weight_column.",
+        choice.examples: "It is the examples_column.",
         choice.group: "It is the group_by column.",
     }
     if column.name in given_roles:

@@ -72,8 +72,10 @@ def add_verdicts(path: Path, verdicts: Verdicts, *, is_transposed: bool = False)
             _new_frame(file, place, _positions(len(confidence)))
         frame = file[place]
         taken = list(frame) if is_group(frame) else list(frame.dtype.names or [])
-        of_labels, of_names, of_confidence = added_names(taken)
+        of_labels, of_names, of_confidence, *of_parents = added_names(taken, verdicts.columns)
         categorical = {of_labels: labels, of_names: names}
+        if verdicts.parents:
+            categorical |= zip(of_parents, _categories(verdicts.of_parents()), strict=True)
         if not is_group(frame):
             _add_to_records(file, place, categorical, {of_confidence: confidence})
             return

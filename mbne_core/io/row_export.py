@@ -22,6 +22,7 @@ from mbne_core.io.xlsx_writer import check_size, write_xlsx
 from mbne_core.numerics.arrays import Floats, Ints
 
 ADDED_COLUMNS = ("cluster", "cluster_name", "confidence")
+PARENT_COLUMNS = ("parent", "parent_name")
 OUTLIER_NAME = "Outlier"
 
 
@@ -31,6 +32,19 @@ class Verdicts:
     """(n_rows,), with -1 for outliers."""
     confidence: Floats
     names: Mapping[int, str]
+    parents: Mapping[int, tuple[int, str]] | None = None
+    """By label: the label and the name of that cluster's parent in a tree."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return ADDED_COLUMNS + PARENT_COLUMNS if self.parents else ADDED_COLUMNS
+
+    def of_parents(self) -> "Verdicts":
+        """The same rows, with each cluster's parent in its place."""
+        assert self.parents
+        labels = np.full(max(self.parents) + 2, -1, np.int32)
+        labels[list(self.parents)] = [label for label, _ in self.parents.values()]
+        return Verdicts(labels[self.labels], self.confidence, dict(self.parents.values()))
 
 
 def export_rows(
@@ -49,7 +63,7 @@ def export_rows(
     scratch: the folder for temporary files.
     """
     rows = open_rows()
-    header = rows.header + added_names(rows.header)
+    header = rows.header + added_names(rows.header, verdicts.columns)
     blocks = _with_verdicts(rows, verdicts)
     if format == "csv":
         dialect = dialect_of(rows.upload) if keeps_dialect and rows.upload else CsvDialect()
@@ -64,23 +78,35 @@ def export_rows(
         write_parquet(file, names, blocks, find_number_columns(open_rows(), load_data()))
 
 
-def added_names(header: list[str]) -> list[str]:
+def added_names(header: list[str], columns: tuple[str, ...] = ADDED_COLUMNS) -> list[str]:
     """A file that was exported before has these columns already, and keeps them."""
     taken = {name.strip() for name in header}
     suffixes = ("" if copy == 1 else f"_{copy}" for copy in range(1, len(header) + 2))
-    choices = ([name + suffix for name in ADDED_COLUMNS] for suffix in suffixes)
+    choices = ([name + suffix for name in columns] for suffix in suffixes)
     return next(names for names in choices if taken.isdisjoint(names))
 
 
 def _with_verdicts(rows: UserRows, verdicts: Verdicts) -> Iterator[CellBlock]:
+    of_clusters = _label_and_name(verdicts)
+    of_parents = _label_and_name(verdicts.of_parents()) if verdicts.parents else None
+    for batch in rows.batches:
+        confidence = verdicts.confidence[batch.rows].astype(np.float64).round(4)
+        added = [*of_clusters(batch.rows), pa.array(confidence, mask=batch.rows < 0)]
+        if of_parents:
+            added += of_parents(batch.rows)
+        yield batch.cells.beside(CellBlock.of_columns(added))
+
+
+def _label_and_name(verdicts: Verdicts) -> Callable[[Ints], list[pa.Array]]:
+    """Gives these two columns for some rows, of which -1 is one that was skipped."""
     by_label = (verdicts.names.get(label, "") for label in range(max(verdicts.names) + 1))
     names = pa.array([OUTLIER_NAME, *by_label], pa.string())
-    for batch in rows.batches:
-        is_skipped, labels = batch.rows < 0, verdicts.labels[batch.rows]
-        confidence = verdicts.confidence[batch.rows].astype(np.float64).round(4)
-        added = [
+
+    def columns(rows: Ints) -> list[pa.Array]:
+        is_skipped, labels = rows < 0, verdicts.labels[rows]
+        return [
             pa.array(labels, mask=is_skipped),
             names.take(pa.array(labels + 1, mask=is_skipped)),
-            pa.array(confidence, mask=is_skipped),
         ]
-        yield batch.cells.beside(CellBlock.of_columns(added))
+
+    return columns

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mbne_core.accounts import LevelAccount
+from mbne_core.candidates import Candidates
 from mbne_core.geometry.partition.cutting import fill_up
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level, cut_merges
 from mbne_core.geometry.partition.labels import centroids, compact
@@ -45,7 +46,8 @@ def extend_to_all_rows(searched: Searched, placement: Placement, bounds: Bounds)
     bounds.check(len(space))
     n_clusters = _number_of_clusters(searched, bounds, len(space))
     if n_landmarks < len(space):
-        _ = [each.space.graph for each in placement.assignments]  # Before the threads ask for them.
+        for place in {0, *placement.space_of_level.values()}:
+            _ = placement.assignments[place].space.graph  # Before the threads ask for it.
     hierarchy, selection = threads.both(
         lambda: _hierarchy(searched, placement, n_clusters),
         lambda: select_networks(searched, first, n_clusters, bounds.is_given),
@@ -71,6 +73,7 @@ def extend_to_all_rows(searched: Searched, placement: Placement, bounds: Bounds)
         accounts=_accounts(searched, placement, hierarchy),
         rivals=_rivals(searched, placement),
         has_structure=searched.has_structure,
+        candidates=_candidates(searched, placement),
     )
 
 
@@ -104,7 +107,9 @@ def _hierarchy(searched: Searched, placement: Placement, n_clusters: int) -> Hie
 
     def extended(number: int) -> Ints:
         place = placement.space_of_level.get(number, 0)
-        labels = _extend(searched.votes[number].labels, placement.assignments[place], is_pooled)
+        labels = extend_labels(
+            searched.votes[number].labels, placement.assignments[place], is_pooled
+        )
         if np.bincount(labels, minlength=number).all():
             return labels
         return fill_up(labels, sketches[place], number)
@@ -126,7 +131,7 @@ def _hierarchy(searched: Searched, placement: Placement, n_clusters: int) -> Hie
     return Hierarchy(space.point_of_row, levels, {k: round(x, 4) for k, x in scores.items()})
 
 
-def _extend(of_landmarks: Ints, assignment: Assignment, is_pooled: bool) -> Ints:
+def extend_labels(of_landmarks: Ints, assignment: Assignment, is_pooled: bool) -> Ints:
     """Each point takes its landmark's label, and may then move to that of its neighbours."""
     space, labels = assignment.space, of_landmarks[assignment.nearest]
     is_landmark = np.bincount(assignment.landmarks, minlength=len(space)) > 0
@@ -158,12 +163,15 @@ def _accounts(
                 communities.stability,
             )
         else:
-            plan = {"view": VIEWS[placement.views[place].name]}
-            plan |= explaining.explain_vote(searched, number)
-            stability = stabilities[number]
-        plan |= space_settings(placement.assignments[place].space, searched.plan)
+            plan, stability = explaining.explain_vote(searched, number), stabilities[number]
+        plan = _plan_of_space(searched, placement, place) | plan
         accounts[number] = LevelAccount(place, round(stability, 3), plan)
     return accounts
+
+
+def _plan_of_space(searched: Searched, placement: Placement, place: int) -> dict[str, object]:
+    settings = space_settings(placement.assignments[place].space, searched.plan)
+    return {"view": VIEWS[placement.views[place].name], **settings}
 
 
 def _rivals(searched: Searched, placement: Placement) -> dict[int, Ints]:
@@ -175,3 +183,24 @@ def _rivals(searched: Searched, placement: Placement) -> dict[int, Ints]:
         nearest = placement.assignments[placement.space_of_level.get(number, 0)].nearest
         rivals[number] = searched.pool.labels[vote.candidates[:N_RIVALS]][:, nearest]
     return rivals
+
+
+def _candidates(searched: Searched, placement: Placement) -> Candidates:
+    """Equal landmarks are kept once."""
+    pool, views = searched.pool, searched.views.each
+    landmarks, firsts, places = np.unique(
+        placement.assignments[0].landmarks, return_index=True, return_inverse=True
+    )
+    names = [view.name for view in views]
+    is_narrow = pool.n_clusters.max(initial=0) <= 2**7
+    return Candidates(
+        labels=pool.labels[:, firsts].astype(np.int8 if is_narrow else np.int16),
+        scores=searched.scores.overall.astype(np.float32),
+        made_in=np.array([names.index(name) for name in pool.views], np.int8),
+        views=[view.exact_leading[firsts].astype(np.float16) for view in views],
+        is_pooled=views[0].pooled_graphs is not None,
+        landmarks=landmarks.astype(np.int32),
+        nearest=np.array([places[each.nearest] for each in placement.assignments], np.int32),
+        view_of_space=[names.index(view.name) for view in placement.views],
+        plans=[_plan_of_space(searched, placement, place) for place in range(len(placement.views))],
+    )

@@ -27,15 +27,15 @@ TELLING = 0.35
 def views_of_levels(
     searched: Searched, only_one: bool, for_outliers: bool
 ) -> tuple[list[View], dict[int, int]]:
-    """The views in which the levels are best reproduced, and for each level its place among them.
+    """The views that get a space, and for each level the place of the one that reproduces it best.
 
-    The first is that of the job's own level.
+    The first is that of the job's own level. One that no level takes may still suit examples.
     """
     views, numbers = _usable(searched.views, for_outliers), list(searched.votes)
     if not numbers:
         return views[:1], {}
     fits = np.array(
-        [[_reproduced(vote.labels, view) for view in views] for vote in searched.votes.values()]
+        [[reproduced(vote.labels, view) for view in views] for vote in searched.votes.values()]
     )
     fits[:, 1:] -= [RANK_CHARGE * (view.scaling == "rank") for view in views[1:]]
     fits[:, fits.mean(axis=0).argmax()] += CLEARLY_BETTER
@@ -43,7 +43,7 @@ def views_of_levels(
     of_the_job = best[(searched.ranking or numbers)[0]]
     if only_one:
         return [views[of_the_job]], {}
-    used = list(dict.fromkeys([of_the_job, *best.values()]))
+    used = list(dict.fromkeys([of_the_job, *range(len(views))]))
     return [views[place] for place in used], {number: used.index(best[number]) for number in best}
 
 
@@ -73,7 +73,7 @@ def _usable(views: Views, for_outliers: bool) -> list[View]:
     return usable or views.each
 
 
-def _reproduced(labels: Ints, view: View) -> float:
+def reproduced(labels: Ints, view: View) -> float:
     """The share of the landmarks' nearest neighbours that have their label.
 
     Even a column that hardly weighs can sort the neighbours, so the distance from each cluster's

@@ -51,7 +51,7 @@ def from_flags(model: type[Options], flags: dict[str, Any]) -> Options:
 
 def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
     flag = _flag(name)
-    if field.annotation == bool | None:
+    if field.annotation == bool | None or field.default is True:
         flag += f"/--no-{flag[2:]}"
     explanation, metavar = field.description, "A,B" if _is_list(field) else None
     if len(choices := _choices(field.annotation)) > 2:
@@ -66,12 +66,14 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
         metavar=metavar,
         rich_help_panel=panel,
     )
-    is_pairs = any(get_origin(member) is dict for member in get_args(field.annotation))
+    is_text = not _is_list(field) and any(
+        get_origin(member) in (dict, list) for member in get_args(field.annotation)
+    )
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,
         default=field.default,
-        annotation=Annotated[str | None if is_pairs else field.annotation, option],
+        annotation=Annotated[str | None if is_text else field.annotation, option],
     )
 
 

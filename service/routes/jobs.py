@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 from mbne_core.options import JobOptions
@@ -27,7 +28,7 @@ _EVENT_STREAM = "text/event-stream"
     responses={202: LOCATION, **problems(404, 409, 413, 429, 507)},
     openapi_extra=JOB_BODY,
 )
-def create_job(
+async def create_job(
     request: Request,
     response: Response,
     body: JobBody,
@@ -37,7 +38,9 @@ def create_job(
 ) -> Job:
     """Queue a job. Once accepted, it ends as succeeded, failed with a reason, or cancelled."""
     options, request_id = narrow(body, JobOptions), request.state.request_id
-    job = backend.submit(Submission(owner, body.dataset_id, options, request_id, idempotency_key))
+    submission = Submission(owner, body.dataset_id, options, request_id, idempotency_key)
+    await backend.check_examples(request, submission)
+    job = await run_in_threadpool(backend.submit, submission)
     request.state.job_id = job.id
     response.headers["Location"] = path_of(job)
     return Job.of(job)

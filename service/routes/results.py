@@ -49,8 +49,9 @@ def read_labels(results: TheResults, query: Annotated[LabelsQuery, Query()]) -> 
 @router.get("/levels", response_model=Levels)
 def read_levels(results: TheResults) -> Response:
     """The numbers of clusters that were scored. `n_clusters` takes these, and those between."""
-    levels, finest = results.stored.levels(), results.stored.hierarchy.levels[-1]
-    return json_response({"levels": levels, "max_clusters": min(finest.n_clusters, MAX_CLUSTERS)})
+    levels, hierarchy = results.stored.levels(), results.stored.hierarchy
+    most = min(hierarchy.levels[-1].n_clusters, MAX_CLUSTERS)
+    return json_response({"levels": levels, "min_clusters": hierarchy.fewest, "max_clusters": most})
 
 
 @router.get("/embedding", response_model=Embedding, responses=files("csv", "npy", "parquet"))

@@ -13,6 +13,7 @@ from worker.store.records import JobRecord, Status
 _BELOW_EVERY_JOB = (
     *("events", "cancel", "result", "labels"),
     *("embedding", "weights", "clusters", "map", "levels", "rows", "export"),
+    *("refine", "tree"),
 )
 
 
@@ -33,6 +34,7 @@ class Job(BaseModel):
     """A run of the method on a dataset."""
 
     id: str
+    parent_id: str | None = Field(description="The job that this is an edit of. It may be gone.")
     dataset_id: str
     dataset_name: str | None = Field(description="The dataset's `name`.")
     kind: Kind = Field(description="The dataset's `kind`.")
@@ -51,6 +53,7 @@ class Job(BaseModel):
     def of(cls, record: JobRecord) -> Self:
         return cls(
             id=record.id,
+            parent_id=record.parent_id,
             dataset_id=record.dataset_id,
             dataset_name=record.dataset_name,
             kind=record.kind,
@@ -80,6 +83,8 @@ def path_of(job: JobRecord) -> str:
 
 def links_of(job: JobRecord) -> dict[str, str]:
     names = list(_BELOW_EVERY_JOB)
+    if job.options.method == "auto":
+        names += ["examples", "questions"]
     if job.kind == "image":
         names += ["segmentation", "image"]
     if job.kind == "graph":

@@ -1,7 +1,7 @@
 """What a query string can hold. The options themselves are declared in `mbne_core.options`."""
 
 import csv
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, Field, field_validator
 
@@ -19,6 +19,7 @@ def narrow(request: BaseModel, options: type[Options]) -> Options:
 
 class ClusterQuery(DatasetOptions, JobOptions):
     wait: Wait = 30
+    examples: ClassVar[None] = None  # type: ignore[misc]  # A query cannot hold them.
 
     @field_validator("columns", "exclude")
     @classmethod
@@ -96,6 +97,9 @@ class RowsQuery(CutQuery, PageQuery):
 
 
 class ExportQuery(CutQuery):
+    parents: int | None = Field(
+        None, ge=1, le=MAX_CLUSTERS, description="Add `parent` and `parent_name`, as in `/tree`."
+    )
     format: Literal["csv", "xlsx", "parquet", "h5ad"] = Field(
         "csv", description="The form of the file. `h5ad` is for cells."
     )

@@ -66,6 +66,7 @@ class Levels(BaseModel):
     """The numbers of clusters that were scored, rising."""
 
     levels: list[LevelScore]
+    min_clusters: int = Field(description="The lowest `n_clusters`: one for each examples' name.")
     max_clusters: int = Field(description="The highest `n_clusters` that this result has.")
 
 

@@ -48,7 +48,7 @@ class Blobs:
         self._redis = redis
         self._script = script
         self._objects = objects
-        self.ledger = objects and Ledger(script, objects, Claims(redis, script, objects))
+        self.ledger = Ledger(script, objects, Claims(redis, script, objects)) if objects else None
 
     def write_draft(self, name: str, parts: Mapping[str, object]) -> int:
         """Write a blob that no reader sees, and that expires unless a script publishes it.

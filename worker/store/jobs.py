@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from redis import Redis
 
@@ -15,6 +15,9 @@ from worker.store.pages import read_page
 from worker.store.records import JobRecord, Lane, Status, pairs
 from worker.store.script import Script
 
+if TYPE_CHECKING:
+    from worker.store.refinements import Refinement
+
 
 @dataclass(frozen=True)
 class Submission:
@@ -25,6 +28,7 @@ class Submission:
     idempotency_key: str | None = None
     upload_digest: str | None = None
     """Stands for the dataset where a repeated request makes a new one."""
+    refinement: "Refinement | None" = None
 
 
 class Jobs:
@@ -41,6 +45,7 @@ class Jobs:
         return _accepted(answer) if answer else None
 
     def add(self, submission: Submission, kind: Kind, lane: Lane) -> JobRecord:
+        refinement = submission.refinement
         answer = self._script.run_replicated(
             "submit",
             id=keys.new_id("job"),
@@ -49,6 +54,8 @@ class Jobs:
             options=submission.options.model_dump_json(exclude_unset=True),
             request_id=submission.request_id,
             align_with=submission.options.align_with,
+            parent_id=refinement and refinement.parent_id,
+            refinement=refinement and refinement.model_dump_json(exclude_unset=True),
             kind=kind,
             lane=lane,
             **_idempotency(submission),
@@ -77,7 +84,7 @@ class Jobs:
         return JobRecord.parse(pairs(stored))
 
     def delete(self, job: JobRecord) -> None:
-        """Hide it at once. Jobs that still wait to align with its result get it."""
+        """Hide it at once. Jobs that still wait for its result get it."""
         self._script.run("delete_job", id=job.id)
         self._blobs.tidy()
 
@@ -89,6 +96,8 @@ def _idempotency(submission: Submission) -> dict[str, str]:
         submission.upload_digest or submission.dataset_id,
         submission.options.model_dump(exclude_defaults=True),
     ]
+    if submission.refinement:
+        request.append(submission.refinement.model_dump(exclude={"typed_names"}))
     return {
         "idempotency": keys.idempotency(submission.owner, _digest(submission.idempotency_key)),
         "fingerprint": _digest(json.dumps(request, sort_keys=True)),
@@ -111,6 +120,8 @@ def _accepted(answer: list[Any]) -> JobRecord:
             raise not_found("dataset")
         case [b"no_earlier_job"]:
             raise ProblemError("not_found", f"align_with: {not_found('job')}")
+        case [b"no_parent"]:
+            raise not_found("job")
         case [b"queue_full", limit]:
             raise ProblemError(
                 "queue_full",

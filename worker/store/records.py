@@ -56,6 +56,9 @@ class JobRecord:
     started_at: datetime | None
     finished_at: datetime | None
     expires_at: datetime
+    parent_id: str | None = None
+    refinement: str | None = None
+    """A `Refinement` in JSON, until the job has ended."""
 
     @property
     def has_ended(self) -> bool:
@@ -83,6 +86,8 @@ class JobRecord:
             started_at=_time(fields["started_at"]) if "started_at" in fields else None,
             finished_at=_time(fields["finished_at"]) if "finished_at" in fields else None,
             expires_at=_time(fields["expires_at"]),
+            parent_id=fields.get("parent_id"),
+            refinement=fields.get("refinement"),
         )
 
 

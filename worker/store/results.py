@@ -25,11 +25,13 @@ class Results:
         self._script = script
         self._blobs = blobs
 
-    def write_draft(self, lease_token: str, clustering: "Clustering") -> int:
-        """Returns the count that `Leases.succeed` needs."""
+    def write_draft(
+        self, lease_token: str, clustering: "Clustering", maps: Mapping[str, object] | None = None
+    ) -> int:
+        """Returns the count that `Leases.succeed` needs. maps: those already drawn, by part."""
         from worker.store.stored_result import parts_of
 
-        return self._blobs.write_draft(lease_token, parts_of(clustering))
+        return self._blobs.write_draft(lease_token, {**parts_of(clustering), **(maps or {})})
 
     def open(self, job_id: str) -> "StoredResult":
         from worker.store.stored_result import Format1Result, StoredResult

@@ -10,7 +10,9 @@ from mbne_core.describe.names import carried_over, with_names
 from mbne_core.describe.partition import Partition, RowMap, cut_points
 from mbne_core.describe.profiles import Profile
 from mbne_core.geometry.partition.hierarchy import Hierarchy, cut_leaves, recut
+from mbne_core.guide.edits import Parent, check_method
 from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.options import JobOptions
 from worker.problems import ProblemError
 
 if TYPE_CHECKING:
@@ -42,6 +44,8 @@ def parts_of(clustering: "Clustering") -> dict[str, object]:
         "other_spaces": others,
         "hierarchy": replace(findings.hierarchy, leaves=_NO_ROWS),
         "embedding": clustering.point_embedding,
+        "candidates": clustering.candidates,
+        "steering": clustering.steering,
         **{part: getattr(findings, part) for part in _FINDINGS},
         **{part: getattr(clustering, part) for part in _REST},
     }
@@ -129,11 +133,33 @@ class StoredResult:
         if not self.is_own(n_clusters):
             cut_leaves(self.hierarchy, n_clusters)  # Refuses a number that there is no level for.
         accounts = self.load("accounts")
-        space = accounts.at(n_clusters).space if accounts else 0
-        return f"points-{space}" if space else "points"
+        return _map_part(accounts.at(n_clusters).space if accounts else 0)
+
+    def maps(self) -> dict[str, Floats]:
+        """By part, those that have been drawn. An edit keeps the spaces, and so their maps."""
+        parts = map(_map_part, range(len(self.clustering.findings.spaces)))
+        kept = {part: self._results.load_kept(self.job_id, part) for part in parts}
+        return {part: points for part, points in kept.items() if points is not None}
 
     def predictor(self, partition: Partition) -> "Predictor | None":
         return self.clustering.predictor_of(partition)
+
+    def as_parent(self, options: JobOptions, partition: Partition) -> Parent:
+        """options: the job's own."""
+        typed = {each.label: each.name for each in self.profiles(partition) if each.is_named}
+        return Parent(options, self.rows, partition.labels, typed, self.load("steering"))
+
+    def with_candidates(self) -> "Clustering":
+        """`clustering` leaves them out, since they are large and only steering reads them."""
+        return replace(self.clustering, candidates=self.load("candidates"))
+
+    def require_findings(self) -> None:
+        """Raises if an earlier release stored too little to describe other clusters."""
+
+    def require_candidates(self, options: JobOptions) -> None:
+        check_method(options)
+        if not self._results.has(self.job_id, "candidates"):
+            raise too_old()
 
     def as_earlier(self) -> "Earlier":
         from mbne_core.describe.alignment import Earlier
@@ -201,6 +227,9 @@ class Format1Result(StoredResult):
     def levels(self) -> list[dict[str, float]]:
         raise too_old()
 
+    def require_findings(self) -> None:
+        raise too_old()
+
     def report(self, partition: Partition) -> dict[str, Any]:
         return self._results.load_many(self.job_id, _REPORT) | {"columns_used": []}
 
@@ -211,6 +240,10 @@ class Format1Result(StoredResult):
         if n_clusters is None:
             return self.partition.labels
         return recut(self.load("hierarchy"), n_clusters)
+
+
+def _map_part(space: int) -> str:
+    return f"points-{space}" if space else "points"
 
 
 def too_old() -> ProblemError:

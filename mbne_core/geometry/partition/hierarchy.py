@@ -32,6 +32,8 @@ class Hierarchy:
     """Rising in their number of clusters."""
     scores: dict[int, float]
     """For the numbers of clusters that were scored, rising. Higher is better."""
+    fewest: int = 1
+    """Clusters that hold examples of different names are never joined."""
 
 
 def recut(hierarchy: Hierarchy, n_clusters: int) -> Ints:
@@ -42,16 +44,26 @@ def recut(hierarchy: Hierarchy, n_clusters: int) -> Ints:
 def cut_leaves(hierarchy: Hierarchy, n_clusters: int) -> Ints:
     """(n_leaves,): the cluster of each leaf. Clusters are numbered by their rows, most first."""
     most = hierarchy.levels[-1].n_clusters
+    if 1 <= n_clusters < hierarchy.fewest:
+        raise InvalidOptionsError(
+            f"n_clusters is {n_clusters:,}, but the examples have {hierarchy.fewest:,} names, and "
+            "each is a cluster. Ask for at least so many, or see /tree for their parents."
+        )
     if not 1 <= n_clusters <= most:
         raise InvalidOptionsError(
-            f"n_clusters is {n_clusters:,}, but this result can be cut into 1 to {most:,} "
-            "clusters, since equal rows stay together and any min_cluster_size holds. "
-            "Ask for a number in that range."
+            f"n_clusters is {n_clusters:,}, but this result can be cut into "
+            f"{hierarchy.fewest:,} to {most:,} clusters, since equal rows stay together and any "
+            "min_cluster_size holds. Ask for a number in that range."
         )
-    level = next(level for level in hierarchy.levels if level.n_clusters >= n_clusters)
-    labels = cut_merges(level.merges, n_clusters)[level.labels]
+    labels = cut_at_number(hierarchy, n_clusters)
     sizes = np.bincount(labels, np.bincount(hierarchy.leaves, minlength=len(labels)))
     return np.argsort(np.argsort(-sizes, kind="stable")).astype(np.int32)[labels]
+
+
+def cut_at_number(hierarchy: Hierarchy, n_clusters: int) -> Ints:
+    """As `cut_leaves`, for a number that is known to be there, and numbered in any order."""
+    level = next(level for level in hierarchy.levels if level.n_clusters >= n_clusters)
+    return cut_merges(level.merges, n_clusters)[level.labels]
 
 
 def cut_merges(merges: Ints, n_clusters: int) -> Ints:

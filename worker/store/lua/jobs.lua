@@ -28,7 +28,7 @@ local function enqueue(job)
   call('ZADD', keys.queued(job.lane), now, job.id)
 end
 
--- A result stays while a job waits to align with it, even once its own job is deleted or expired.
+-- A result stays while a job waits to follow or to edit it, even once its own job is deleted or expired.
 local function settle_result(id)
   local expires_at = call('HGET', keys.job(id), 'expires_at')
   if exists(keys.holders(id)) then
@@ -49,9 +49,11 @@ local function finish(job, status)
   if job.idempotency then call('PEXPIREAT', job.idempotency, expires_at) end
   call('SREM', keys.holders(job.dataset_id), job.id)
   keep_dataset_until(job.dataset_id, expires_at)
-  if job.align_with then
-    call('SREM', keys.holders(job.align_with), job.id)
-    settle_result(job.align_with)
+  call('HDEL', keys.job(job.id), 'refinement')
+  local earlier = job.parent_id or job.align_with
+  if earlier then
+    call('SREM', keys.holders(earlier), job.id)
+    settle_result(earlier)
   end
   call('HINCRBY', keys.statistics, 'outcome ' .. status, 1)
 end
@@ -73,7 +75,9 @@ function commands.submit(a)
   if exists(key) then return { 'created', call('HGETALL', key) } end
   local earlier = commands.recall(a)
   if earlier then return earlier end
-  if not exists(keys.dataset(a.dataset_id)) then return { 'no_dataset' } end
+  -- An edit needs only its parent's result.
+  if a.parent_id and not exists(keys.job(a.parent_id)) then return { 'no_parent' } end
+  if not (a.parent_id or exists(keys.dataset(a.dataset_id))) then return { 'no_dataset' } end
   if a.align_with and not exists(keys.job(a.align_with)) then return { 'no_earlier_job' } end
   if call('ZCARD', keys.jobs(a.owner, 'queued')) >= a.max_queued then
     return { 'queue_full', a.max_queued }
@@ -84,7 +88,14 @@ function commands.submit(a)
     'kind', a.kind, 'options', a.options, 'lane', a.lane, 'request_id', a.request_id,
     'rank', rank, 'attempts', 0, 'ttl_ms', a.ttl_ms, 'created_at', now,
     'expires_at', now + a.ttl_ms)
-  call('HSET', key, 'dataset_name', call('HGET', keys.dataset(a.dataset_id), 'name'))
+  if a.parent_id then
+    call('HSET', key, 'parent_id', a.parent_id, 'refinement', a.refinement,
+      'dataset_name', call('HGET', keys.job(a.parent_id), 'dataset_name') or 'null')
+    call('SADD', keys.holders(a.parent_id), a.id)
+    settle_result(a.parent_id)
+  else
+    call('HSET', key, 'dataset_name', call('HGET', keys.dataset(a.dataset_id), 'name'))
+  end
   if a.idempotency then
     call('SET', a.idempotency, a.id)
     call('HSET', key, 'idempotency', a.idempotency, 'fingerprint', a.fingerprint)

@@ -16,6 +16,7 @@ from worker.store.formats.codec import Builder, Record
 
 ADDED_FIELDS: dict[str, str] = {
     "Facts": "form",
+    "Hierarchy": "fewest",
     "ModelId": "digest",
     "NumberColumn": "label value_labels",
     "Partition": "warnings",
@@ -33,6 +34,8 @@ ADDED_RESULT_PARTS: dict[str, object] = {
     "columns_left_out": [],
     "modularities": {},
     "typed_names": {},
+    "candidates": None,
+    "steering": None,
 }
 """The parts that a job's result has gained, each with its value for an older result."""
 

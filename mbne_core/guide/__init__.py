@@ -1,0 +1,1 @@
+"""Steering a finished result: examples, questions, merges, splits and the tree of its clusters."""
