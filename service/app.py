@@ -15,7 +15,18 @@ from service.metrics import Metrics
 from service.middleware import Cors, Guard, Head, Observe
 from service.prefix import Prefix
 from service.problems import METHODS, answer_framework_error
-from service.routes import cluster, clusters, datasets, health, jobs, pages, results, rows, steering
+from service.routes import (
+    cluster,
+    clusters,
+    datasets,
+    explanations,
+    health,
+    jobs,
+    pages,
+    results,
+    rows,
+    steering,
+)
 from worker.settings import Settings
 from worker.store import Store
 
@@ -67,7 +78,7 @@ def _add_routes(app: FastAPI) -> None:
         dependencies=[Depends(openapi.refuse_unknown_parameters)],
         responses=openapi.problems(401, 403, 422, 503),
     )
-    for resource in (cluster, datasets, jobs, results, clusters, rows, steering):
+    for resource in (cluster, datasets, jobs, results, clusters, rows, steering, explanations):
         version_1.include_router(resource.router)
     app.include_router(version_1)
     app.include_router(health.router, responses=openapi.problems(403))

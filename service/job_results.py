@@ -66,7 +66,9 @@ class JobResults:
         file, _ = await self._call(function, arguments, is_quick=self.job.lane == "small")
         return file
 
-    async def from_dataset(self, function: str, **arguments: object) -> AnswerFile:
+    async def from_dataset(
+        self, function: str, *, is_slow: bool = False, **arguments: Any
+    ) -> AnswerFile:
         """The file that a function of `worker.browsing` makes from the user's data."""
         datasets, job = self._backend.store.datasets, self.job
         try:
@@ -76,8 +78,15 @@ class JobResults:
                 raise
             raise DatasetGoneError from None
         is_quick = await run_in_threadpool(datasets.size, job.dataset_id) <= QUICK_BYTES
-        file, _ = await self._call(function, {"dataset_id": job.dataset_id, **arguments}, is_quick)
+        whole = {"dataset_id": job.dataset_id, **arguments}
+        file, _ = await self._call(function, whole, is_quick and not is_slow)
         return file
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """For a reader's function that needs what the job's options say of its columns."""
+        wanted = {"columns", "exclude", "group_by", "weight_column"}
+        return {"job_id": self.job.id, "options": self.job.options.model_dump(include=wanted)}
 
     @property
     def file_stem(self) -> str:

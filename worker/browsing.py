@@ -19,6 +19,7 @@ from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.io.unpacking import load
 from mbne_core.io.user_rows import UserRows, rows_of_data
 from mbne_core.numerics.arrays import Array, Ints
+from mbne_core.options import JobOptions
 from worker.problems import ProblemError
 from worker.recent import Recent
 from worker.store import Store, formats
@@ -26,6 +27,8 @@ from worker.store.stored_result import StoredResult, too_old
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+
+    from mbne_core.describe.clustered_data import ClusteredData
 
 _PHOTO_SIDE = 2048
 
@@ -69,6 +72,22 @@ class Browser:
             return partition
 
         return self._partitions.get((job_id, n_clusters), make)
+
+    def clustered_data(
+        self, job_id: str, dataset_id: str, n_clusters: int | None, options: dict[str, Any]
+    ) -> "ClusteredData":
+        from mbne_core.describe.clustered_data import ClusteredData
+
+        if self._store.datasets.load_reading(dataset_id) is None:
+            raise too_old()
+        result, partition = self.open(job_id), self.partition(job_id, n_clusters)
+        return ClusteredData.of(
+            self._store.datasets.load_data(dataset_id),
+            result.rows.labels(partition.labels),
+            result.profiles(partition),
+            result.columns_used(partition),
+            JobOptions(**options),
+        )
 
     def describe_level(self, path: str, job_id: str, n_clusters: int) -> int:
         return formats.dump(self.partition(job_id, n_clusters), Path(path))
@@ -162,7 +181,10 @@ class Browser:
         format: str,
         dialect: str,
         parents: int | None,
+        options: dict[str, Any],
     ) -> None:
+        from mbne_core.describe.profile.spreadsheets import whole_sheet
+
         result, partition = self.open(job_id), self.partition(job_id, n_clusters)
         verdicts = Verdicts(
             result.rows.labels(partition.labels),
@@ -175,13 +197,16 @@ class Browser:
             return
         with Path(path).open("wb") as file:
             export_rows(
-                self._user_rows(path, dataset_id),
+                self.user_rows(path, dataset_id),
                 partial(self._store.datasets.load_data, dataset_id),
                 verdicts,
                 format,
                 file,
                 keeps_dialect=dialect == "source",
                 scratch=Path(path).parent,
+                make_summary=lambda: whole_sheet(
+                    self.clustered_data(job_id, dataset_id, n_clusters, options)
+                ),
             )
 
     def list_values(self, path: str, dataset_id: str, name: str) -> None:
@@ -247,9 +272,9 @@ class Browser:
         return rows.astype(np.int32)
 
     def _cell_file(self, path: str, dataset_id: str) -> CellFile:
-        return self._cells.get(dataset_id, lambda: CellFile(self._user_rows(path, dataset_id)()))
+        return self._cells.get(dataset_id, lambda: CellFile(self.user_rows(path, dataset_id)()))
 
-    def _user_rows(self, path: str, dataset_id: str) -> Callable[[], UserRows]:
+    def user_rows(self, path: str, dataset_id: str) -> Callable[[], UserRows]:
         datasets = self._store.datasets
         if (reading := datasets.load_reading(dataset_id)) is None:
             raise too_old()

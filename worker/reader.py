@@ -22,6 +22,7 @@ from mbne_core.io import read
 from mbne_core.io.reading import is_bare_array
 from mbne_core.options import DatasetOptions
 from worker.browsing import Browser
+from worker.explaining import Explainer
 from worker.logs import configure_logging
 from worker.problems import ProblemError
 from worker.sandboxed import Parent
@@ -77,6 +78,7 @@ def main() -> None:
 
     calls: list[Callable[..., object]] = [add_dataset, predict_rows, *browser.calls]
     calls += Guide(store, browser, settings.threads).calls
+    calls += Explainer(browser, settings.threads).calls
     parent.serve(*map(_returning_memory, calls))
 
 

@@ -62,7 +62,7 @@ def choose_columns(
         for column in _find_all(columns, [name], "column_weights")
     }
     roles = {
-        option: _find(columns, name, option)
+        option: find_column(columns, name, option)
         for option in _ROLE_OPTIONS
         if (name := getattr(options, option))
     }
@@ -127,7 +127,9 @@ def _find_all(columns: dict[str, ColumnSummary], names: list[str], option: str) 
     for column in columns.values():
         vectors.setdefault(column.vector, []).append(column.name)
     return {
-        found for name in names for found in vectors.get(name) or [_find(columns, name, option)]
+        found
+        for name in names
+        for found in vectors.get(name) or [find_column(columns, name, option)]
     }
 
 
@@ -140,7 +142,7 @@ def _check_roles(roles: dict[str, str], features: set[str | None]) -> None:
             )
 
 
-def _find(columns: dict[str, ColumnSummary], name: str, option: str) -> str:
+def find_column(columns: Collection[str], name: str, option: str) -> str:
     """The column that an option means: by its name, or by its position counted from 1."""
     for spelling in (name, name.strip(), f"column_{name.strip()}"):
         if spelling in columns:

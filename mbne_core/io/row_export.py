@@ -18,7 +18,7 @@ from mbne_core.io.parquet_writer import write_parquet
 from mbne_core.io.sheets import Sheet
 from mbne_core.io.source_dialect import dialect_of
 from mbne_core.io.user_rows import UserRows
-from mbne_core.io.xlsx_writer import check_size, write_xlsx
+from mbne_core.io.xlsx_writer import SummarySheet, check_size, write_xlsx
 from mbne_core.numerics.arrays import Floats, Ints
 
 ADDED_COLUMNS = ("cluster", "cluster_name", "confidence")
@@ -56,11 +56,13 @@ def export_rows(
     *,
     keeps_dialect: bool = False,
     scratch: Path | None = None,
+    make_summary: Callable[[], SummarySheet] | None = None,
 ) -> None:
     """format: csv, xlsx or parquet. A row that was skipped, such as a total, gets no cluster.
 
     load_data: gives what the upload was read as, which says whether a column holds numbers.
     scratch: the folder for temporary files.
+    make_summary: gives a workbook's second sheet.
     """
     rows = open_rows()
     header = rows.header + added_names(rows.header, verdicts.columns)
@@ -70,7 +72,8 @@ def export_rows(
         write_csv(file, chain([CellBlock.of_row(header)], blocks), dialect)
     elif format == "xlsx":
         check_size(len(verdicts.labels), len(header))
-        write_xlsx(file, header, blocks, find_number_columns(open_rows(), load_data()), scratch)
+        numbers = find_number_columns(open_rows(), load_data())
+        write_xlsx(file, header, blocks, numbers, scratch, make_summary() if make_summary else None)
     else:
         # Spaces around a name are layout in a sheet, and part of the name in any other format.
         is_sheet = rows.upload is not None and isinstance(rows.upload.found, Sheet)

@@ -76,6 +76,8 @@ class Sheet:
     """None unless the sheet is delimited text."""
     declared_strings: frozenset[int] = frozenset()
     """As in `RawTable`."""
+    ends_in_blank_rows: bool = False
+    """They are in no run, but a database would load them."""
 
 
 def gather(sheet: Sheet, limits: Limits) -> RawTable:

@@ -4,9 +4,10 @@ import datetime as dt
 import math
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -30,11 +31,22 @@ _TIME_FORMATS = {dt.datetime: "yyyy-mm-dd hh:mm:ss", dt.date: "yyyy-mm-dd", dt.t
 _DIGIT = re.compile("[0-9]")
 
 
-class _Quantity(NamedTuple):
-    """A number that is shown with its currency, or as a percentage."""
+class Figure(NamedTuple):
+    """A number with a format, such as its currency. None leaves its cell empty."""
 
-    value: float
+    value: float | None
     number_format: str
+    background: str | None = None
+
+
+class SummarySheet(NamedTuple):
+    """A table that is made to be read, and not the user's own rows."""
+
+    name: str
+    header: list[str]
+    n_leading: int
+    """The columns that name a row. They stay in view."""
+    rows: Iterable[list[str | Figure]]
 
 
 def check_size(n_rows: int, n_columns: int) -> None:
@@ -48,28 +60,56 @@ def write_xlsx(
     blocks: Iterable[CellBlock],
     numbers: NumberColumns,
     scratch: Path | None,
+    summary: SummarySheet | None = None,
 ) -> None:
+    """summary: a second sheet."""
+    with _workbook(file, scratch) as book:
+        sheet = _Sheet(book, "Clusters", header)
+        for block in blocks:
+            check_size(sheet.n_rows + block.n_rows, len(header))
+            for cells in _grid(block, numbers):
+                sheet.add(cells)
+        if summary:
+            _add_summary(book, summary)
+
+
+def write_summary(file: IO[bytes], summary: SummarySheet, scratch: Path | None) -> None:
+    with _workbook(file, scratch) as book:
+        _add_summary(book, summary)
+
+
+@contextmanager
+def _workbook(file: IO[bytes], scratch: Path | None) -> Iterator[Any]:
     import xlsxwriter
 
     with tempfile.TemporaryDirectory(prefix="mbne-xlsx-", dir=scratch) as folder:
         settings = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with xlsxwriter.Workbook(file, settings | {"remove_timezone": True}) as book:
-            sheet = _Sheet(book, header)
-            for block in blocks:
-                check_size(sheet.n_rows + block.n_rows, len(header))
-                for cells in _grid(block, numbers):
-                    sheet.add(cells)
+            yield book
+
+
+def _add_summary(book: Any, summary: SummarySheet) -> None:
+    sheet = _Sheet(book, summary.name, summary.header, summary.n_leading)
+    for cells in summary.rows:
+        sheet.add(cell[:MAX_CHARACTERS] if isinstance(cell, str) else cell for cell in cells)
 
 
 class _Sheet:
-    def __init__(self, book: Any, header: list[str]) -> None:
+    def __init__(self, book: Any, name: str, header: list[str], n_leading: int = 0) -> None:
+        """n_leading: as in `SummarySheet`. With any, the sheet is laid out for reading."""
         self.n_rows = 0
-        self._sheet = book.add_worksheet("Clusters")
-        self._format_of = cache(lambda pattern: book.add_format({"num_format": pattern}))
-        self._sheet.freeze_panes(1, 0)
-        self._sheet.set_row(0, None, book.add_format({"bold": True}))
-        for column, name in enumerate(header):
-            self._add_text(column, name)
+        self._sheet = book.add_worksheet(name)
+        self._format_of = cache(partial(_new_format, book))
+        self._sheet.freeze_panes(1, n_leading)
+        if n_leading:
+            self._sheet.set_column(0, 0, 28)
+            self._sheet.set_column(1, len(header) - 1, 17)
+            style = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
+            self._sheet.set_row(0, 62, book.add_format(style))
+        else:
+            self._sheet.set_row(0, None, book.add_format({"bold": True}))
+        for column, text in enumerate(header):
+            self._add_text(column, text)
 
     def add(self, cells: Iterable[Any]) -> None:
         self.n_rows += 1
@@ -78,12 +118,12 @@ class _Sheet:
             match cell:
                 case float() if math.isfinite(cell):
                     sheet.write_number(row, column, cell)
-                case None | "":
+                case None | "" | Figure(None):
                     pass
                 case bool():
                     sheet.write_boolean(row, column, cell)
-                case _Quantity(value, number_format):
-                    sheet.write_number(row, column, value, self._format_of(number_format))
+                case Figure(value, pattern, background):
+                    sheet.write_number(row, column, value, self._format_of(pattern, background))
                 case int() | Decimal() if -(10**15) < cell < 10**15:
                     sheet.write_number(row, column, cell)
                 case dt.date() | dt.time() if getattr(cell, "year", _FIRST_YEAR) >= _FIRST_YEAR:
@@ -102,6 +142,11 @@ class _Sheet:
             self._sheet.write_string(self.n_rows, column, text)
 
 
+def _new_format(book: Any, pattern: str, background: str | None = None) -> Any:
+    style = {"num_format": pattern}
+    return book.add_format(style | {"bg_color": background} if background else style)
+
+
 def _grid(block: CellBlock, numbers: NumberColumns) -> Array:
     """(n_rows, n_columns) objects. Among numbers, a cell such as `n/a` or `125 b` stays text."""
     # Unlike lists, an array is not gone through by the garbage collector as each row is written.
@@ -116,7 +161,7 @@ def _grid(block: CellBlock, numbers: NumberColumns) -> Array:
         has_unit = pc.match_substring_regex(block.select(positions), _UNIT.pattern).fill_null(False)
         for column, row in np.argwhere(is_number & np.asarray(has_unit).reshape(floats.shape)):
             pattern = _number_format(texts[column, row], "," if has_comma[column] else ".")
-            grid[positions[column], row] = _Quantity(float(floats[column, row]), pattern)
+            grid[positions[column], row] = Figure(float(floats[column, row]), pattern)
     return grid.T
 
 

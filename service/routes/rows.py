@@ -36,7 +36,7 @@ async def list_rows(results: TheResults, query: Annotated[RowsQuery, Query()]) -
 )
 async def export_rows(results: TheResults, query: Annotated[ExportQuery, Query()]) -> Response:
     """The file that came in, with the columns `cluster`, `cluster_name` and `confidence` added."""
-    file = await results.from_dataset("export", job_id=results.job.id, **query.model_dump())
+    file = await results.from_dataset("export", **results.identity, **query.model_dump())
     return spooled_response(file, query.format, f"{results.file_stem}-clusters")
 
 

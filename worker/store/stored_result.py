@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mbne_core.describe.clustering import Clustering
     from mbne_core.describe.prediction import Predictor
     from mbne_core.describe.sampling import Sample
+    from mbne_core.encode.features import ColumnUse
     from worker.store.results import Results
 
 _FINDINGS = ("accounts", "rivals", "sample", "row_ids", "reference")
@@ -126,6 +127,12 @@ class StoredResult:
         if not self.is_own(partition.n_clusters) and (accounts := self.load("accounts")):
             fields |= accounts.report(partition.n_clusters, partition.warnings)
         return fields
+
+    def columns_used(self, partition: Partition) -> "list[ColumnUse]":
+        """As in `report`, without loading the rows' ids."""
+        accounts = None if self.is_own(partition.n_clusters) else self.load("accounts")
+        fields = accounts.report(partition.n_clusters, []) if accounts else {}
+        return list(fields.get("columns_used") or self.load("columns_used"))
 
     def map_part(self, n_clusters: int | None) -> str:
         """Where the map of a level is kept. Levels that lie in one space share it."""

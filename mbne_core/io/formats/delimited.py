@@ -90,6 +90,7 @@ def read_delimited(
         mark,
         layout.warnings,
         delimiter=body.delimiter,
+        ends_in_blank_rows=body.end < len(text),
     )
 
 

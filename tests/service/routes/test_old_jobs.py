@@ -22,7 +22,14 @@ def test_an_old_job_is_named_and_says_what_it_lacks(tmp_path, start_service):
         assert {job["kind"] for job in jobs} == {"table", "graph", "text", "image"}
         for listed in jobs:
             job = listed["links"]["self"]
-            for route in ("levels", "rows", "export", "result?n_clusters=3"):
+            for route in (
+                "levels",
+                "rows",
+                "export",
+                "result?n_clusters=3",
+                "profile",
+                "membership",
+            ):
                 assert "again" in expect_problem(
                     client.get(f"{job}/{route}"), 409, "not_applicable"
                 )

@@ -1,0 +1,1 @@
+"""Every column by cluster, over all the rows."""
