@@ -176,7 +176,12 @@ class JobOptions(_Options):
     )
     outliers: bool = Field(False, description="Give rows that belong nowhere the label -1.")
     align_with: str | None = Field(
-        None, max_length=64, description="An earlier job, whose labels and names are kept."
+        None, max_length=64, description="An earlier job or a model, whose clusters are continued."
+    )
+    follow: bool = Field(
+        True,
+        description="With align_with, start from its clusters. If false, cluster afresh, and keep "
+        "only its labels and typed names.",
     )
     exact: bool = Field(False, description="Never use landmarks or approximate neighbours.")
     seed: int = Field(

@@ -3,8 +3,8 @@
 from mbne_core.as_published import run_as_published
 from mbne_core.checks import check_job
 from mbne_core.data import Data, summarize
-from mbne_core.describe.alignment import Earlier
 from mbne_core.describe.clustering import Clustering
+from mbne_core.describe.following.earlier import Earlier
 from mbne_core.describe.partition import Partition
 from mbne_core.describe.presentation import present
 from mbne_core.encode import prepare

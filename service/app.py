@@ -16,6 +16,7 @@ from service.middleware import Cors, Guard, Head, Observe
 from service.prefix import Prefix
 from service.problems import METHODS, answer_framework_error
 from service.routes import (
+    changes,
     cluster,
     clusters,
     datasets,
@@ -78,7 +79,17 @@ def _add_routes(app: FastAPI) -> None:
         dependencies=[Depends(openapi.refuse_unknown_parameters)],
         responses=openapi.problems(401, 403, 422, 503),
     )
-    for resource in (cluster, datasets, jobs, results, clusters, rows, steering, explanations):
+    for resource in (
+        cluster,
+        datasets,
+        jobs,
+        results,
+        clusters,
+        rows,
+        steering,
+        explanations,
+        changes,
+    ):
         version_1.include_router(resource.router)
     app.include_router(version_1)
     app.include_router(health.router, responses=openapi.problems(403))

@@ -9,8 +9,8 @@ from typing import Any
 from redis import RedisError
 
 from mbne_core.checks import check_job
-from mbne_core.describe.alignment import Earlier
 from mbne_core.describe.clustering import Clustering
+from mbne_core.describe.following.earlier import Earlier
 from mbne_core.numerics.arrays import Floats
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster, edit_result
@@ -21,6 +21,7 @@ from worker.problems import BlobStoreError, BlobStoreRefusedError, ProblemError
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.store import Store
+from worker.store.earlier import earlier_job
 from worker.store.refinements import Refinement
 
 # A finished computation is worth waiting for a store that restarts.
@@ -50,7 +51,7 @@ def main() -> None:
         check_job(store.datasets.load_summary(dataset_id), job_options, memory_bytes)
         data = store.datasets.load_data(dataset_id)
         other = job_options.align_with
-        earlier = _load_earlier(store, other) if other else None
+        earlier = _load_earlier(store, other, job_options.n_clusters) if other else None
         clustering = cluster(data, job_options, parent.report, settings.threads, earlier)
         n_fields = _save(store, parent, lease_token, clustering)
         return {"n_fields": n_fields, "timings": clustering.timings}
@@ -70,9 +71,9 @@ def main() -> None:
     parent.serve(run_job, run_edit, idle_steps=prepare())
 
 
-def _load_earlier(store: Store, job_id: str) -> Earlier:
+def _load_earlier(store: Store, job_id: str, n_clusters: int | None) -> Earlier:
     try:
-        return store.results.open(job_id).as_earlier()
+        return earlier_job(store.results, job_id, n_clusters)
     except ProblemError as problem:
         if problem.code != "not_found":
             raise

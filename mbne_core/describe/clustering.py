@@ -6,6 +6,7 @@ from typing import Any
 
 from mbne_core.candidates import Candidates
 from mbne_core.data import PixelGrid
+from mbne_core.describe.changes import Lineage
 from mbne_core.describe.describing import Findings, describe
 from mbne_core.describe.layout import draw_map, place_rows
 from mbne_core.describe.outliers import Outliers
@@ -53,6 +54,8 @@ class Clustering:
     """None under a published method."""
     steering: Steering | None = None
     """None unless examples or edits shaped it."""
+    lineage: Lineage | None = None
+    """For a job that is aligned with another."""
 
     @property
     def n_clusters(self) -> int:

@@ -6,15 +6,10 @@ import numpy as np
 
 from mbne_core.accounts import Accounts
 from mbne_core.data import Data
-from mbne_core.describe.alignment import (
-    Counterparts,
-    Earlier,
-    align,
-    find_counterparts,
-    steadiest_level,
-)
 from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.describing import Findings, describe
+from mbne_core.describe.following.earlier import Earlier
+from mbne_core.describe.following.levels import follow
 from mbne_core.describe.outliers import Outliers, find_outliers
 from mbne_core.describe.partition import RowMap, cut_points
 from mbne_core.describe.prediction import N_VOTERS, are_strays
@@ -30,7 +25,7 @@ from mbne_core.geometry.space import Space, nearest
 from mbne_core.mbn.plan import unused_options
 from mbne_core.numerics.arrays import Ints
 from mbne_core.numerics.progress import Progress
-from mbne_core.options import MAX_CLUSTERS, JobOptions
+from mbne_core.options import JobOptions
 from mbne_core.outcome import Outcome
 
 _ROWS_PER_BLOCK = 2**17
@@ -44,10 +39,13 @@ def present(
     progress: Progress,
     earlier: Earlier | None = None,
 ) -> Clustering:
-    """earlier: the job that `options.align_with` names."""
+    """earlier: the job or model that `options.align_with` names."""
     if options.align_with and not earlier:
         raise InvalidOptionsError("align_with names a job of a service. Run on that service.")
     with progress.stage("description", 1):
+        inheritance = None
+        if earlier:
+            outcome, inheritance = follow(outcome, earlier, data, features, options)
         outliers, rows = None, RowMap.of(outcome.spaces[0].point_of_row)
         if options.outliers:
             outliers, rows = _leave_out(outcome, features)
@@ -59,12 +57,9 @@ def present(
         partitions = [cut, *(level.labels for level in outcome.hierarchy.levels)]
         usage = Usage.of(features, columns_used[0], options.group_by)
         sample = draw_sample(data, usage, rows, partitions)
-        alignment = None
-        if earlier:
-            met = find_counterparts(earlier, data, features.row_ids, sample.rows)
-            outcome = _steadied(outcome, rows, met, options)
-            cut = cut_points(outcome.hierarchy, rows, outcome.n_clusters)
-            alignment = align(earlier, met, rows, cut)
+        alignment, typed_names = None, dict[int, dict[int, str]]()
+        if inheritance:
+            alignment, typed_names = inheritance.align(outcome.hierarchy, rows, cut)
             outcome = replace(outcome, warnings=outcome.warnings + alignment.warnings)
         accounts = Accounts(
             n_clusters=outcome.n_clusters,
@@ -98,6 +93,8 @@ def present(
         models=outcome.models,
         candidates=outcome.candidates,
         timings=progress.timings(),
+        typed_names=typed_names,
+        lineage=inheritance.lineage if inheritance else None,
         **accounts.report(outcome.n_clusters, partition.warnings),
     )
 
@@ -125,21 +122,6 @@ def _modularities(outcome: Outcome) -> dict[int, float]:
         number: space.scores(cut_leaves(hierarchy, number))["modularity"]
         for number in hierarchy.scores
     }
-
-
-def _steadied(outcome: Outcome, rows: RowMap, met: Counterparts, options: JobOptions) -> Outcome:
-    """Where `auto` is to find the number of clusters, the earlier job has a say in it."""
-    found, scores = outcome.n_clusters, outcome.hierarchy.scores
-    if options.n_clusters or options.method != "auto" or found not in scores:
-        return outcome
-    fewest, most = options.min_clusters or 1, options.max_clusters or MAX_CLUSTERS
-    among = [found, *(number for number in scores if fewest <= number <= most)]
-    if (number := steadiest_level(outcome.hierarchy, rows, met, among)) == found:
-        return outcome
-    reason = (
-        f"{number} clusters continue the earlier job best. On its own, this data gives {found}."
-    )
-    return replace(outcome, n_clusters=number, plan=outcome.plan | {"n_clusters_reason": reason})
 
 
 def _leave_out(outcome: Outcome, features: Features) -> tuple[Outliers, RowMap]:

@@ -72,7 +72,7 @@ def make_spaces(
     ]
     weights = np.bincount(spaces[0].point_of_row, weights).astype(float)
     if is_sample:
-        point_of_row = _stand_ins(features, spaces[0], projections[0])
+        point_of_row = find_stand_ins(features, spaces[0], projections[0])
     else:
         point_of_row = spaces[0].point_of_row[order.place_of_row]
     spaces = [
@@ -82,7 +82,7 @@ def make_spaces(
     return Spaces(spaces, point_of_row[landmark_rows], weights)
 
 
-def _stand_ins(features: Features, space: Space, projection: Projection) -> Ints:
+def find_stand_ins(features: Features, space: Space, projection: Projection) -> Ints:
     n_rows, n_per_pass = features.matrix.shape[0], PASS_VALUES // min(space.points.shape[1], 100)
     point_of_row = np.empty(n_rows, np.int32)
     for start in range(0, n_rows, n_per_pass):

@@ -39,8 +39,8 @@ def test_arguments_are_the_job_options_with_their_defaults():
     arguments = MBNClustering().get_params()
     arguments["seed"] = arguments.pop("random_state")
     del arguments["n_jobs"]
-    # `fit` takes the first, two fill parts of a result that it lacks, and one names a job.
-    lacking = {"examples", "id_column", "reference_column", "align_with"}
+    # `fit` takes the first, two fill parts of a result that it lacks, and two tell of a job.
+    lacking = {"examples", "id_column", "reference_column", "align_with", "follow"}
     assert arguments == JobOptions().model_dump(exclude=lacking)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mbne_core.describe.changes import report_changes
 from mbne_core.describe.names import carried_over, with_names
 from mbne_core.describe.partition import Partition, RowMap, cut_points
 from mbne_core.describe.profiles import Profile
@@ -16,7 +17,6 @@ from mbne_core.options import JobOptions
 from worker.problems import ProblemError
 
 if TYPE_CHECKING:
-    from mbne_core.describe.alignment import Earlier
     from mbne_core.describe.clustering import Clustering
     from mbne_core.describe.prediction import Predictor
     from mbne_core.describe.sampling import Sample
@@ -34,7 +34,7 @@ _NO_ROWS = np.empty(0, np.int32)
 
 
 def parts_of(clustering: "Clustering") -> dict[str, object]:
-    """Nothing is stored by row but the map from rows to points, and that only once."""
+    """Nothing is stored by row but the map from rows to points, once, and any lineage."""
     findings = clustering.findings
     narrow = findings.rows.point_of_row.astype(np.int32, copy=False)
     first, *others = (replace(space, point_of_row=_NO_ROWS) for space in findings.spaces)
@@ -47,6 +47,7 @@ def parts_of(clustering: "Clustering") -> dict[str, object]:
         "embedding": clustering.point_embedding,
         "candidates": clustering.candidates,
         "steering": clustering.steering,
+        "lineage": clustering.lineage,
         **{part: getattr(findings, part) for part in _FINDINGS},
         **{part: getattr(clustering, part) for part in _REST},
     }
@@ -168,12 +169,12 @@ class StoredResult:
         if not self._results.has(self.job_id, "candidates"):
             raise too_old()
 
-    def as_earlier(self) -> "Earlier":
-        from mbne_core.describe.alignment import Earlier
-
-        own = self.partition
-        names = {profile.label: profile.name for profile in self.profiles(own)}
-        return Earlier(self.predictor(own), self.labels(), self.row_ids, names, own.next_label)
+    def changes(self, partition: Partition) -> dict[str, Any]:
+        """Since the job or model that it is aligned with."""
+        if (lineage := self.load("lineage")) is None:
+            raise too_old()
+        names = {profile.label: profile.name for profile in self.profiles(partition)}
+        return report_changes(lineage, self.rows.labels(partition.labels), names)
 
     def profiles(self, partition: Partition) -> list[Profile]:
         """Under their edited names, which follow a cluster to each level that still has it."""

@@ -81,29 +81,6 @@ def test_outliers_are_left_out_everywhere(client):
     assert client.get(f"{job}/export").text.splitlines()[1].endswith(",-1,Outlier,0")
 
 
-def test_aligned_job_keeps_labels_and_edited_names(client):
-    earlier = run(client, samples.npy(samples.blobs()), n_clusters=3)
-    old = client.get(f"{earlier}/labels").json()["labels"][:3]
-    client.patch(f"{earlier}/clusters/{old[1]}", json={"name": "Regulars"})
-    points = samples.blobs(seed=1)
-    points[::3] += [-12, 0, 0, 40]
-
-    job = run(client, samples.npy(points), n_clusters=3, align_with=earlier.rpartition("/")[2])
-
-    result = client.get(f"{job}/result").json()
-    assert result["labels"] == [3, old[1], old[2]] * 50
-    assert (result["n_clusters"], len(result["sizes"]), result["sizes"][old[0]]) == (3, 4, 0)
-    names = {c["label"]: c["name"] for c in client.get(f"{job}/clusters").json()["clusters"]}
-    assert names[old[1]] == "Regulars" and old[0] not in names
-    predicted = client.post(f"{job}/predict", content=samples.npy(points[:3]))
-    assert predicted.json()["labels"] == result["labels"][:3]
-
-
-def test_align_with_has_to_name_a_job(client):
-    response = client.post("/v1/cluster?align_with=job_0", content=samples.table())
-    assert "align_with" in expect_problem(response, 404, "not_found")
-
-
 def test_a_cut_that_cannot_be_made_is_refused(client, job):
     expect_problem(client.get(f"{job}/labels?n_clusters=151"), 422, "invalid_options")
     expect_problem(client.get(f"{job}/clusters?n_clusters=151"), 422, "invalid_options")

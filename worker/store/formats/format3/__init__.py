@@ -36,6 +36,7 @@ ADDED_RESULT_PARTS: dict[str, object] = {
     "typed_names": {},
     "candidates": None,
     "steering": None,
+    "lineage": None,
 }
 """The parts that a job's result has gained, each with its value for an older result."""
 

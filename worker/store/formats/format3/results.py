@@ -2,12 +2,15 @@
 
 from mbne_core.accounts import Accounts, LevelAccount
 from mbne_core.candidates import Candidates
+from mbne_core.describe.changes import EarlierCluster, Lineage
 from mbne_core.encode.features import LeftOut
 from mbne_core.steering import Examples, Steering
 from worker.store.formats.codec import Record
 
 RECORDS = [
     Record("LeftOut", LeftOut, "name reason"),
+    Record("EarlierCluster", EarlierCluster, "label name size is_named"),
+    Record("Lineage", Lineage, "clusters by_values by_id"),
     Record("LevelAccount", LevelAccount, "space stability plan"),
     Record("Accounts", Accounts, "n_clusters of_levels columns_used plan warnings has_structure"),
     Record(
