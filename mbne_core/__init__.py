@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mbne_core.estimator import MBNClustering
+    from mbne_core.model.saved import load_model
 
-__all__ = ["MBNClustering"]
+__all__ = ["MBNClustering", "load_model"]
 
 
 def __getattr__(name: str) -> Any:
@@ -14,4 +15,8 @@ def __getattr__(name: str) -> Any:
         from mbne_core.estimator import MBNClustering
 
         return MBNClustering
+    if name == "load_model":
+        from mbne_core.model.saved import load_model
+
+        return load_model
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,10 +2,12 @@
 
 import json
 import numbers
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -28,6 +30,9 @@ from mbne_core.guide.edits import Edit, Parent
 from mbne_core.guide.questions import ask
 from mbne_core.guide.tree import grow_tree
 from mbne_core.io import from_python, read
+from mbne_core.io.frames import as_document, as_documents
+from mbne_core.model.file import save_model
+from mbne_core.model.model import model_of
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.machine import cpu_count
 from mbne_core.options import (
@@ -258,6 +263,15 @@ class MBNClustering(
         """Where new rows lie in the embedding, (n_rows, n_components)."""
         return self._place(X).embedding
 
+    def save(self, path: str | os.PathLike[str], name: str | None = None) -> None:
+        """Write a model file, for `mbne_core.load_model` or for a service to import.
+
+        The model's name is by default that of the file.
+        """
+        check_is_fitted(self, "labels_")
+        file = Path(path)
+        save_model(model_of(self._result, name or file.stem, self._n_threads()), file)
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.allow_nan = True
@@ -282,7 +296,7 @@ class MBNClustering(
         return int(n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1))
 
     def _data(self, X: Any, is_fitting: bool) -> Data:
-        if (documents := _as_documents(X)) is not None:
+        if (documents := as_documents(X)) is not None:
             if is_fitting:
                 for stale in {"feature_names_in_", "n_features_in_"} & vars(self).keys():
                     delattr(self, stale)
@@ -318,18 +332,6 @@ def _as_examples(examples: Any, n_rows: int) -> list[dict[str, object]]:
                 "row, with None where its group is not known, or a dict of names by row."
             )
         examples = dict(enumerate(examples))
-    names = {row: _as_document(name).strip() for row, name in examples.items()}
+    names = {row: as_document(name).strip() for row, name in examples.items()}
     names |= {row: name.strip() for row, name in examples.items() if isinstance(name, str)}
     return [{"row": row, "name": name} for row, name in names.items() if name]
-
-
-def _as_documents(X: Any) -> list[str] | None:
-    """If X is one string for each row. A missing one, None or NaN, is an empty document."""
-    is_flat = isinstance(X, list | tuple) or len(getattr(X, "shape", ())) == 1
-    if not (is_flat and any(isinstance(item, str) for item in X)):
-        return None
-    return [item if isinstance(item, str) else _as_document(item) for item in X]
-
-
-def _as_document(item: object) -> str:
-    return "" if str(item).lower() in ("none", "nan", "<na>") else str(item)

@@ -23,6 +23,7 @@ from service.routes import (
     explanations,
     health,
     jobs,
+    models,
     pages,
     results,
     rows,
@@ -89,6 +90,7 @@ def _add_routes(app: FastAPI) -> None:
         steering,
         explanations,
         changes,
+        models,
     ):
         version_1.include_router(resource.router)
     app.include_router(version_1)
@@ -108,7 +110,13 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
                 *("Authorization", "Content-Encoding", "Content-Type", "Idempotency-Key"),
                 *("Cache-Control", "Last-Event-ID", "X-Request-Id"),
             ],
-            expose_headers=["Content-Disposition", "Location", "Retry-After", "X-Request-Id"],
+            expose_headers=[
+                "Content-Disposition",
+                "Location",
+                "Retry-After",
+                "X-Request-Id",
+                "X-Warnings",
+            ],
         )
     app.add_middleware(Head)
     app.add_middleware(Observe, metrics=app.state.metrics)

@@ -5,7 +5,6 @@ import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
-from typing import Any
 
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
@@ -33,7 +32,7 @@ class Backend:
         self.readers = Readers(settings)
         self.demand = Demand()
         self.watcher = Watcher(store)
-        self._max_upload_bytes = settings.max_upload_bytes
+        self.max_upload_bytes = settings.max_upload_bytes
         self._broker = Broker(str(settings.redis_url))
         self._closed = threading.Event()
         # Workers sweep too. This one keeps the statuses true while no worker is alive.
@@ -47,39 +46,23 @@ class Backend:
     async def receive(self, request: Request) -> AsyncIterator[Upload]:
         # No client should send a gigabyte only to hear that the store is down.
         await run_in_threadpool(self.store.ping)
-        async with receive_upload(request, self._max_upload_bytes) as upload:
+        async with receive_upload(request, self.max_upload_bytes) as upload:
             yield upload
 
     async def add_dataset(
         self, request: Request, upload: Upload, options: DatasetOptions
     ) -> DatasetRecord:
         owner = request.state.owner
-        dataset_id = await self._read(request, upload, options, "add_dataset", owner=owner)
-        return await run_in_threadpool(self.store.datasets.get, owner, dataset_id)
-
-    async def read_upload(
-        self, request: Request, options: DatasetOptions, function: str, **arguments: object
-    ) -> Any:
-        """Receive the body, and have a function of `worker.reader` work on it."""
-        async with self.receive(request) as upload:
-            return await self._read(request, upload, options, function, **arguments)
-
-    async def _read(
-        self,
-        request: Request,
-        upload: Upload,
-        options: DatasetOptions,
-        function: str,
-        **arguments: object,
-    ) -> Any:
-        arguments |= {
+        arguments: dict[str, object] = {
+            "owner": owner,
             "path": str(upload.path),
             "options": {"name": upload.filename} | options.model_dump(exclude_none=True),
             "context": {"request_id": request.state.request_id},
         }
         is_quick = upload.path.stat().st_size <= QUICK_BYTES
-        start = partial(self.readers.call, function, arguments, is_quick=is_quick)
-        return await self.demand.serve(request, upload.path, start)
+        start = partial(self.readers.call, "add_dataset", arguments, is_quick=is_quick)
+        dataset_id = await self.demand.serve(request, upload.path, start)
+        return await run_in_threadpool(self.store.datasets.get, owner, dataset_id)
 
     def submit(self, submission: Submission) -> JobRecord:
         """Check a job and queue it. Blocks, so call it in a thread."""

@@ -1,7 +1,7 @@
 """`curl -d` where `curl --data-binary @` was meant: it sends a name, or drops the line breaks."""
 
 import re
-from pathlib import Path
+from typing import IO
 
 from starlette.datastructures import Headers
 
@@ -18,11 +18,13 @@ _FILE_NAME = re.compile(
 )
 _NEEDS_NO_LINES = re.compile(rb"\s*(\xef\xbb\xbf)?[\[{<]|.*?(\0|\bgraph\s*\[)", re.DOTALL)
 _START_BYTES = 2**20
+NAME_BYTES = 256
 
 
-def refuse_file_name(path: Path) -> None:
-    if path.stat().st_size < 256:
-        body = path.read_bytes().decode(errors="replace")
+def refuse_file_name(start: bytes) -> None:
+    """start: the upload, or at least its first `NAME_BYTES`."""
+    if len(start) < NAME_BYTES:
+        body = start.decode(errors="replace")
         if _FILE_NAME.fullmatch(body):
             raise ProblemError(
                 "invalid_data",
@@ -31,15 +33,15 @@ def refuse_file_name(path: Path) -> None:
             )
 
 
-def has_lost_lines(path: Path, headers: Headers) -> bool:
+def has_lost_lines(file: IO[bytes], headers: Headers) -> bool:
     """Whether curl may have sent it, and it is text that would need lines but has none."""
     is_form = headers.get("content-type", "").startswith("application/x-www-form-urlencoded")
     if not (is_form or headers.get("user-agent", "").startswith("curl/")):
         return False
-    with path.open("rb") as file:
+    file.seek(0)
+    start = file.read(_START_BYTES)
+    if _NEEDS_NO_LINES.match(start[:4096]):
+        return False
+    while start and b"\n" not in start and b"\r" not in start:
         start = file.read(_START_BYTES)
-        if _NEEDS_NO_LINES.match(start[:4096]):
-            return False
-        while start and b"\n" not in start and b"\r" not in start:
-            start = file.read(_START_BYTES)
     return not start

@@ -9,11 +9,12 @@ from mbne_core.guide.edits import Edit
 from service.backend import Backend
 from service.problems import invalid_options
 from service.schemas.jobs import JobRequest
+from service.schemas.models import ModelRequest
 from service.schemas.results import Rename
 from service.uploads import stream_body
 from worker.problems import ProblemError
 from worker.store import Store
-from worker.store.records import DatasetRecord, JobRecord
+from worker.store.records import DatasetRecord, JobRecord, ModelRecord
 
 # It is parsed on the event loop.
 _MAX_JSON_BYTES = 2**20
@@ -66,6 +67,13 @@ def _own_job(
     return job
 
 
+def _own_model(
+    model_id: Annotated[str, Path(description="The model's `id`.")], owner: Owner, store: TheStore
+) -> ModelRecord:
+    return store.models.get(owner, model_id)
+
+
+OwnModel = Annotated[ModelRecord, Depends(_own_model)]
 OwnDataset = Annotated[DatasetRecord, Depends(_own_dataset)]
 OwnJob = Annotated[JobRecord, Depends(_own_job)]
 
@@ -97,6 +105,11 @@ async def _edit(request: Request) -> Edit:
     return await _json_body(request, Edit, '{"merge": [[1, 4]]}', advice)
 
 
+async def _model_request(request: Request) -> ModelRequest:
+    advice = "Send a model's file to /v1/models/import."
+    return await _json_body(request, ModelRequest, '{"job_id": "…", "name": "…"}', advice)
+
+
 async def _json_body(request: Request, model: type[Body], example: str, advice: str) -> Body:
     """Read as JSON whatever the Content-Type says, since `curl -d` calls every body a form."""
     body = b"".join([chunk async for chunk in stream_body(request, _MAX_JSON_BYTES, advice)])
@@ -109,4 +122,5 @@ async def _json_body(request: Request, model: type[Body], example: str, advice: 
 SucceededJob = Annotated[JobRecord, Depends(require_success)]
 RenameBody = Annotated[Rename, Depends(_rename)]
 EditBody = Annotated[Edit, Depends(_edit)]
+ModelBody = Annotated[ModelRequest, Depends(_model_request)]
 JobBody = Annotated[JobRequest, Depends(_job_request)]

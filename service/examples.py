@@ -64,7 +64,15 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     },
     "Rename": {"name": "Big spenders"},
     "Labels": _LABELS,
-    "Prediction": {"labels": [1, 0], "confidence": [0.97, 0.58]},
+    "Prediction": {
+        "labels": [1, 0],
+        "names": ["Big spenders", "Low petal_length"],
+        "confidence": [0.97, 0.58],
+        "novelty": [0.31, 0.99],
+        "row_ids": ["b1", "b2"],
+        "warnings": [],
+    },
+    "ModelRequest": {"job_id": _JOB_ID, "name": "Flowers, spring"},
     "Problem": {
         "type": "urn:mbne:problem:invalid_options",
         "title": "The options cannot be used",

@@ -12,6 +12,7 @@ from service.examples import EXAMPLES
 from service.problems import RETRY_AFTER_SECONDS, shorten
 from service.responses import FILE_TYPES
 from service.schemas.jobs import JobRequest
+from service.schemas.models import ModelRequest
 from service.schemas.problems import MEDIA_TYPE
 from service.schemas.results import Rename
 from worker.problems import CATALOGUE, ProblemError
@@ -83,7 +84,7 @@ def describe(app: FastAPI) -> Json:
     }
     schemas = components["schemas"]
     requests = set()
-    for body in (JobRequest, Rename, Edit):
+    for body in (JobRequest, Rename, Edit, ModelRequest):
         schema = body.model_json_schema(ref_template=f"{_SCHEMAS}{{model}}")
         parts = schema.pop("$defs", {}) | {body.__name__: schema}
         schemas |= parts

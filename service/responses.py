@@ -23,6 +23,7 @@ FILE_TYPES = {
     "h5ad": "application/x-hdf5",
     "jpeg": "image/jpeg",
     "json": JSON,
+    "mbne": "application/octet-stream",
     "npy": "application/octet-stream",
     "parquet": "application/vnd.apache.parquet",
     "png": "image/png",

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import io
 import shutil
 import tempfile
 from collections.abc import AsyncIterator, Iterator
@@ -14,12 +15,15 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
 from mbne_core.options import DatasetOptions
-from service.curl_slips import LOST_LINES, has_lost_lines, refuse_file_name
+from service.curl_slips import LOST_LINES, NAME_BYTES, has_lost_lines, refuse_file_name
 from service.multipart import FilePart
 from worker.disk import check_room, full_disk_as_problem
 from worker.problems import ProblemError
 
 _WRITE_BYTES = 2**22
+_SMALL_BYTES = 2**15
+_COMPRESSED = (b"\x1f\x8b", b"PK", b"PAR1")
+"""How gzip, zip and Parquet begin, whose few bytes may hold very many rows."""
 
 _cleaner = ThreadPoolExecutor(1)
 
@@ -51,17 +55,39 @@ async def receive_upload(request: Request, max_bytes: int) -> AsyncIterator[Uplo
                 "The upload is empty. Save or export the file again, and check that it has rows. "
                 "With curl, send it as the body: --data-binary @file.csv",
             )
-        refuse_file_name(path)
-        is_flat = not part and await run_in_threadpool(has_lost_lines, path, request.headers)
+        with path.open("rb") as file:
+            refuse_file_name(file.read(NAME_BYTES))
+            is_flat = not part and await run_in_threadpool(has_lost_lines, file, request.headers)
         # One line can be a row to predict, but no data to cluster.
-        if is_flat and not request.url.path.endswith("/predict"):
+        if is_flat and not request.url.path.endswith(("/predict", "/import")):
             raise ProblemError("invalid_data", LOST_LINES)
-        try:
+        with _blaming_lost_lines(is_flat):
             yield Upload(path, part.filename if part else None)
-        except ProblemError as problem:
-            if is_flat and problem.code == "invalid_data":
-                raise ProblemError(problem.code, f"{problem.detail} {LOST_LINES}") from None
-            raise
+
+
+@asynccontextmanager
+async def receive_small(request: Request, max_bytes: int) -> AsyncIterator[bytes | None]:
+    """A raw body of a few rows, in memory. With None, it is left for `receive_upload`."""
+    size, content = int(request.headers.get("content-length", 0)), None
+    is_raw = not request.headers.get("content-type", "").lower().startswith("multipart/")
+    if is_raw and 0 < size <= min(_SMALL_BYTES, max_bytes):
+        content = await request.body()
+    if content is None or content.startswith(_COMPRESSED):
+        yield None
+        return
+    refuse_file_name(content)
+    with _blaming_lost_lines(has_lost_lines(io.BytesIO(content), request.headers)):
+        yield content
+
+
+@contextmanager
+def _blaming_lost_lines(is_flat: bool) -> Iterator[None]:
+    try:
+        yield
+    except ProblemError as problem:
+        if is_flat and problem.code == "invalid_data":
+            raise ProblemError(problem.code, f"{problem.detail} {LOST_LINES}") from None
+        raise
 
 
 async def stream_body(request: Request, max_bytes: int, advice: str) -> AsyncIterator[bytes]:

@@ -13,8 +13,6 @@ from functools import wraps
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import orjson
 import pyarrow as pa
 
 from mbne_core.data import summarize
@@ -24,7 +22,7 @@ from mbne_core.options import DatasetOptions
 from worker.browsing import Browser
 from worker.explaining import Explainer
 from worker.logs import configure_logging
-from worker.problems import ProblemError
+from worker.predicting import Predicting
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.steering import Guide
@@ -45,6 +43,7 @@ def main() -> None:
     configure_logging("reader", settings.log_level)
     store = Store(settings, _PATIENCE_SECONDS)
     browser = Browser(store, settings.threads)
+    predicting = Predicting(store, browser, settings.threads)
 
     def add_dataset(path: str, options: dict[str, Any], owner: str) -> str:
         source, reading = Path(path), DatasetOptions(**options)
@@ -54,29 +53,7 @@ def main() -> None:
         is_kept = not is_bare_array(source)
         return store.datasets.add(owner, reading.name, data, summary, reading, source, is_kept).id
 
-    def predict_rows(
-        path: str, options: dict[str, Any], job_id: str, n_clusters: int | None
-    ) -> str:
-        from mbne_core.describe.prediction import predict
-        from mbne_core.encode import reading_options
-
-        predictor = browser.open(job_id).predictor(browser.partition(job_id, n_clusters))
-        if predictor is None:
-            raise ProblemError(
-                "not_applicable",
-                "This job clustered a graph or a similarity matrix, in which new rows have no "
-                "place. Run a new job on the whole data.",
-            )
-        hints = reading_options(predictor.encoder).model_dump(exclude_none=True)
-        data = read(Path(path), DatasetOptions(**hints | options))
-        prediction = predict(predictor, data, settings.threads)
-        answer = {
-            "labels": np.ascontiguousarray(prediction.labels),
-            "confidence": np.ascontiguousarray(prediction.confidence),
-        }
-        return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY).decode()
-
-    calls: list[Callable[..., object]] = [add_dataset, predict_rows, *browser.calls]
+    calls: list[Callable[..., object]] = [add_dataset, *browser.calls, *predicting.calls]
     calls += Guide(store, browser, settings.threads).calls
     calls += Explainer(browser, settings.threads).calls
     parent.serve(*map(_returning_memory, calls))

@@ -1,6 +1,7 @@
 """A few things that were dear to make, kept while somebody is using them."""
 
 import threading
+import time
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
@@ -15,20 +16,22 @@ class Recent(Generic[Value]):
     def __init__(self, size: int) -> None:
         self._size = size
         self._values: dict[Hashable, Value] = {}
-        self._timer: threading.Timer | None = None
+        self._used_at = 0.0
+        self._is_watched = False
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        if self._timer:
-            self._timer.cancel()
         values = dict(self._values)
-        try:
-            value = values.pop(key) if key in values else make()
-            self._values = dict([*values.items(), (key, value)][-self._size :])
-            return value
-        finally:
-            self._timer = threading.Timer(_IDLE_SECONDS, self._forget)
-            self._timer.daemon = True
-            self._timer.start()
+        value = values.pop(key) if key in values else make()
+        self._used_at = time.monotonic()
+        self._values = dict([*values.items(), (key, value)][-self._size :])
+        # One thread for all calls: starting one would be much of a quick call's time.
+        if not self._is_watched:
+            self._is_watched = True
+            threading.Thread(target=self._forget_when_idle, daemon=True).start()
+        return value
 
-    def _forget(self) -> None:
+    def _forget_when_idle(self) -> None:
+        while (seconds := self._used_at + _IDLE_SECONDS - time.monotonic()) > 0:
+            time.sleep(seconds)
+        self._is_watched = False
         self._values = {}

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from mbne_core.data import Data, Graph
-from mbne_core.describe.prediction import predict
 from mbne_core.encode.meaning import bert
 from mbne_core.encode.words import count_words
-from mbne_core.geometry.neighbours.dense import one_list
+from mbne_core.geometry.neighbours.dense import Index, one_list
 from mbne_core.geometry.space import stand_ins
 from mbne_core.io import from_python
+from mbne_core.model.applying import apply_model
+from mbne_core.model.model import model_of
 from mbne_core.options import JobOptions
 from mbne_core.pipeline import cluster
 from mbne_core.search.landmarks import N_LANDMARKS, POOLED_FROM
@@ -23,7 +24,7 @@ def warm_up() -> None:
     count_words(["two words"])
     random = np.random.default_rng(0)
     points = random.random((8, 2), np.float32)  # The next is for far more rows than these jobs.
-    stand_ins(points, one_list(points), points, False)
+    stand_ins(Index(points, one_list(points)), points)
     # Any fuller, and the readers would make it dense.
     wide = sparse.random_array((40, 200), density=0.08, format="csr", rng=random)
     many = from_python(random.random((POOLED_FROM * N_LANDMARKS + 1, 4)))
@@ -43,4 +44,4 @@ def warm_up() -> None:
         if data is not many:
             _ = result.points  # The map is drawn when it is first asked for.
         if result.predictor:
-            predict(result.predictor, data)
+            apply_model(model_of(result, "warm-up"), data)

@@ -11,11 +11,11 @@ def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
 
 
-def quoted(value: object) -> str:
+def quoted(value: object, longest: int = _MAX_QUOTED) -> str:
     """A user's value in quotes: short, on one line, and safe to encode."""
     text = str(value)
-    if len(text) > _MAX_QUOTED:
-        text = text[:_MAX_QUOTED] + "…"
+    if len(text) > longest:
+        text = text[:longest] + "…"
     return '"' + "".join(c if c.isprintable() else " " for c in text) + '"'
 
 

@@ -13,6 +13,7 @@ from mbne_core.describe.outliers import Outliers
 from mbne_core.describe.partition import Partition, cut_points
 from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.describe.profiles import Profile
+from mbne_core.describe.training import TrainingSample
 from mbne_core.encode import Encoder
 from mbne_core.encode.features import ColumnUse, LeftOut
 from mbne_core.geometry.partition.hierarchy import Hierarchy
@@ -48,6 +49,8 @@ class Clustering:
     plan: dict[str, Any]
     timings: dict[str, float]
     warnings: list[str]
+    training: TrainingSample | None = None
+    """None where new rows have no place, and for a job of an earlier release."""
     typed_names: dict[int, dict[int, str]] = field(default_factory=dict)
     """By number of clusters, then by label: the names that people gave before the job ran."""
     candidates: Candidates | None = None

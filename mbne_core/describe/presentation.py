@@ -16,6 +16,7 @@ from mbne_core.describe.prediction import N_VOTERS, are_strays
 from mbne_core.describe.pruning import prune
 from mbne_core.describe.sampling import draw_sample
 from mbne_core.describe.sizes import with_min_size
+from mbne_core.describe.training import sample_training
 from mbne_core.encode import Features
 from mbne_core.encode.usage import Usage
 from mbne_core.errors import InvalidOptionsError
@@ -92,6 +93,7 @@ def present(
         modularities=_modularities(outcome),
         models=outcome.models,
         candidates=outcome.candidates,
+        training=sample_training(data, features, options),
         timings=progress.timings(),
         typed_names=typed_names,
         lineage=inheritance.lineage if inheritance else None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, cast
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +11,7 @@ from mbne_core.data import Column, Table
 from mbne_core.numerics.arrays import Matrix
 
 Treatment = Literal["number", "ordered", "category", "meaning", "words", "vector", "place"]
+READ_AS_WORDS: tuple[Treatment, ...] = ("ordered", "category", "meaning", "words")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,18 @@ class ColumnEncoder(Protocol):
 
     def encode(self, table: Table, columns: Sequence[Column]) -> Matrix:
         """(n_rows, len(names)), from the columns of `table` that stand for `sources`."""
+
+
+class ClosedEncoder(ColumnEncoder, Protocol):
+    """One that has a fixed list of answers."""
+
+    def knows(self, word: str) -> bool:
+        """False for an answer that the training rows cannot have held."""
+
+
+def closed_encoders(parts: list[ColumnEncoder]) -> dict[str, ClosedEncoder]:
+    """By the column that each reads."""
+    return {part.sources[0]: cast(ClosedEncoder, part) for part in parts if hasattr(part, "knows")}
 
 
 def numbered(stem: str, count: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,10 +10,12 @@ from scipy import sparse
 from mbne_core.data import Column, Table, WordColumn
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import as_words, category_key, key_codes
-from mbne_core.numerics.arrays import Floats, Sparse
+from mbne_core.numerics.arrays import Floats, Matrix
 
 MAX_CATEGORIES = 32
 """Rarer answers are pooled: an indicator that few rows have costs memory and tells little."""
+_FEW_CELLS = 4096
+"""So few indicators are made faster as a dense array than a sparse one is set up."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,25 @@ class CategoryEncoder:
     def block(self, start: int) -> Block:
         return Block((self.column,), "category", start, start + len(self.other))
 
-    def encode(self, table: Table, columns: Sequence[Column]) -> Sparse:
+    def knows(self, word: str) -> bool:
+        """Where rare answers were pooled, any answer may have been among them."""
+        return category_key(word) in self._known or bool(self.other.any())
+
+    def encode(self, table: Table, columns: Sequence[Column]) -> Matrix:
+        codes = key_codes(self.keys, as_words(table, columns[0]))
+        if len(codes) * len(self.other) <= _FEW_CELLS:
+            indicators = (codes[:, None] == np.arange(len(self.other))).astype(np.float32)
+            indicators[codes == len(self.keys)] = self.other
+            indicators[codes < 0] = self.missing
+            return indicators
         known = sparse.eye_array(len(self.keys), len(self.other))
         rest = sparse.csr_array(np.stack([self.other, self.missing]))
         patterns = sparse.vstack([known, rest], "csr", np.float32)
-        return sparse.csr_array(patterns)[key_codes(self.keys, as_words(table, columns[0]))]
+        return sparse.csr_array(patterns)[codes]
+
+    @cached_property
+    def _known(self) -> set[str]:
+        return set(self.keys)
 
 
 def fit_category(column: WordColumn, limit: int = MAX_CATEGORIES) -> CategoryEncoder:

@@ -63,11 +63,11 @@ class Groups:
 
         The square roots of shares have unit length too, and their distance is Hellinger's.
         """
-        means = self.means(rows)
         if block.is_shares:
-            return means.sqrt().astype(np.float32)
+            return self.means(sparse.csr_array(rows)).sqrt().astype(np.float32)
         if block.treated_as == "category":
-            return means.rint().astype(np.float32)
+            return self.means(sparse.csr_array(rows)).rint().astype(np.float32)
+        means = self.means(rows)
         return means if block.treated_as == "ordered" else unit_rows(means).astype(rows.dtype)
 
     def varies(self, column: WordColumn) -> bool:

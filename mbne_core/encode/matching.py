@@ -21,7 +21,7 @@ def match_columns(table: Table, names: list[str], layout: list[str], by_name: bo
         found = {column.name: column for column in columns}
         if absent := [name for name in names if name not in found]:
             raise InvalidDataError(
-                f"The new rows lack {listed(absent)}, which the job used. "
+                f"The new rows lack {listed(absent)}, which the clusters were made from. "
                 f"They have {listed(list(found))}. Add what is missing; its cells may be empty."
             )
         return [found[name] for name in names]
@@ -39,8 +39,8 @@ def match_columns(table: Table, names: list[str], layout: list[str], by_name: bo
             found = dict(zip(order, candidates, strict=True))
             return [found[name] for name in names]
     raise InvalidDataError(
-        f"The new rows have {counted(table.n_bare or len(columns), 'column')}, but the job used "
-        f"{len(names):,}: {listed(used)}. Send those, in that order."
+        f"The new rows have {counted(table.n_bare or len(columns), 'column')}, but the clusters "
+        f"were made from {len(names):,}: {listed(used)}. Send those, in that order."
     )
 
 
@@ -59,7 +59,7 @@ def widen(table: Table, width: int, first_index: int | None) -> Table:
         (entries.data[known], (entries.row[known], positions[known])), (table.n_rows, width)
     )
     n_missing = np.bincount(numbers.indices[np.isnan(numbers.data)], minlength=width)
-    return replace(table, numbers=numbers, n_missing=n_missing, columns=[])
+    return replace(table, numbers=numbers, n_missing=n_missing, columns=[], first_index=None)
 
 
 def match_documents(table: Table, name: str) -> Column:

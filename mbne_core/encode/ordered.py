@@ -8,7 +8,7 @@ import numpy as np
 from mbne_core.data import Column, Table, WordColumn
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import as_words
-from mbne_core.encode.scales import places_on_scale, plain
+from mbne_core.encode.scales import is_no_answer, places_on_scale, plain
 from mbne_core.numerics.arrays import Floats
 
 _MIN_LEVELS = 3
@@ -36,6 +36,10 @@ class OrderedEncoder:
 
     def block(self, start: int) -> Block:
         return Block((self.column,), "ordered", start, start + 1)
+
+    def knows(self, word: str) -> bool:
+        answer = plain(word)
+        return answer in self.ranks or is_no_answer(answer)
 
     def encode(self, table: Table, columns: Sequence[Column]) -> Floats:
         column = as_words(table, columns[0])

@@ -104,13 +104,18 @@ def plain(answer: str) -> str:
     return " ".join(re.sub("[–—−]", "-", text).replace("_", " ").replace("’", "'").split())
 
 
+def is_no_answer(answer: str) -> bool:
+    """Whether a `plain` answer is "don't know" or its like."""
+    return bool(_NO_ANSWER.search(answer))
+
+
 def places_on_scale(answers: list[str]) -> dict[str, Place]:
     """The place of each `plain` answer but "don't know" and its like; empty if there is no scale.
 
     One reading must place all the answers, so a category is not ordered for a word that it shares
     with a scale.
     """
-    answers = [a for a in dict.fromkeys(answers) if not _NO_ANSWER.search(a)]
+    answers = [a for a in dict.fromkeys(answers) if not is_no_answer(a)]
     readings: list[Callable[[str], Place | None]] = [*map(_on_ladder, _LADDERS), _opinion]
     if any(_SPAN.search(a) or _BELOW.search(a) or _ABOVE.search(a) for a in answers):
         readings.append(_range)

@@ -54,13 +54,37 @@ class TableEncoder:
             blocks.append(Block((self.grouping.column,), "number", start, start + 1))
         return blocks
 
+    @property
+    def n_features(self) -> int:
+        return len(self.fill) + sum(part.block(0).stop for part in self.parts) + self._counts_rows
+
+    def lay_out(self, table: Table) -> Table:
+        """`index:value` rows in the training rows' width. Any others stay as they are."""
+        return widen(
+            table, len(self.fill if self.layout is None else self.layout), self.first_index
+        )
+
+    def takes_whole(self, table: Table) -> bool:
+        """Whether the table is a bare matrix like the training rows, with nothing to match."""
+        return self.numeric is None and table.n_bare == len(self.fill)
+
+    def match(self, table: Table) -> dict[str, Column]:
+        """For each training column that is needed, the table's column that stands for it."""
+        names = self.number_names + [name for part in self.parts for name in part.sources]
+        names, found = list(dict.fromkeys(names)), {}
+        if self.kind == "text":
+            names, found = [], {names[0]: match_documents(table, names[0])}
+        if names := names + (self.grouping.sources if self.grouping else []):
+            columns = match_columns(table, names, self.layout or names, self.has_header)
+            found |= dict(zip(names, columns, strict=True))
+        return found
+
     def encode(self, table: Table) -> Matrix:
         """One row for each of the table's; under a grouping, that of its group."""
-        width = len(self.fill if self.layout is None else self.layout)
-        table = widen(table, width, self.first_index)
-        if self.numeric is None and table.n_bare == width:
+        table = self.lay_out(table)
+        if self.takes_whole(table):
             return self.assemble(table.numbers, bool(table.n_missing.any()), [], None)
-        found = self._match(table)
+        found = self.match(table)
         numbers = gather(table, [found[name] for name in self.number_names])
         pieces = [part.encode(table, [found[name] for name in part.sources]) for part in self.parts]
         if self.grouping is None:
@@ -102,16 +126,6 @@ class TableEncoder:
 
     def _block(self, part: ColumnEncoder, start: int) -> Block:
         return self.grouping.block(part.block(start)) if self.grouping else part.block(start)
-
-    def _match(self, table: Table) -> dict[str, Column]:
-        names = self.number_names + [name for part in self.parts for name in part.sources]
-        names, found = list(dict.fromkeys(names)), {}
-        if self.kind == "text":
-            names, found = [], {names[0]: match_documents(table, names[0])}
-        if names := names + (self.grouping.sources if self.grouping else []):
-            columns = match_columns(table, names, self.layout or names, self.has_header)
-            found |= dict(zip(names, columns, strict=True))
-        return found
 
     def _filled(self, numbers: Matrix, has_gaps: bool) -> Matrix:
         if self.is_sparse:

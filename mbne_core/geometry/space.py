@@ -6,7 +6,7 @@ A space is the one map between the user's rows, the distinct points and a method
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -200,19 +200,25 @@ class GraphSpace(SimilaritySpace):
         return propagate_in_rounds(votes, labels, landmarks, graph, lambda x: -modularity(graph, x))
 
 
+Index: TypeAlias = dense.Index | sparse_neighbours.Index
+
+
+def index_of(points: Matrix, lists: dense.InvertedLists | None, is_cosine: bool) -> Index:
+    """Dense points come with their lists."""
+    if lists is None:
+        return sparse_neighbours.Index(points, is_cosine)
+    return dense.Index(points, lists)
+
+
 def nearest(
     points: Matrix, lists: dense.InvertedLists | None, queries: Matrix, count: int, is_cosine: bool
 ) -> Neighbours:
-    """The `count` points nearest to each query. Dense points come with their lists."""
-    if lists is None:
-        return sparse_neighbours.search(points, queries, count, is_cosine)
-    return dense.search(points, lists, queries, count)
+    """The `count` points nearest to each query."""
+    return index_of(points, lists, is_cosine).search(queries, count)
 
 
-def stand_ins(
-    points: Matrix, lists: dense.InvertedLists | None, queries: Matrix, is_cosine: bool
-) -> Neighbours:
+def stand_ins(index: Index, queries: Matrix) -> Neighbours:
     """For each query, the one point whose labels it takes at every number of clusters."""
-    if lists is None:
-        return nearest(points, lists, queries, 1, is_cosine)
-    return dense.most_central(points, dense.search(points, lists, queries, N_AROUND, 3))
+    if isinstance(index, dense.Index):
+        return dense.most_central(index.points, index.search(queries, N_AROUND, 3))
+    return index.search(queries, 1)

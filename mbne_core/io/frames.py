@@ -34,6 +34,18 @@ def from_python(X: Any) -> Table:
     return square_of_cells(raw, None) or tabulate(raw, None, _NO_LIMITS)
 
 
+def as_documents(X: Any) -> list[str] | None:
+    """If X is one string for each row. A missing one, None or NaN, is an empty document."""
+    is_flat = isinstance(X, list | tuple) or len(getattr(X, "shape", ())) == 1
+    if not (is_flat and any(isinstance(item, str) for item in X)):
+        return None
+    return [item if isinstance(item, str) else as_document(item) for item in X]
+
+
+def as_document(item: object) -> str:
+    return "" if str(item).lower() in ("none", "nan", "<na>") else str(item)
+
+
 def _raw_frame(frame: Any) -> RawTable:
     names = list(getattr(frame, "column_names", frame.columns))
     # By position where possible, since pandas lets two columns share a name.

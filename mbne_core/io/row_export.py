@@ -34,10 +34,13 @@ class Verdicts:
     names: Mapping[int, str]
     parents: Mapping[int, tuple[int, str]] | None = None
     """By label: the label and the name of that cluster's parent in a tree."""
+    novelty: Floats | None = None
+    """Only for new rows."""
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return ADDED_COLUMNS + PARENT_COLUMNS if self.parents else ADDED_COLUMNS
+        columns = ADDED_COLUMNS if self.novelty is None else (*ADDED_COLUMNS, "novelty")
+        return columns + PARENT_COLUMNS if self.parents else columns
 
     def of_parents(self) -> "Verdicts":
         """The same rows, with each cluster's parent in its place."""
@@ -93,8 +96,11 @@ def _with_verdicts(rows: UserRows, verdicts: Verdicts) -> Iterator[CellBlock]:
     of_clusters = _label_and_name(verdicts)
     of_parents = _label_and_name(verdicts.of_parents()) if verdicts.parents else None
     for batch in rows.batches:
-        confidence = verdicts.confidence[batch.rows].astype(np.float64).round(4)
-        added = [*of_clusters(batch.rows), pa.array(confidence, mask=batch.rows < 0)]
+        added = of_clusters(batch.rows)
+        for shares in (verdicts.confidence, verdicts.novelty):
+            if shares is not None:
+                rounded = shares[batch.rows].astype(np.float64).round(4)
+                added.append(pa.array(rounded, mask=batch.rows < 0))
         if of_parents:
             added += of_parents(batch.rows)
         yield batch.cells.beside(CellBlock.of_columns(added))

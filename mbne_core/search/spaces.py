@@ -8,7 +8,7 @@ from mbne_core.encode import Features
 from mbne_core.geometry.building import for_users_rows, space_of_points
 from mbne_core.geometry.duplicates import distinct_rows
 from mbne_core.geometry.projection import Projection, project
-from mbne_core.geometry.space import Space, stand_ins
+from mbne_core.geometry.space import Space, index_of, stand_ins
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.numerics.randomness import derive
 from mbne_core.options import MOST_POINTS, MOST_SPARSE_POINTS, JobOptions
@@ -85,8 +85,9 @@ def make_spaces(
 def find_stand_ins(features: Features, space: Space, projection: Projection) -> Ints:
     n_rows, n_per_pass = features.matrix.shape[0], PASS_VALUES // min(space.points.shape[1], 100)
     point_of_row = np.empty(n_rows, np.int32)
+    index = index_of(space.points, space.lists, projection.unit_length)
     for start in range(0, n_rows, n_per_pass):
         queries = project(projection, features.matrix[start : start + n_per_pass])
-        nearest = stand_ins(space.points, space.lists, queries, projection.unit_length)
+        nearest = stand_ins(index, queries)
         point_of_row[start : start + n_per_pass] = nearest.rows[:, 0].clip(0)
     return point_of_row

@@ -49,7 +49,7 @@ async def create_job(
 @router.get("")
 def list_jobs(query: Annotated[JobsQuery, Query()], owner: Owner, store: TheStore) -> JobList:
     """Your jobs, newest first."""
-    jobs, cursor = store.jobs.page(owner, query.status, query.limit, query.position)
+    jobs, cursor = store.jobs.page(owner, query.status, query.limit, query.position, query.q)
     return JobList(items=list(map(Job.of, jobs)), next_cursor=str(cursor) if cursor else None)
 
 

@@ -5,12 +5,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from mbne_core.options import MAX_CLUSTERS, DatasetOptions
+from mbne_core.options import MAX_CLUSTERS
+from service import predictions
 from service.dependencies import SucceededJob, TheBackend, TheStore
 from service.job_results import TheResults
 from service.openapi import UPLOAD_BODY, files, problems
-from service.responses import JSON, file_response, json_response, matrix_response, result_response
-from service.schemas.queries import CutQuery, FormatQuery, LabelsQuery, PredictQuery, narrow
+from service.responses import file_response, json_response, matrix_response, result_response
+from service.schemas.queries import CutQuery, FormatQuery, LabelsQuery, PredictQuery
 from service.schemas.results import (
     ClusterMap,
     Embedding,
@@ -100,7 +101,7 @@ async def read_segmentation(results: TheResults, query: Annotated[CutQuery, Quer
 @router.post(
     "/predict",
     response_model=Prediction,
-    responses=problems(413, 415, 507),
+    responses=predictions.RESPONSES,
     openapi_extra=UPLOAD_BODY,
 )
 async def predict(
@@ -110,8 +111,5 @@ async def predict(
     backend: TheBackend,
 ) -> Response:
     """Put new rows into the job's clusters. Columns are matched by name."""
-    options = narrow(query, DatasetOptions)
-    answer = await backend.read_upload(
-        request, options, "predict_rows", job_id=job.id, n_clusters=query.n_clusters
-    )
-    return Response(answer, media_type=JSON)
+    origin = predictions.origin_of(job, query.n_clusters)
+    return await predictions.predict_rows(request, backend, query, origin, job.id)

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, Field, field_validator
 
-from mbne_core.options import MAX_CLUSTERS, DatasetOptions, JobOptions
+from mbne_core.options import MAX_CLUSTERS, DatasetOptions, Format, JobOptions
 from worker.store.records import Status
 
 Wait = Annotated[float, Field(ge=0, le=300, description="Seconds to wait for the job to end.")]
@@ -58,6 +58,11 @@ class PageQuery(BaseModel):
 
 class JobsQuery(PageQuery):
     status: Status | None = Field(None, description="Only jobs with this status.")
+    q: str | None = Field(
+        None,
+        max_length=255,
+        description="Only jobs with these words in their dataset's name, or with this id.",
+    )
 
 
 class FormatQuery(BaseModel):
@@ -82,7 +87,17 @@ class LabelsQuery(CutQuery, FormatQuery):
     pass
 
 
-class PredictQuery(DatasetOptions, CutQuery):
+class NewRowsQuery(DatasetOptions):
+    format: Format | None = Field(
+        None,
+        description="`csv`, `xlsx` or `parquet`: the rows come back as such a file, with their "
+        "clusters. Any other value, or any with `Accept: application/json`, is `input_format`.",
+    )
+    input_format: Format | None = Field(None, description="The body's format; found if not given.")
+    dialect: Literal["standard", "source"] = Field("standard", description="As for `/export`.")
+
+
+class PredictQuery(NewRowsQuery, CutQuery):
     pass
 
 

@@ -106,4 +106,10 @@ class Prediction(BaseModel):
     """The clusters of new rows."""
 
     labels: LabelList
+    names: list[str] = Field(description="The name of each row's cluster.")
     confidence: Confidence
+    novelty: list[float] = Field(
+        description="In [0, 1]: the share of the training rows that fit their cluster better."
+    )
+    row_ids: RowIds
+    warnings: list[str] = Field(description="Where the rows are unlike the training data.")

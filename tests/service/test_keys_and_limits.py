@@ -6,6 +6,7 @@ import socket
 import pytest
 from redis import Redis
 
+from mbne_core import MBNClustering
 from service.app import create_app
 from tests import samples
 from tests.harness import RedisServer, Service, wait_until
@@ -58,10 +59,13 @@ def theirs(api):
 
 
 @pytest.fixture(scope="module")
-def my_ids(mine):
+def my_ids(mine, tmp_path_factory):
     dataset_id = upload(mine, samples.table())
     job_id = submit(mine, dataset_id).rpartition("/")[2]
-    return {"dataset_id": dataset_id, "job_id": job_id, "label": 0}
+    file = tmp_path_factory.mktemp("model") / "mine.mbne"
+    MBNClustering(3).fit(samples.blobs()).save(file)
+    model = expect(mine.post("/v1/models/import", content=file.read_bytes()), 201)
+    return {"dataset_id": dataset_id, "job_id": job_id, "label": 0, "model_id": model["id"]}
 
 
 @pytest.mark.parametrize(("method", "path"), ROUTES)
@@ -82,9 +86,11 @@ def test_every_route_hides_another_keys_ids(mine, theirs, my_ids, method, path):
 
 
 def test_a_key_lists_and_uses_only_its_own(theirs, my_ids):
-    for path in ("/v1/jobs", "/v1/datasets"):
+    for path in ("/v1/jobs", "/v1/datasets", "/v1/models", "/v1/models?q=mine"):
         assert theirs.get(path).json() == {"items": [], "next_cursor": None}
     response = theirs.post("/v1/jobs", json={"dataset_id": my_ids["dataset_id"]})
+    expect_problem(response, 404, "not_found")
+    response = theirs.post("/v1/models", json={"job_id": my_ids["job_id"], "name": "Theirs"})
     expect_problem(response, 404, "not_found")
 
 

@@ -32,7 +32,11 @@ def real_ids(client):
     """Random ids would only ever find a 404."""
     paths = [run(client, content, n_clusters=2) for content in (samples.table(30), samples.image())]
     jobs = [expect(client.get(path), 200) for path in paths]
-    yield [{"job_id": job["id"], "dataset_id": job["dataset_id"]} for job in jobs]
+    ids = [{"job_id": job["id"], "dataset_id": job["dataset_id"]} for job in jobs]
+    for each in ids:
+        saved = client.post("/v1/models", json={"job_id": each["job_id"], "name": "Any"})
+        each["model_id"] = expect(saved, 201)["id"]
+    yield ids
     for status in ("queued", "running"):
         for job in client.get("/v1/jobs", params={"status": status, "limit": 1000}).json()["items"]:
             client.delete(job["links"]["self"])
@@ -41,8 +45,9 @@ def real_ids(client):
 def make_real(case, ids):
     if case.method != "DELETE":
         case.path_parameters = {name: ids.get(name, 0) for name in case.path_parameters or {}}
-    if isinstance(case.body, dict) and "dataset_id" in case.body:
-        case.body["dataset_id"] = ids["dataset_id"]
+    for name in ("dataset_id", "job_id"):
+        if isinstance(case.body, dict) and name in case.body:
+            case.body[name] = ids[name]
     if case.media_type == "application/octet-stream":
         case.body = samples.table(30)
 

@@ -7,6 +7,7 @@ from worker.store.connection import connect
 from worker.store.datasets import Datasets
 from worker.store.jobs import Jobs
 from worker.store.leases import Leases
+from worker.store.models import Models
 from worker.store.objects import open_objects
 from worker.store.results import Results
 from worker.store.script import Script
@@ -29,6 +30,7 @@ class Store:
         self.jobs = Jobs(self._redis, script, blobs)
         self.leases = Leases(script)
         self.results = Results(self._redis, script, blobs)
+        self.models = Models(self._redis, script, blobs)
         self.workers = Workers(script)
         self.statistics = Statistics(self._redis)
         self.changes = Changes(self._redis)

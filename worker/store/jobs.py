@@ -11,7 +11,7 @@ from mbne_core.options import JobOptions, Kind
 from worker.problems import ProblemError, not_found
 from worker.store import keys
 from worker.store.blobs import Blobs
-from worker.store.pages import read_page
+from worker.store.pages import Search, read_page
 from worker.store.records import JobRecord, Lane, Status, pairs
 from worker.store.script import Script
 
@@ -69,10 +69,18 @@ class Jobs:
         return JobRecord.parse(stored)
 
     def page(
-        self, owner: str, status: Status | None, limit: int, cursor: int | None
+        self,
+        owner: str,
+        status: Status | None,
+        limit: int,
+        cursor: int | None,
+        text: str | None = None,
     ) -> tuple[list[JobRecord], int | None]:
-        index = keys.jobs_of(owner, status)
-        jobs, next_cursor = read_page(self._redis, index, keys.job, JobRecord.parse, limit, cursor)
+        """text: to search the names of their datasets for."""
+        index, search = keys.jobs_of(owner, status), Search(text, _dataset_name) if text else None
+        jobs, next_cursor = read_page(
+            self._redis, index, keys.job, JobRecord.parse, limit, cursor, search
+        )
         # A job can move on between the reading of the index and that of its record.
         return [job for job in jobs if status in (None, job.status)], next_cursor
 
@@ -87,6 +95,10 @@ class Jobs:
         """Hide it at once. Jobs that still wait for its result get it."""
         self._script.run("delete_job", id=job.id)
         self._blobs.tidy()
+
+
+def _dataset_name(stored: dict[bytes, bytes]) -> str:
+    return json.loads(stored.get(b"dataset_name", b"null")) or ""
 
 
 def _idempotency(submission: Submission) -> dict[str, str]:

@@ -31,6 +31,14 @@ def result(job_id: str) -> str:
     return f"mbne:result:{job_id}"
 
 
+def model(model_id: str) -> str:
+    return f"mbne:model:{model_id}"
+
+
+def model_data(model_id: str) -> str:
+    return f"mbne:model_data:{model_id}"
+
+
 def draft(name: str) -> str:
     return f"mbne:draft:{name}"
 
@@ -41,6 +49,10 @@ def datasets_of(owner: str) -> str:
 
 def jobs_of(owner: str, status: str | None) -> str:
     return f"mbne:jobs:{owner}:{status or 'all'}"
+
+
+def models_of(owner: str) -> str:
+    return f"mbne:models:{owner}"
 
 
 def idempotency(owner: str, digest: str) -> str:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from redis import Redis
@@ -12,7 +13,21 @@ from worker.problems import ProblemError
 
 Record = TypeVar("Record")
 
+_SEARCHED_PER_TRIP = 200
+
 logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Search:
+    text: str
+    name_of: Callable[[dict[bytes, bytes]], str]
+
+    def finds(self, stored: dict[bytes, bytes]) -> bool:
+        """Whether each word is in the record's name, in any case, or is the start of its id."""
+        name, own_id = self.name_of(stored).casefold(), stored[b"id"].decode()
+        words = self.text.casefold().split()
+        return all(word in name or ("_" in word and own_id.startswith(word)) for word in words)
 
 
 @contextmanager
@@ -31,13 +46,15 @@ def read_page(
     parse: Callable[[dict[bytes, bytes]], Record],
     limit: int,
     cursor: int | None,
+    search: Search | None = None,
 ) -> tuple[list[Record], int | None]:
     """Up to `limit` records that are older than `cursor`, and the cursor of the next page."""
     found: list[tuple[int, Record]] = []
+    count = max(limit + 1, _SEARCHED_PER_TRIP if search else 0)
     # One record past the limit shows whether there is a next page.
     while len(found) <= limit:
         below = "+inf" if cursor is None else f"({cursor}"
-        entries: Any = redis.zrevrangebyscore(index, below, "-inf", 0, limit + 1, withscores=True)
+        entries: Any = redis.zrevrangebyscore(index, below, "-inf", 0, count, withscores=True)
         if not entries:
             return [record for _, record in found], None
         pipeline = redis.pipeline(transaction=False)
@@ -49,6 +66,6 @@ def read_page(
             with skip_if_unreadable(member.decode()):
                 if isinstance(record, Exception):
                     raise record
-                if record:
+                if record and (search is None or search.finds(record)):
                     found.append((cursor, parse(record)))
     return [record for _, record in found[:limit]], found[limit - 1][0]

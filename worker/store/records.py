@@ -1,4 +1,4 @@
-"""The records of datasets and jobs. Each is a hash; times are milliseconds of Redis's clock."""
+"""The records of datasets, jobs and models. Each is a hash, with times in ms of Redis's clock."""
 
 import json
 from collections.abc import Mapping
@@ -88,6 +88,33 @@ class JobRecord:
             expires_at=_time(fields["expires_at"]),
             parent_id=fields.get("parent_id"),
             refinement=fields.get("refinement"),
+        )
+
+
+@dataclass(frozen=True)
+class ModelRecord:
+    id: str
+    owner: str
+    name: str
+    created_at: datetime
+    fingerprint: str
+    """Of the request that made it."""
+    outline_json: str
+
+    def outline(self) -> dict[str, Any]:
+        """Its `kind`, `clusters` and `columns`. A prediction has no need to parse them."""
+        return dict(json.loads(self.outline_json))
+
+    @classmethod
+    def parse(cls, stored: Mapping[bytes, bytes]) -> Self:
+        fields = _decode(stored)
+        return cls(
+            id=fields["id"],
+            owner=fields["owner"],
+            name=fields["name"],
+            created_at=_time(fields["created_at"]),
+            fingerprint=fields["fingerprint"],
+            outline_json=fields["outline"],
         )
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _FINDINGS = ("accounts", "rivals", "sample", "row_ids", "reference")
 _REST = (
     *("encoder", "outliers", "grid", "seed", "columns_used", "columns_left_out"),
-    *("stability", "modularities", "models", "plan", "timings", "warnings"),
+    *("stability", "modularities", "models", "plan", "timings", "warnings", "training"),
     "typed_names",
 )
 _REPORT = ("row_ids", "stability", "models", "columns_left_out", "plan", "timings", "warnings")

@@ -10,6 +10,7 @@ from mbne_core.data import Column, Table, WordColumn
 from mbne_core.encode.blocks import Block, numbered
 from mbne_core.encode.cells import as_words
 from mbne_core.encode.meaning.models import ModelId, choose_model, find_model
+from mbne_core.errors import InvalidDataError
 from mbne_core.numerics.arrays import Floats
 from mbne_core.numerics.progress import Progress
 
@@ -39,7 +40,13 @@ class MeaningEncoder:
         return Block((self.column,), "meaning", start, start + self.width)
 
     def encode(self, table: Table, columns: Sequence[Column]) -> Floats:
-        return _of_rows(find_model(self.model), as_words(table, columns[0]), Progress())
+        model = find_model(self.model)
+        if model.width != self.width:
+            raise InvalidDataError(
+                f"The model file is damaged: its sentence model gives {model.width} numbers for "
+                f"a text, not {self.width}. Save it again."
+            )
+        return _of_rows(model, as_words(table, columns[0]), Progress())
 
 
 def fit_meaning(column: WordColumn, progress: Progress) -> tuple[MeaningEncoder, Floats]:

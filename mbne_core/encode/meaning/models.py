@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mbne_core.data.phrases import quoted
 from mbne_core.encode.meaning import hub
 from mbne_core.encode.meaning.language import are_english
 from mbne_core.encode.meaning.recipe import Recipe, UnsupportedModelError, read_recipe
@@ -30,6 +31,7 @@ COMMITS = {
 
 _HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*")
 _DIGEST = "sha256:"
+_LONGEST_NAME = 100
 _UNUSABLE = "is damaged, or is not a BERT model with mean or first-token pooling"
 
 logger = logging.getLogger(__name__)
@@ -43,6 +45,8 @@ class ModelId:
     """The hub's commit, or a folder's digest."""
     digest: str | None = None
     """Of all that shapes a vector. Format 2 has none, and its `revision` covers only weights."""
+    is_foreign: bool = False
+    """Whether it came from a model file, whose `source` is a name to show and never opened."""
 
     @property
     def name(self) -> str:
@@ -51,12 +55,13 @@ class ModelId:
 
 def choose_model(texts: list[str], progress: Progress) -> tuple[ModelId, "SentenceModel"]:
     source = os.environ.get(SETTING) or (ENGLISH if are_english(texts) else MULTILINGUAL)
-    is_folder = Path(source).expanduser().is_dir() or not _HUB_NAME.fullmatch(source)
-    return _open(source, None if is_folder else COMMITS.get(source, "main"), progress)
+    return _open(source, _revision_of(source), progress)
 
 
 def find_model(wanted: ModelId) -> "SentenceModel":
     """Never another model: its vectors would mean nothing beside the job's."""
+    if wanted.is_foreign:
+        return _find_among_offered(wanted)
     places: list[tuple[str, str | None]] = [(wanted.source, wanted.revision)]
     if wanted.revision.startswith(_DIGEST):
         folders = filter(None, [wanted.source, os.environ.get(SETTING)])
@@ -69,6 +74,26 @@ def find_model(wanted: ModelId) -> "SentenceModel":
         f"The sentence model {wanted.name} has changed or gone since the job ran. Run the job "
         f"again, or have the operator point {SETTING} at the same files."
     )
+
+
+def _find_among_offered(wanted: ModelId) -> "SentenceModel":
+    """Opens only what a job on this machine could: the operator's model, or else a built-in one."""
+    source = os.environ.get(SETTING) or (wanted.source if wanted.source in COMMITS else None)
+    if source:
+        as_format2 = wanted.digest is None
+        found, model = _open(source, _revision_of(source), Progress(), as_format2)
+        if found.revision == wanted.revision if as_format2 else found.digest == wanted.digest:
+            return model
+    raise ModelUnavailableError(
+        f"This model reads texts with the sentence model {quoted(wanted.name, _LONGEST_NAME)}, "
+        f"which is not the one in use here. Point {SETTING} at the same files."
+    )
+
+
+def _revision_of(source: str) -> str | None:
+    """None for a folder."""
+    is_folder = Path(source).expanduser().is_dir() or not _HUB_NAME.fullmatch(source)
+    return None if is_folder else COMMITS.get(source, "main")
 
 
 def _open(

@@ -19,6 +19,7 @@ LIST_SIZE = 128
 N_PROBES = 16
 FEW_CENTRES = 1024
 """Up to this many centres are searched in full; more get lists of their own."""
+_CENTRE_PROBES = 8
 
 
 @dataclass(frozen=True)
@@ -61,26 +62,40 @@ def make_lists(points: Floats, key: Key, list_size: int = LIST_SIZE) -> Inverted
     return InvertedLists(centres, _nearest_centres(centres, points, 1)[:, 0].copy())
 
 
+class Index:
+    """Points that are laid out once, for any number of searches."""
+
+    def __init__(self, points: Floats, lists: InvertedLists) -> None:
+        # A memory-mapped array is read-only, which Numba would compile for as another type.
+        self.points: Floats = np.require(points, np.float32, ["C", "W"])
+        self._strips, self._n_lists = _lay_out(self.points, lists), len(lists.centres)
+        self._centres = _index_of_centres(lists.centres) if self._n_lists > 1 else None
+
+    def search(self, queries: Floats, count: int, n_probes: int = N_PROBES) -> Neighbours:
+        """The `count` points nearest to each query, whatever the other queries are."""
+        probes: Ints = np.zeros((len(queries), 1), np.int32)
+        if self._centres:
+            probes = self._centres.search(
+                queries, min(n_probes, self._n_lists), _CENTRE_PROBES
+            ).rows
+        found = no_neighbours(len(queries), count)
+        # Queries with one home probe the same lists, so together they fill the tiles.
+        order = np.argsort(probes[:, 0].astype(np.uint16), kind="stable")
+
+        def search_block(start: int, stop: int) -> None:
+            block = order[start:stop]
+            own = no_neighbours(len(block), count)
+            _search(self._strips, queries[block], probes[block], *own)
+            found.rows[block], found.distances[block] = own
+
+        threads.in_blocks(search_block, len(queries), 512 if count > 8 else 2048)
+        return found
+
+
 def search(
     points: Floats, lists: InvertedLists, queries: Floats, count: int, n_probes: int = N_PROBES
 ) -> Neighbours:
-    """The `count` points nearest to each query. A query's result does not depend on the others."""
-    if len(lists.centres) == 1:
-        probes: Ints = np.zeros((len(queries), 1), np.int32)
-    else:
-        probes = _nearest_centres(lists.centres, queries, min(n_probes, len(lists.centres)))
-    strips, found = _lay_out(points, lists), no_neighbours(len(queries), count)
-    # Queries with one home probe the same lists, so together they fill the tiles.
-    order = np.argsort(probes[:, 0].astype(np.uint16), kind="stable")
-
-    def search_block(start: int, stop: int) -> None:
-        block = order[start:stop]
-        own = no_neighbours(len(block), count)
-        _search(strips, queries[block], probes[block], *own)
-        found.rows[block], found.distances[block] = own
-
-    threads.in_blocks(search_block, len(queries), 512 if count > 8 else 2048)
-    return found
+    return Index(points, lists).search(queries, count, n_probes)
 
 
 def most_central(points: Floats, found: Neighbours) -> Neighbours:
@@ -141,9 +156,12 @@ def _keep_least(values: Floats, start: int, rows: Ints, distances: Floats) -> No
 
 
 def _nearest_centres(centres: Floats, queries: Floats, count: int) -> Ints:
+    return _index_of_centres(centres).search(queries, count, _CENTRE_PROBES).rows
+
+
+def _index_of_centres(centres: Floats) -> Index:
     few = len(centres) <= FEW_CENTRES
-    lists = one_list(centres) if few else make_lists(centres, derive("centres"), 64)
-    return search(centres, lists, queries, count, n_probes=8).rows
+    return Index(centres, one_list(centres) if few else make_lists(centres, derive("centres"), 64))
 
 
 def _lay_out(points: Floats, lists: InvertedLists) -> _Strips:
@@ -151,9 +169,7 @@ def _lay_out(points: Floats, lists: InvertedLists) -> _Strips:
     starts = np.concatenate([[0], np.cumsum(-(-sizes // LANES))])
     values = np.full((starts[-1], points.shape[1], LANES), np.inf, np.float32)
     strips = _Strips(values, np.full((starts[-1], LANES), -1, np.int32), starts)
-    # A memory-mapped array is read-only, which Numba would compile for as another type.
-    needs: Any = ["C", "W"]
-    _fill(strips, np.require(points, np.float32, needs), np.require(lists.homes, np.int32, needs))
+    _fill(strips, points, np.require(lists.homes, np.int32, ["C", "W"]))
     return strips
 
 

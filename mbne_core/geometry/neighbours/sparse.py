@@ -29,21 +29,30 @@ def rows_of(matrix: Sparse) -> Rows:
     )
 
 
+class Index:
+    """Points that are listed by feature once, for any number of searches."""
+
+    def __init__(self, points: Sparse, is_cosine: bool) -> None:
+        """Under cosine the rows have length 1 or 0, so both metrics give a squared distance."""
+        self._lists, self._points = _lists_of(points), rows_of(points)
+        lengths = np.ones(points.shape[0]) if is_cosine else points.power(2).sum(axis=1)
+        self._lengths, self._n_features = lengths.astype(np.float32), points.shape[1]
+
+    def search(self, queries: Sparse, count: int) -> Neighbours:
+        """The `count` nearest of the points that share a feature with each query."""
+        asking, found = rows_of(queries), no_neighbours(queries.shape[0], count)
+        lengths = self._lengths
+
+        def search_block(start: int, stop: int) -> None:
+            _search(self._lists, lengths, asking, start, stop, *found)
+            _measure_again(self._points, self._n_features, lengths, asking, start, stop, *found)
+
+        threads.in_blocks(search_block, queries.shape[0], max(256, len(lengths) // 256))
+        return found
+
+
 def search(points: Sparse, queries: Sparse, count: int, is_cosine: bool) -> Neighbours:
-    """The `count` nearest of the points that share a feature with each query.
-
-    Under cosine the rows have length 1 or 0, so both metrics give a squared distance.
-    """
-    lists, stored, asking = _lists_of(points), rows_of(points), rows_of(queries)
-    lengths = np.ones(points.shape[0]) if is_cosine else points.power(2).sum(axis=1)
-    lengths, found = lengths.astype(np.float32), no_neighbours(queries.shape[0], count)
-
-    def search_block(start: int, stop: int) -> None:
-        _search(lists, lengths, asking, start, stop, *found)
-        _measure_again(stored, points.shape[1], lengths, asking, start, stop, *found)
-
-    threads.in_blocks(search_block, queries.shape[0], max(256, points.shape[0] // 256))
-    return found
+    return Index(points, is_cosine).search(queries, count)
 
 
 def _lists_of(points: Sparse) -> Rows:

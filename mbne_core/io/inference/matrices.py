@@ -15,6 +15,9 @@ _MAX_DENSIFIED_CELLS = 2**28
 
 _BLOCK_CELLS = 2**17
 
+MISSING_WARNING = "The features have "
+"""How the warning of missing cells begins."""
+
 
 def is_ordinary(n_rows: int, n_columns: int, n_stored: int) -> bool:
     """Whether a matrix that comes sparse is better held dense."""
@@ -89,7 +92,7 @@ def count_missing(matrix: Matrix) -> Ints:
 def missing_warning(n_missing: int) -> list[str]:
     if not n_missing:
         return []
-    return [f"The features have {counted(n_missing, 'missing cell')}, imputed for clustering."]
+    return [f"{MISSING_WARNING}{counted(n_missing, 'missing cell')}, imputed for clustering."]
 
 
 def _infinity(row: int, column: int) -> InvalidDataError:

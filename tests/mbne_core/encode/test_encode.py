@@ -48,7 +48,7 @@ def test_a_column_with_nothing_but_missing_values_is_filled(word):
     ("content", "fault"),
     [
         ("grade,a\nx,1\n", 'lack "b"'),
-        ("[[1, 2]]", "the job used 3"),
+        ("[[1, 2]]", "were made from 3"),
         ("grade,a,b\nx,tbd,2\n", '"a" must hold numbers, but row 1'),
         ("grade,a,b\nx,inf,2\n", "infinity"),
     ],

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from scipy.sparse import csr_array
 
-from worker.store.formats import codec, encode, format2, format3
-from worker.store.formats.codec import Record
+from mbne_core.model import codec
+from mbne_core.model.codec import Record
+from worker.store.formats import encode, format2, format3
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from worker.problems import ProblemError
 
 if TYPE_CHECKING:
-    from worker.store.formats.codec import Encoded
+    from mbne_core.model.codec import Encoded
 
 FORMAT = 3
 
@@ -25,7 +25,8 @@ def check_format(stored: int) -> None:
 
 
 def encode(value: object, pack: bool = True, file: memoryview | None = None) -> "Encoded":
-    from worker.store.formats import codec, format3
+    from mbne_core.model import codec
+    from worker.store.formats import format3
 
     return codec.encode(value, format3.record_of, pack, file)
 
@@ -36,7 +37,7 @@ def decode(
     """Today's objects, from the bytes of any version."""
     import numpy as np
 
-    from worker.store.formats import codec
+    from mbne_core.model import codec
 
     builder_of = import_module(f"{__name__}.format{version}").builder_of
     return codec.decode(np.frombuffer(content, np.uint8), tree_size, builder_of, file)

@@ -20,8 +20,8 @@ from mbne_core.geometry.neighbours.dense import InvertedLists
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.geometry.projection import Projection
 from mbne_core.mbn.plan import ModelReport
+from mbne_core.model.codec import Builder, Record
 from mbne_core.numerics.arrays import Floats, Ints
-from worker.store.formats.codec import Builder, Record
 
 
 def _hierarchy(leaves: Ints, merges: Ints) -> Hierarchy:

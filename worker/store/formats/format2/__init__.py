@@ -3,12 +3,14 @@
 Where a class changes in more than a new field with a default, its record here names a function
 that builds the new class. A file is imported when a record is not in those before it, so that a
 process that handles only summaries and labels loads no kernels.
+
+The records that a model file holds too are declared in `mbne_core/model/records/`, for all formats.
 """
 
 from functools import cache
 from importlib import import_module
 
-from worker.store.formats.codec import Builder, Record
+from mbne_core.model.codec import Builder, Record
 
 FILES = ("datasets", "results", "geometry", "encoders", "findings")
 

@@ -2,7 +2,7 @@
 
 from mbne_core.data import Graph, Image, NumberColumn, PixelGrid, Table, Texts, WordColumn
 from mbne_core.data.summary import ColumnSummary, Summary
-from worker.store.formats.codec import Record
+from mbne_core.model.codec import Record
 
 RECORDS = [
     Record("ColumnSummary", ColumnSummary, "name role n_missing problem vector"),

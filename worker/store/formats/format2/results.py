@@ -5,7 +5,7 @@ from mbne_core.describe.profiles import Exemplar, Profile, Trait
 from mbne_core.encode.features import ColumnUse
 from mbne_core.geometry.partition.hierarchy import Hierarchy, Level
 from mbne_core.mbn.plan import ModelReport
-from worker.store.formats.codec import Record
+from mbne_core.model.codec import Record
 
 RECORDS = [
     Record("Exemplar", Exemplar, "row row_id preview"),

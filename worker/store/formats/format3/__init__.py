@@ -11,13 +11,13 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 
+from mbne_core.model.codec import Builder, Record
 from worker.store.formats import format2
-from worker.store.formats.codec import Builder, Record
 
 ADDED_FIELDS: dict[str, str] = {
     "Facts": "form",
     "Hierarchy": "fewest",
-    "ModelId": "digest",
+    "ModelId": "digest is_foreign",
     "NumberColumn": "label value_labels",
     "Partition": "warnings",
     "Profile": "is_named",
@@ -33,6 +33,7 @@ ADDED_RESULT_PARTS: dict[str, object] = {
     "stability": None,
     "columns_left_out": [],
     "modularities": {},
+    "training": None,
     "typed_names": {},
     "candidates": None,
     "steering": None,

@@ -4,8 +4,8 @@ from mbne_core.accounts import Accounts, LevelAccount
 from mbne_core.candidates import Candidates
 from mbne_core.describe.changes import EarlierCluster, Lineage
 from mbne_core.encode.features import LeftOut
+from mbne_core.model.codec import Record
 from mbne_core.steering import Examples, Steering
-from worker.store.formats.codec import Record
 
 RECORDS = [
     Record("LeftOut", LeftOut, "name reason"),

@@ -1,4 +1,4 @@
-"""Records of arrays to bytes and back, without pickle. All formats share this wire form.
+"""Records of arrays to bytes and back, without pickle. Model files and the store share this form.
 
 A value becomes a JSON tree and the raw bytes of its arrays. Every JSON object in the tree names
 its `type`. A name only selects one of a format's builders, so stored data never decides what is
@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from mbne_core.model import packing
 from mbne_core.numerics.arrays import Array
-from worker.store.formats import packing
 
 _ALIGNMENT = 64
 _SCALARS = frozenset({str, int, float, bool, type(None)})
@@ -34,6 +34,10 @@ class Record:
     kind: Callable[..., Any]
     """The class; in a format that is only read, any function that builds it."""
     fields: str
+    check: Callable[[Any], None] | None = None
+    """For a record that a model file may hold: raises unless a built object is safe to use."""
+    may_be_infinite: str | None = None
+    """The one field whose array a model file may fill with infinity."""
 
     def attributes(self) -> dict[str, str]:
         return {field.split("=")[0]: field.split("=")[-1] for field in self.fields.split()}
@@ -75,11 +79,17 @@ def decode(
     tree_size: int,
     builder_of: Callable[[str], Builder | None],
     file: memoryview | None = None,
+    inspect: Callable[[dict[str, Any]], None] | None = None,
 ) -> Any:
-    """Undo `encode`, given its pieces joined in one array of bytes. Most arrays are views."""
+    """Undo `encode`, given its pieces joined in one array of bytes. Most arrays are views.
+
+    inspect: sees each object of the tree before anything is built from it, and may raise.
+    """
     buffers = stream[tree_size:]
 
     def build(node: dict[str, Any]) -> Any:
+        if inspect:
+            inspect(node)
         match node["type"]:
             case "array":
                 return _view(buffers, node)
