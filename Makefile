@@ -68,7 +68,7 @@ $(BIN)/uv: | $(BIN)/python
 .venv/.runtime: pyproject.toml $(LOCK) | $(BIN)/uv
 	@echo "Installing into .venv and compiling the kernels; this is done once."
 	$(INSTALL) --editable .
-	$(BIN)/python -m compileall -q mbne_core worker service
+	$(BIN)/python -m compileall -q mbne_core worker service clients/python
 	$(BIN)/python -m worker.kernels
 	@touch $@
 

@@ -61,7 +61,7 @@ def test_a_wheel_built_from_the_sdist_holds_the_whole_page(tmp_path):
 
     page = {str(f.relative_to(ROOT)) for f in (ROOT / "service/web").rglob("*") if f.is_file()}
     assert "service/web/index.html" in page
-    assert page | {"mbne_core/py.typed"} <= packed
+    assert page | {"mbne_core/py.typed", "mbne_client/client.py"} <= packed
     assert not any(name.startswith("tests/") or "__pycache__" in name for name in packed)
 
 
