@@ -36,6 +36,8 @@ class Choice:
     excluded: Collection[str] = ()
     passed_over: list[str] = field(default_factory=list)
     """The columns that are not features for their role alone: no option spoke of them."""
+    switched_off: list[str] = field(default_factory=list)
+    """Those that `columns`, `exclude` or a weight of 0 leaves out, and that have no other use."""
 
 
 def check_columns(summary: Summary, options: JobOptions) -> None:
@@ -103,12 +105,14 @@ def choose_columns(
     _check_square(summary.n_rows, len(features), options)
     names = [column.name for column in features]
     taken = {*names, None if group else row_id}
+    spoken_for = {*(column.name for column in free), *roles.values(), row_id}
     is_text = len(features) == 1 and features[0].role == "text"
     return replace(
         choice,
         features=names,
         text=names[0] if is_text else None,
         passed_over=[column.name for column in free if column.name not in taken],
+        switched_off=[name for name in columns if name not in spoken_for],
     )
 
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from mbne_core.data import Column, Data, Graph, Image, Table, Texts, WordColumn, summarize
-from mbne_core.data.phrases import listed
 from mbne_core.data.sorting import natural_order
 from mbne_core.encode.blocks import Block
 from mbne_core.encode.cells import as_words, class_codes
@@ -14,7 +13,7 @@ from mbne_core.encode.column_selection import Choice, choose_columns
 from mbne_core.encode.features import Features
 from mbne_core.encode.fitting import fit_table, takes_distances
 from mbne_core.encode.groups import repeat_warning, row_weights
-from mbne_core.encode.left_out import explain_left_out
+from mbne_core.encode.left_out import explain_left_out, warn_of_columns
 from mbne_core.encode.meaning import MeaningEncoder
 from mbne_core.encode.pixels import PIXEL_FEATURES, PixelEncoder, encode_pixels, grid_of
 from mbne_core.encode.similarity import as_similarity, order_by_values, structural_order
@@ -24,7 +23,6 @@ from mbne_core.numerics.progress import Progress
 from mbne_core.options import JobOptions, Metric
 
 _BY_ANGLE = ("meaning", "words", "vector")
-_NOT_USED = "Not used as features: "
 
 
 def prepare(data: Data, options: JobOptions, progress: Progress | None = None) -> Features:
@@ -32,7 +30,7 @@ def prepare(data: Data, options: JobOptions, progress: Progress | None = None) -
     summary = summarize(data)
     choice = choose_columns(summary, options, _annotations(data))
     if isinstance(data, Image):
-        return _of_image(data, options.metric)
+        return _of_image(data, options)
     if isinstance(data, Graph):
         features = _of_graph(data)
     else:
@@ -68,9 +66,7 @@ def _words(data: Table | Graph, name: str) -> WordColumn:
 def _of_table(table: Table, choice: Choice, options: JobOptions, progress: Progress) -> Features:
     fitted = fit_table(table, choice, options, progress)
     encoder, matrix, groups = fitted.encoder, fitted.matrix, fitted.groups
-    # A dataset of format 1 says which columns a job would leave out, which only the job can know.
-    warnings = [warning for warning in table.warnings if not warning.startswith(_NOT_USED)]
-    warnings += _left_out(choice, encoder) + fitted.warnings
+    warnings = warn_of_columns(table, choice, encoder) + fitted.warnings
     if takes_distances(table, choice, options):
         options = options.model_copy(update={"metric": None})
     if options.metric == "precomputed":
@@ -127,12 +123,6 @@ def _models(encoder: TableEncoder) -> dict[str, str]:
         "text_model": ", ".join(model.name for model in models),
         "text_model_revision": ", ".join(model.revision for model in models),
     }
-
-
-def _left_out(choice: Choice, encoder: TableEncoder) -> list[str]:
-    used = {name for part in encoder.parts for name in part.sources}
-    names = [name for name in choice.passed_over if name not in used]
-    return [f"{_NOT_USED}{listed(names)}. The columns option overrides this."] if names else []
 
 
 def _reordered(square: Matrix, order: Ints) -> Matrix:

@@ -71,6 +71,27 @@ def test_the_warning_names_just_the_columns_that_were_not_used():
     assert '"plan"' in warning and '"age"' not in warning
 
 
+@pytest.mark.parametrize(
+    "options", [{"exclude": ["b"]}, {"columns": ["a", "c"]}, {"column_weights": {"b": 0}}]
+)
+def test_a_column_that_is_switched_off_is_listed_and_its_gaps_are_not(options):
+    table = read_data("id,a,b,c\nx,1,,5\ny,2,,\nz,4,7,6\nw,3,8,9\n")
+    assert prepare(table, JobOptions()).warnings == table.warnings
+    assert "3 missing cells" in table.warnings[0]
+    assert prepare(table, JobOptions(**options)).warnings == [
+        "The features have 1 missing cell, imputed for clustering.",
+        'Not used as features: "b". That is as the options ask.',
+    ]
+
+
+def test_a_job_does_not_ask_to_leave_out_what_it_has_left_out():
+    table = read_data("a,b,day\n1,2,2024-01-01\n2,tbd,2024-01-02\n3,5,2024-01-03\n4,6,2024-01-04\n")
+    assert "exclude=b" in table.warnings[0]
+    assert prepare(table, JobOptions(exclude=["b"])).warnings == [
+        'Not used as features: "b", "day". The options switch off "b".'
+    ]
+
+
 def test_what_a_released_dataset_says_of_unused_columns_is_not_repeated():
     table = read_data("a,colour\n1,red\n2,blue\n4,red\n")
     table = replace(table, warnings=['Not used as features: "colour". The columns option …'])
