@@ -26,7 +26,8 @@ TILE = 250
 def photo_run(service: Service, name: str, seed: int) -> Record:
     result, _ = post(service, datasets.photo_file(name), method="fmbn-e", seed=seed)
     served = service.client.get(f"/v1/jobs/{result['job_id']}/segmentation").raise_for_status()
-    features = prepare(read(datasets.photo_file(name), DatasetOptions()), JobOptions())
+    photo = read(datasets.photo_file(name), DatasetOptions())
+    features = prepare(photo, JobOptions(method="fmbn-e"))
     other = KMeans(result["n_clusters"], n_init=10, random_state=seed).fit_predict(features.matrix)
     pictures = [PIL.Image.open(io.BytesIO(served.content)), _picture(features.grid, other)]
     record: Record = {"grid": vars(features.grid), "labels": [result["labels"], other.tolist()]}

@@ -20,7 +20,7 @@ from mbne_core.encode.similarity import as_similarity, order_by_values, structur
 from mbne_core.encode.tables import TableEncoder
 from mbne_core.numerics.arrays import Ints, Matrix
 from mbne_core.numerics.progress import Progress
-from mbne_core.options import JobOptions, Metric
+from mbne_core.options import JobOptions
 
 _BY_ANGLE = ("meaning", "words", "vector")
 
@@ -149,12 +149,12 @@ def _of_graph(graph: Graph) -> Features:
     )
 
 
-def _of_image(image: Image, metric: Metric | None) -> Features:
-    encoder = PixelEncoder()
+def _of_image(image: Image, options: JobOptions) -> Features:
+    encoder = PixelEncoder(sharpens=options.method == "auto")
     return Features(
         kind="image",
         matrix=encode_pixels(encoder, image),
-        metric=metric or "euclidean",
+        metric=options.metric or "euclidean",
         names=list(PIXEL_FEATURES),
         row_ids=None,
         reference=None,

@@ -28,7 +28,8 @@ class Bounds:
             share = (options.min_cluster_size or 0) / n_rows
             return cls(options.n_clusters, options.n_clusters, "n_clusters", least_share=share)
         most = options.max_clusters or MAX_CLUSTERS
-        if features.kind == "image" and not (options.min_clusters or options.max_clusters):
+        is_open = not (options.min_clusters or options.max_clusters)
+        if features.kind == "image" and options.method != "auto" and is_open:
             return cls(IMAGE_SEGMENTS, IMAGE_SEGMENTS, reason="The paper's number for an image.")
         fewest = min(max(options.min_clusters or 2, 2), most)
         return cls(fewest, most, "min_clusters" if (options.min_clusters or 0) > 1 else None)

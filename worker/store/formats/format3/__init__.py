@@ -20,6 +20,7 @@ ADDED_FIELDS: dict[str, str] = {
     "ModelId": "digest is_foreign",
     "NumberColumn": "label value_labels",
     "Partition": "warnings",
+    "PixelEncoder": "sharpens",
     "Profile": "is_named",
     "RowFacts": "labels",
     "Trait": "log2_fold_change share_present",
