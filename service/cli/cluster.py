@@ -10,8 +10,9 @@ from mbne_core.errors import InputError
 from mbne_core.options import DatasetOptions, JobOptions
 from service.cli.cluster_flags import NO_VALUE, from_flags, with_flags
 from service.cli.cluster_output import EXPORT_SUFFIXES, SUFFIXES, check_destination, write
+from service.cli.cluster_steering import MergeFlag, ParentsFlag, QuestionsFlag, SplitFlag, Wishes
 from service.cli.cluster_task import ClusterError, Task
-from service.cli.cluster_terminal import progress_bar, say, summarize
+from service.cli.cluster_terminal import list_steering, progress_bar, say, summarize
 
 _DASH = Path("-")
 
@@ -59,6 +60,10 @@ def cluster(
             "--quiet", "-q", metavar=NO_VALUE, help="No progress or summary; warnings still show."
         ),
     ] = False,
+    merge: MergeFlag = None,
+    split: SplitFlag = None,
+    questions: QuestionsFlag = None,
+    parents: ParentsFlag = None,
     **flags: Any,
 ) -> None:
     """Cluster a file. Labels go to standard output as CSV, and a summary to standard error."""
@@ -75,6 +80,7 @@ def cluster(
     if file != _DASH and flags["name"] is None:
         flags["name"] = file.name.encode(errors="replace").decode()
     reading, options = from_flags(DatasetOptions, flags), from_flags(JobOptions, flags)
+    wishes = Wishes.of(merge, split, questions, parents)
     try:
         task = Task(
             source=_source(file),
@@ -82,6 +88,7 @@ def cluster(
             options=options,
             wants_segmentation=destination is not None and destination.suffix.lower() == ".png",
             export=export,
+            wishes=wishes,
         )
         with progress_bar(quiet) as report:
             if url:
@@ -101,6 +108,7 @@ def cluster(
         raise typer.Exit(1) from None
     if not quiet:
         summarize(outcome)
+    list_steering(outcome)
     for warning in outcome.result["warnings"]:
         say(f"Warning: {warning}", "yellow")
 

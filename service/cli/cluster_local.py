@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -10,6 +11,10 @@ from mbne_core.checks import check_job
 from mbne_core.data import Data, Table, summarize
 from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.partition import result_fields
+from mbne_core.guide.branches import Branch, parents_by_child, with_typed_names
+from mbne_core.guide.edits import Edit, Parent
+from mbne_core.guide.questions import ask
+from mbne_core.guide.tree import grow_tree
 from mbne_core.io import Limits, h5ad_writer, read, read_cells
 from mbne_core.io.formats.images import upright
 from mbne_core.io.row_export import Verdicts, export_rows
@@ -17,7 +22,9 @@ from mbne_core.io.segmentation import render
 from mbne_core.io.unpacking import load
 from mbne_core.numerics.machine import memory_limit
 from mbne_core.numerics.progress import Report
-from mbne_core.pipeline import cluster
+from mbne_core.options import JobOptions
+from mbne_core.pipeline import cluster, edit_result
+from service.cli.cluster_steering import Wishes
 from service.cli.cluster_task import ClusterError, Outcome, Task
 from worker.settings import Settings
 
@@ -34,7 +41,17 @@ def run_locally(task: Task, report: Report) -> Outcome:
     summary = summarize(data)
     task.check_kind(summary.kind)
     check_job(summary, task.options, settings.memory_bytes or memory_limit())
-    clustering = cluster(data, task.options, report, settings.threads)
+    clustering, options = cluster(data, task.options, report, settings.threads), task.options
+    if task.wishes.edit:
+        edit, parent = Edit(**task.wishes.edit), Parent.of(clustering, options)
+        clustering = edit_result(
+            clustering, clustering.partition, parent, edit, report, settings.threads
+        )
+        options = edit.options_after(options)
+    tree = _tree(clustering, task.wishes, settings.threads)
+    steering = {"parents": list(map(asdict, tree))} if tree else {}
+    if limit := task.wishes.n_questions:
+        steering["questions"] = _questions(clustering, options, limit, settings.threads)
 
     result = result_fields(clustering.findings.rows, clustering.partition)
     result |= {field: getattr(clustering, field) for field in _REPORTED}
@@ -44,14 +61,30 @@ def run_locally(task: Task, report: Report) -> Outcome:
     if task.export:
         report("exporting", 1)
         names = {profile.label: profile.name for profile in clustering.profiles}
-        verdicts = Verdicts(labels, result["confidence"], names)
+        verdicts = Verdicts(labels, result["confidence"], names, parents_by_child(tree) or None)
         open_rows = partial(read_cells, task.source, task.reading)
         with task.exporting() as (file, format):
             if format == "h5ad":
                 _export_cells(Path(file.name), task, data, clustering, verdicts)
             else:
                 export_rows(open_rows, lambda: data, verdicts, format, file)
-    return Outcome(summary.kind, result, list(map(asdict, clustering.profiles)), segmentation)
+    clusters = list(map(asdict, clustering.profiles))
+    return Outcome(summary.kind, result, clusters, segmentation, steering)
+
+
+def _tree(clustering: Clustering, wishes: Wishes, n_threads: int | None) -> list[Branch]:
+    if not wishes.wants_tree:
+        return []
+    tree = grow_tree(clustering.findings, clustering.partition, wishes.n_parents, n_threads)
+    return with_typed_names(tree, clustering.profiles)
+
+
+def _questions(
+    clustering: Clustering, options: JobOptions, limit: int, n_threads: int | None
+) -> list[dict[str, Any]]:
+    parent, ids = Parent.of(clustering, options), clustering.row_ids
+    rows = ask(clustering, parent, clustering.partition.typicality, limit, n_threads)
+    return [{"row": row, "id": ids[row] if ids else None} for row in rows.tolist()]
 
 
 def _export_cells(

@@ -51,6 +51,7 @@ def _encode(outcome: Outcome, suffix: str) -> bytes:
         return outcome.segmentation
     if suffix == ".json":
         style = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
-        return orjson.dumps({**outcome.result, "clusters": outcome.clusters}, option=style)
+        fields = {**outcome.result, "clusters": outcome.clusters, **outcome.steering}
+        return orjson.dumps(fields, option=style)
     labels = np.asarray(outcome.result["labels"], np.int32)
     return export_labels(labels, outcome.result["row_ids"], _EXPORTS[suffix])

@@ -3,9 +3,11 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from mbne_client import Client, MbneError, ServiceError, UnreachableError
+from mbne_client import Client, MbneError, Result, ServiceError, UnreachableError
 from mbne_core.numerics.progress import Report
+from service.cli.cluster_steering import Wishes
 from service.cli.cluster_task import ClusterError, Outcome, Task
 
 
@@ -31,6 +33,9 @@ def run_remotely(task: Task, report: Report, url: str, key: str | None) -> Outco
         task.check_kind(kind := dataset.fields["kind"])
         options = task.options.model_dump(exclude_unset=True)
         result = client.cluster(dataset, progress=report, **options)
+        if task.wishes.edit:
+            result = result.refine(**task.wishes.edit, progress=report)
+        steering = _steering(result, task.wishes)
 
         fields = dict(result.fields)
         del fields["job_id"], fields["links"]
@@ -39,5 +44,16 @@ def run_remotely(task: Task, report: Report, url: str, key: str | None) -> Outco
             result.download("segmentation", segmentation)
         if task.export:
             report("exporting", 1)
-            result.export(task.export)
-        return Outcome(kind, fields, result.clusters, segmentation.getvalue() or None, result.page)
+            result.export(task.export, parents=len(steering.get("parents", [])) or None)
+        picture = segmentation.getvalue() or None
+        return Outcome(kind, fields, result.clusters, picture, steering, result.page)
+
+
+def _steering(result: Result, wishes: Wishes) -> dict[str, list[dict[str, Any]]]:
+    steering = {}
+    if wishes.wants_tree:
+        steering["parents"] = result.get("tree", parents=wishes.n_parents)["parents"]
+    if wishes.n_questions:
+        items = result.get("questions", limit=wishes.n_questions)["items"]
+        steering["questions"] = [{"row": item["row"], "id": item["id"]} for item in items]
+    return steering

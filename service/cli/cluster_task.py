@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from mbne_core.options import DatasetOptions, JobOptions
+from service.cli.cluster_steering import Wishes
 
 
 class ClusterError(Exception):
@@ -22,6 +23,7 @@ class Task:
     wants_segmentation: bool
     export: Path | None
     """Where the input goes with its clusters added; its extension is the format."""
+    wishes: Wishes
 
     @contextmanager
     def exporting(self) -> Iterator[tuple[IO[bytes], str]]:
@@ -51,5 +53,7 @@ class Outcome:
     clusters: list[dict[str, Any]]
     """As the API's cluster profiles."""
     segmentation: bytes | None
+    steering: dict[str, list[dict[str, Any]]]
+    """Where asked for: `parents`, as in the API's tree, and `questions`, each a `row` and `id`."""
     page: str | None = None
     """The job's address in the service's web page."""

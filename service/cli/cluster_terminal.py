@@ -68,3 +68,15 @@ def summarize(outcome: Outcome) -> None:
         say(", ".join(scores))
     if outcome.page:
         say(f"See it at {outcome.page}")
+
+
+def list_steering(outcome: Outcome) -> None:
+    names = {cluster["label"]: cluster["name"] for cluster in outcome.clusters}
+    for parent in outcome.steering.get("parents", []):
+        say(f"Parent {parent['label']}: {parent['name']}", bold=True)
+        for label in parent["children"]:
+            say(f"{label:>5}  {names[label]}")
+    if questions := outcome.steering.get("questions"):
+        say("Name these rows next (counted from 0):", bold=True)
+        for question in questions:
+            say(f"{question['row']:>5}  {question['id'] or ''}".rstrip())

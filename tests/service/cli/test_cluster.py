@@ -61,6 +61,31 @@ def test_a_service_gives_the_same_json(service, tmp_path, arguments):
     assert here == there
 
 
+def test_edits_a_tree_and_questions_are_the_same_here_and_on_a_service(service, tmp_path):
+    before = np.array([int(row["label"]) for row in rows_of(cluster(NETWORK, "-k", 5).stdout)])
+    flags = [NETWORK, "-k", 5, "--merge", "1,2", "--split", "0:3", "--parents", 2, "--questions", 3]
+    for name, where in {"here": [], "there": ["--url", service.url]}.items():
+        files = ["-o", tmp_path / f"{name}.json", "--export", tmp_path / f"{name}.csv"]
+        assert "Name these rows next" in cluster(*flags, *files, *where).stderr
+
+    here, there = (json.loads((tmp_path / f"{n}.json").read_text()) for n in ("here", "there"))
+    assert here | {"timings": 0} == there | {"timings": 0}
+    after = np.array(here["labels"])
+    assert (set(after[before == 0]), set(after[before == 2])) == ({0, 5, 6}, {1})
+    assert len(here["questions"]) == 3
+    assert (exported := (tmp_path / "here.csv").read_text()) == (tmp_path / "there.csv").read_text()
+    assert {row["parent"] for row in rows_of(exported)} == {"0", "1"}
+
+
+@pytest.mark.parametrize(
+    "flag", [("--merge", "1"), ("--merge", "a,b"), ("--split", "2:1"), ("--parents", "some")]
+)
+def test_an_edit_that_cannot_be_read_is_refused_before_the_job(flag):
+    run = cluster(FLOWERS, *flag)
+    assert run.exit_code == 2
+    assert flag[0] in run.stderr
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".parquet"])
 def test_export_is_the_same_here_and_on_a_service(service, tmp_path, suffix):
     here, there = tmp_path / f"here{suffix}", tmp_path / f"there{suffix}"
