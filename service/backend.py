@@ -20,6 +20,7 @@ from worker.problems import ProblemError
 from worker.settings import Settings
 from worker.store import Store
 from worker.store.jobs import Submission
+from worker.store.keys import is_model_id
 from worker.store.records import DatasetRecord, JobRecord, Lane
 from worker.sweeper import keep_claiming, keep_sweeping, keep_tidying
 
@@ -106,9 +107,12 @@ class Backend:
         logger.info("job queued", extra={"job_id": job.id, "lane": job.lane})
         return job
 
-    def _check_alignment(self, owner: str, job_id: str) -> None:
+    def _check_alignment(self, owner: str, name: str) -> None:
         try:
-            status = self.store.jobs.get(owner, job_id).status
+            if is_model_id(name):
+                self.store.models.get(owner, name)
+                return
+            status = self.store.jobs.get(owner, name).status
         except ProblemError as problem:
             raise ProblemError(problem.code, f"align_with: {problem.detail}") from None
         if status != "succeeded":

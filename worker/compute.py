@@ -21,7 +21,8 @@ from worker.problems import BlobStoreError, BlobStoreRefusedError, ProblemError
 from worker.sandboxed import Parent
 from worker.settings import Settings
 from worker.store import Store
-from worker.store.earlier import earlier_job
+from worker.store.earlier import earlier_job, earlier_model
+from worker.store.keys import is_model_id
 from worker.store.refinements import Refinement
 
 # A finished computation is worth waiting for a store that restarts.
@@ -61,7 +62,7 @@ def main() -> None:
         parent.report("loading", 0)
         store.ping()
         result = store.results.open(asked.parent_id)
-        before = result.with_candidates()
+        before = replace(result.with_candidates(), lineage=result.load("lineage"))
         partition = before.partition_at(asked.n_clusters or before.n_clusters, settings.threads)
         origin = replace(result.as_parent(asked.parent_options, partition), typed=asked.typed_names)
         after = edit_result(before, partition, origin, asked.edit, parent.report, settings.threads)
@@ -71,15 +72,17 @@ def main() -> None:
     parent.serve(run_job, run_edit, idle_steps=prepare())
 
 
-def _load_earlier(store: Store, job_id: str, n_clusters: int | None) -> Earlier:
+def _load_earlier(store: Store, name: str, n_clusters: int | None) -> Earlier:
     try:
-        return earlier_job(store.results, job_id, n_clusters)
+        if is_model_id(name):
+            return earlier_model(store.models.load(name))
+        return earlier_job(store.results, name, n_clusters)
     except ProblemError as problem:
         if problem.code != "not_found":
             raise
         raise ProblemError(
             "not_found",
-            "align_with: The result of that job is gone. Name another job, or leave it out.",
+            "align_with: That job or model is gone. Name another, or leave it out.",
         ) from problem
 
 

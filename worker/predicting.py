@@ -125,7 +125,8 @@ class Predicting:
                 result.load("training"),
                 self._n_threads,
             )
-            return replace(model, id_column=model.id_column or id_column)
+            comparison = result.comparison(partition)
+            return replace(model, id_column=model.id_column or id_column, comparison=comparison)
 
         def name() -> "Model":
             partition = self._browser.partition(job_id, n_clusters)

@@ -38,6 +38,8 @@ class Lineage:
     """(n_rows,): the earlier cluster that has such rows, or `UNKNOWN`."""
     by_id: Ints | None
     """(n_rows,): the earlier label of the row with this id, or `UNKNOWN`. None if no id recurs."""
+    is_followed: bool = False
+    """Whether the job started from those clusters, and did not only take their labels."""
 
     @property
     def id_agreement(self) -> float | None:
@@ -72,11 +74,13 @@ class Descent:
         return "split" if len(self.targets[sources[0]]) > 1 else "kept"
 
 
-def trace_descent(lineage: Lineage, labels: Ints) -> Descent:
+def trace_descent(lineage: Lineage, labels: Ints, *, are_final: bool = False) -> Descent:
     """labels: (n_rows,). A cluster comes from an earlier one if they share most of either's rows.
 
     Values decide which clusters there are. Ids add the merges and splits that values cannot show,
     as when all of a cluster's members have become like those of another.
+    are_final: whether users see these labels. Then a cluster continues the source whose label it
+    has, which after an edit need not be its largest.
     """
     earlier = np.array([cluster.label for cluster in lineage.clusters])
     sizes = np.bincount(labels[labels >= 0])
@@ -93,11 +97,10 @@ def trace_descent(lineage: Lineage, labels: Ints) -> Descent:
 
     sources: dict[int, list[int]] = {label: [] for label in present.tolist()}
     targets: dict[int, list[int]] = {label: [] for label in earlier.tolist()}
-    continues: dict[int, int] = {}
     links = np.argwhere(is_link)[np.argsort(-shared[is_link], kind="stable")]
-    for source, target in zip(
-        earlier[links[:, 0]].tolist(), present[links[:, 1]].tolist(), strict=True
-    ):
+    pairs = np.column_stack([earlier[links[:, 0]], present[links[:, 1]]]).tolist()
+    continues = {target: source for source, target in pairs if are_final and source == target}
+    for source, target in pairs:
         sources[target].append(source)
         targets[source].append(target)
         if target not in continues and source not in continues.values():
@@ -122,7 +125,8 @@ def report_changes(lineage: Lineage, labels: Ints, names: dict[int, str]) -> dic
 
 def _list_clusters(lineage: Lineage, labels: Ints, names: dict[int, str]) -> list[dict[str, Any]]:
     """Each cluster, and then each earlier one whose place none has taken."""
-    descent, sizes = trace_descent(lineage, labels), np.bincount(labels[labels >= 0])
+    descent = trace_descent(lineage, labels, are_final=True)
+    sizes = np.bincount(labels[labels >= 0])
     earlier = {cluster.label: cluster for cluster in lineage.clusters}
     entries: list[dict[str, Any]] = []
     for label, sources in descent.sources.items():

@@ -73,7 +73,7 @@ class Edit(_Strict):
 
     def options_after(self, parent: JobOptions) -> JobOptions:
         """The parent's, without those that this edit overrules."""
-        options = parent.model_dump(exclude_unset=True, exclude={"align_with"})
+        options = parent.model_dump(exclude_unset=True)
         if self.new_clusters is not None or (self.split and not parent.new_clusters):
             options["new_clusters"] = self.new_clusters is not False
         if self.merge or self.split or self.new_clusters is False:

@@ -14,6 +14,7 @@ from mbne_core.guide.draft import Draft
 from mbne_core.guide.edits import Edit, Parent, check_edit
 from mbne_core.guide.examples import check_names
 from mbne_core.guide.finishing import finish
+from mbne_core.guide.following import kept_whole
 from mbne_core.guide.marks import marks_of
 from mbne_core.guide.numbering import continued_labels, labels_by_size
 from mbne_core.guide.pinning import of_points, with_points_for
@@ -52,10 +53,13 @@ def with_examples(
     partition, parent = clustering.partition, Parent.of(clustering, options)
     draft = _draft(clustering, partition, parent)
     steering = replace(parent.steering_after(clustering), examples=examples)
+    if clustering.lineage and clustering.lineage.is_followed:
+        draft.edited = kept_whole(draft.labels, parent.rows, examples)
     with progress.stage("examples", 1):
         clustering, steering = _follow_examples(
             draft, clustering, steering, partition.typicality, options, is_first=True
         )
+        draft.edited[:] = -1  # No user made those clusters, so later examples may move them.
         result = finish(clustering, draft, steering, options)
     return replace(result, timings=progress.timings())
 

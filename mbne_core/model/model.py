@@ -1,11 +1,12 @@
 """One level of a job, reduced to what it takes to label and to judge new rows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mbne_core.data import MAX_LISTED_COLUMNS
 from mbne_core.describe.clustering import Clustering
+from mbne_core.describe.following.earlier import Comparison
 from mbne_core.describe.prediction import Predictor
 from mbne_core.describe.profiles import Profile
 from mbne_core.describe.training import TrainingSample
@@ -45,6 +46,8 @@ class Model:
     empty_shares: dict[str, float] | None
     """As in `TrainingSample`; None, like `ranges`, for a job of an earlier release."""
     id_column: str | None
+    comparison: Comparison = field(default_factory=Comparison)
+    """For a job that is aligned with this model."""
 
     @property
     def kind(self) -> Kind:
@@ -97,7 +100,8 @@ def model_of(clustering: Clustering, name: str, n_threads: int | None = None) ->
     # A file's name may be longer, or hold bytes that are no text.
     name = name.encode(errors="replace").decode().strip()[:MAX_NAME_LENGTH] or "model"
     profiles, next_label = clustering.profiles, clustering.partition.next_label
-    return make_model(name, predictor, profiles, next_label, clustering.training, n_threads)
+    model = make_model(name, predictor, profiles, next_label, clustering.training, n_threads)
+    return replace(model, comparison=Comparison.of(clustering.columns_used, clustering.plan))
 
 
 def clusters_of(profiles: list[Profile]) -> list[Cluster]:

@@ -75,7 +75,7 @@ def cluster(
         if destination and destination.resolve() == export.resolve():
             raise typer.BadParameter("--output names the same file.", param_hint="--export")
     if flags["align_with"] and not url:
-        fault = "It names a job of a service, so give that service with --url."
+        fault = "It names a job or a model of a service, so give that service with --url."
         raise typer.BadParameter(fault, param_hint="--align-with")
     if file != _DASH and flags["name"] is None:
         flags["name"] = file.name.encode(errors="replace").decode()

@@ -85,6 +85,8 @@ def links_of(job: JobRecord) -> dict[str, str]:
     names = list(_BELOW_EVERY_JOB)
     if job.options.method == "auto":
         names += ["examples", "questions"]
+    if job.options.align_with:
+        names.append("changes")
     if job.kind == "image":
         names += ["segmentation", "image"]
     if job.kind == "graph":

@@ -4,8 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from mbne_core.model.model import model_of
 from mbne_core.options import JobOptions
 from tests.harness import wait_until
+from tests.mbne_core.jobs import blobs, run
 from worker.broker import Broker
 from worker.problems import ProblemError
 from worker.store import keys
@@ -168,3 +170,19 @@ def test_a_result_stays_while_a_job_waits_to_align_with_it(
 
     succeed(store, store.leases.claim(second.id, "other token"))
     assert redis.pexpiretime(keys.result(earlier.id)) == redis.pexpiretime(keys.job(earlier.id))
+
+
+def test_a_deleted_model_stays_while_a_job_waits_to_align_with_it(store, redis, add_job):
+    model = model_of(run(blobs(30), n_clusters=3, method="mbn"), "May")
+    store.models.add("me", "model_1", model, "request")
+    options = JobOptions(align_with="model_1")
+    submission = Submission("me", add_job(store).dataset_id, options, "request")
+    job = store.jobs.add(submission, "table", "small")
+
+    store.models.delete(store.models.get("me", "model_1"))
+
+    with pytest.raises(ProblemError, match="align_with"):
+        store.jobs.add(submission, "table", "small")
+    assert store.models.load("model_1").name == "May"
+    store.jobs.cancel(job)
+    assert not redis.exists(keys.model_data("model_1"))

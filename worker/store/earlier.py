@@ -1,10 +1,11 @@
-"""A stored result, as what a later job aligns with."""
+"""A stored result or model, as what a later job aligns with."""
 
 from dataclasses import replace
 
 from mbne_core.describe.changes import EarlierCluster
 from mbne_core.describe.following.earlier import Earlier, Members
 from mbne_core.describe.partition import Partition
+from mbne_core.model.model import Model
 from worker.store.results import Results
 from worker.store.stored_result import Format1Result, StoredResult
 
@@ -20,11 +21,18 @@ def earlier_job(results: Results, job_id: str, n_clusters: int | None) -> Earlie
     return replace(_level(result, chosen), other_levels=others)
 
 
+def earlier_model(model: Model) -> Earlier:
+    clusters = [
+        EarlierCluster(cluster.label, cluster.name, cluster.size, cluster.is_named)
+        for cluster in model.clusters
+    ]
+    return Earlier(clusters, model.next_label, model.predictor, model.comparison)
+
+
 def _level(result: StoredResult, n_clusters: int) -> Earlier:
     partition = result.partition
     if not result.is_own(n_clusters):
         partition = result.clustering.partition_at(n_clusters)
-    report = result.report(partition)
     return Earlier(
         clusters=[
             EarlierCluster(profile.label, profile.name, profile.size, profile.is_named)
@@ -32,9 +40,8 @@ def _level(result: StoredResult, n_clusters: int) -> Earlier:
         ],
         next_label=max(partition.next_label, result.partition.next_label),
         predictor=result.predictor(partition),
+        comparison=result.comparison(partition),
         members=_members(result, partition),
-        columns_used=report["columns_used"],
-        plan=report["plan"],
     )
 
 

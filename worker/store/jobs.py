@@ -53,7 +53,8 @@ class Jobs:
             dataset_id=submission.dataset_id,
             options=submission.options.model_dump_json(exclude_unset=True),
             request_id=submission.request_id,
-            align_with=submission.options.align_with,
+            # An edit has what it needs of the earlier job from its parent.
+            align_with=None if refinement else submission.options.align_with,
             parent_id=refinement and refinement.parent_id,
             refinement=refinement and refinement.model_dump_json(exclude_unset=True),
             kind=kind,
@@ -131,7 +132,7 @@ def _accepted(answer: list[Any]) -> JobRecord:
         case [b"no_dataset"]:
             raise not_found("dataset")
         case [b"no_earlier_job"]:
-            raise ProblemError("not_found", f"align_with: {not_found('job')}")
+            raise ProblemError("not_found", f"align_with: {not_found('job or model')}")
         case [b"no_parent"]:
             raise not_found("job")
         case [b"queue_full", limit]:

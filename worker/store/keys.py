@@ -15,6 +15,10 @@ def new_id(prefix: str) -> str:
     return f"{prefix}_{secrets.token_hex(12)}"
 
 
+def is_model_id(name: str) -> bool:
+    return name.startswith("model_")
+
+
 def dataset(dataset_id: str) -> str:
     return f"mbne:dataset:{dataset_id}"
 

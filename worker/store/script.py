@@ -15,7 +15,7 @@ from worker.store.server import read_info
 
 _SOURCES = (
     *("keys", "common", "objects", "claims"),
-    *("datasets", "jobs", "leases", "results", "models", "workers"),
+    *("datasets", "models", "jobs", "leases", "results", "workers"),
 )
 _REPLICA_WAIT_MS = 1000
 _RECOUNT_SECONDS = 2

@@ -18,6 +18,7 @@ from worker.problems import ProblemError
 
 if TYPE_CHECKING:
     from mbne_core.describe.clustering import Clustering
+    from mbne_core.describe.following.earlier import Comparison
     from mbne_core.describe.prediction import Predictor
     from mbne_core.describe.sampling import Sample
     from mbne_core.encode.features import ColumnUse
@@ -135,6 +136,13 @@ class StoredResult:
         fields = accounts.report(partition.n_clusters, []) if accounts else {}
         return list(fields.get("columns_used") or self.load("columns_used"))
 
+    def comparison(self, partition: Partition) -> "Comparison":
+        from mbne_core.describe.following.earlier import Comparison
+
+        accounts = self.load("accounts")
+        plan = accounts.report(partition.n_clusters, [])["plan"] if accounts else self.load("plan")
+        return Comparison.of(self.columns_used(partition), plan)
+
     def map_part(self, n_clusters: int | None) -> str:
         """Where the map of a level is kept. Levels that lie in one space share it."""
         n_clusters = n_clusters or self.partition.n_clusters
@@ -240,6 +248,9 @@ class Format1Result(StoredResult):
 
     def report(self, partition: Partition) -> dict[str, Any]:
         return self._results.load_many(self.job_id, _REPORT) | {"columns_used": []}
+
+    def columns_used(self, partition: Partition) -> "list[ColumnUse]":
+        return []
 
     def predictor(self, partition: Partition) -> "Predictor | None":
         return self.load("predictor")  # type: ignore[no-any-return]

@@ -2,6 +2,8 @@
 
 | Module | Step |
 | --- | --- |
+| `conflicts` | Finds the options under which a job cannot follow |
+| `reencoding` | Encodes the new rows as the earlier job would |
 | `counterparts` | Gives each row the earlier cluster that has such rows |
 | `departures` | Finds the earlier clusters whose place is empty now |
 | `evidence` | Tests where the new rows differ from the earlier ones |

@@ -59,6 +59,19 @@ class Counterparts:
     """For each of those, the compared point that is nearest to it, or has its id."""
     graphs: Graphs | None
 
+    def by_place_in(self, numbers: Ints) -> "Counterparts":
+        """With each earlier label replaced by its place in `numbers`, which rise."""
+
+        def places(labels: Ints) -> Ints:
+            return np.where(labels < 0, labels, np.searchsorted(numbers, labels)).astype(np.int32)
+
+        return replace(
+            self,
+            row_labels=places(self.row_labels),
+            labels=places(self.labels),
+            labels_before=places(self.labels_before),
+        )
+
 
 def first_rows(space: Space) -> Ints:
     """(n_points,): a row that each point stands for."""

@@ -9,6 +9,7 @@ from mbne_core.data.phrases import counted, listed
 from mbne_core.describe.alignment import Inheritance
 from mbne_core.describe.changes import UNKNOWN, Lineage
 from mbne_core.describe.following import revising
+from mbne_core.describe.following.conflicts import conflicting_options
 from mbne_core.describe.following.counterparts import (
     Counterparts,
     find_ids,
@@ -45,8 +46,8 @@ def follow(
     earlier_rows = find_ids(earlier.members, features.row_ids)
     matrix = _in_earlier_features(earlier, data, features, has_ids=earlier_rows is not None)
     may_follow = options.follow and options.method == "auto" and features.kind != "image"
-    warnings = _warn_of_other_options(earlier, features, options) if may_follow else []
-    may_follow = may_follow and not warnings
+    conflicts = conflicting_options(earlier, features, options) if may_follow else []
+    may_follow, warnings = may_follow and not conflicts, _warn_of_conflicts(conflicts)
 
     def follow_level(level: Earlier, bounds: tuple[int, int]) -> Followed:
         if level.predictor and matrix is not None:
@@ -97,22 +98,8 @@ def _in_earlier_features(
     return None
 
 
-def _warn_of_other_options(earlier: Earlier, features: Features, options: JobOptions) -> list[str]:
-    """Following would ignore an option that compares rows otherwise than the earlier job did."""
-    if not earlier.columns_used:
-        return []
-    before = {column.name: column.weight for column in earlier.columns_used}
-    now = {column.name: column.weight for column in features.columns_used(None)}
-    dropped, added = {name for name in before if before[name]} - set(now), set(now) - set(before)
-    weighed = set(options.column_weights or []) & set(now)
-    differs = {
-        "columns": options.columns and (added or dropped - set(options.columns)),
-        "exclude": dropped & set(options.exclude or []),
-        "column_weights": any(now[name] != before.get(name) for name in weighed),
-        "scale": options.scale not in ("auto", earlier.plan.get("scale", options.scale)),
-        "metric": options.metric == "cosine" != earlier.plan.get("metric", "cosine"),
-    }
-    if not (names := [name for name in differs if differs[name]]):
+def _warn_of_conflicts(names: list[str]) -> list[str]:
+    if not names:
         return []
     return [
         f"The earlier job compared its rows otherwise than {listed(names)} asks, so these were "
@@ -128,7 +115,9 @@ def _revise(
     bounds: tuple[int, int] | None,
 ) -> Followed:
     """Without bounds on their number, the search's clusters stand."""
-    space, first_new = outcome.spaces[0], earlier.clusters[-1].label + 1
+    # Labels grow from job to job, and the tests have tables of every pair of them.
+    numbers = np.array([cluster.label for cluster in earlier.clusters], np.int32)
+    space, first_new, met = outcome.spaces[0], len(numbers), met.by_place_in(numbers)
     levels = revising.rank_levels(outcome, met)
     labels = revising.add_new_clusters(met, levels, space, first_new)
     # A point may stand for rows on both sides of an earlier border.
@@ -139,8 +128,9 @@ def _revise(
     if earlier.members and earlier_rows is not None:
         by_id = np.where(earlier_rows < 0, UNKNOWN, earlier.members.labels[earlier_rows])
         by_id = by_id.astype(np.int32)
-    by_values = np.where(is_new, UNKNOWN, by_values).astype(np.int32)
-    lineage = Lineage(earlier.clusters, by_values, by_id)
+    by_values[is_new] = UNKNOWN
+    as_labels = np.where(is_new, UNKNOWN, numbers[by_values.clip(0)]).astype(np.int32)
+    lineage = Lineage(earlier.clusters, as_labels, by_id, is_followed=bool(bounds and met.graphs))
     if not (bounds and met.graphs):
         return Followed(lineage, None)
 

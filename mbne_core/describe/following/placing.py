@@ -54,7 +54,7 @@ def with_space(
     space = viewing.seen_through(first, projection, earlier, features)
     components = projection.components
     plan = {
-        "view": earlier.plan.get("view", "that of the earlier job"),
+        "view": earlier.comparison.view or "that of the earlier job",
         "metric": space.metric,
         "scale": space.scaling,
         "pca": 0 if components is None else components.shape[1],

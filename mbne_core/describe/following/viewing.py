@@ -59,7 +59,7 @@ def carry_weights(earlier: Earlier, projection: Projection, features: Features) 
     is_read = projection.factors != 0
     if projection.columns is not None:
         is_read &= np.bincount(projection.columns, minlength=len(is_read)) > 0
-    weights = {column.name: column.weight for column in earlier.columns_used}
+    weights = earlier.comparison.weights
     if not features.blocks:
         return np.asarray(is_read * np.array([weights.get(name, 1.0) for name in features.names]))
     names = [block.columns[0] for block in features.blocks]
@@ -94,7 +94,7 @@ def seen_through(
     rows = first_rows(space)
     points = project(projection, _features_of(features, rows))
     metric: Metric = "cosine" if projection.unit_length else "euclidean"
-    rest = metric, earlier.plan.get("scale", "none"), projection, space.is_exact
+    rest = metric, earlier.comparison.scale or "none", projection, space.is_exact
     if sparse.issparse(points):
         seen: Space = SparseSpace(points, space.point_of_row, *rest)
     elif space.is_exact or len(points) <= EXACT_SEARCH:

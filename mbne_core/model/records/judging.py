@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from mbne_core.describe.following.earlier import Comparison
 from mbne_core.describe.partition import OUTLIER
 from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.encode.pixels import PIXEL_FEATURES
@@ -83,6 +84,10 @@ def _check_ranges(ranges: Ranges) -> None:
     require_within(ranges.counts, 0, ranges.n_rows, "the ranges' counts")
 
 
+def _check_comparison(comparison: Comparison) -> None:
+    require_within(np.array([*comparison.weights.values()]), 0, 1e9, "the columns' weights")
+
+
 def _check_model(model: Model) -> None:
     require(0 < len(model.name) <= MAX_NAME_LENGTH, "its name is empty or too long")
     require(0 < len(model.clusters) <= MAX_CLUSTERS, "it has no clusters, or too many")
@@ -111,11 +116,12 @@ RECORDS = [
     Record("Means", Means, "labels features values spreads n_rows scale", _check_means),
     Record("Baseline", Baseline, "is_repeated scale means misfits", _check_baseline),
     Record("Ranges", Ranges, "features bounds counts n_rows", _check_ranges),
+    Record("Comparison", Comparison, "view scale weights", _check_comparison),
     Record("Cluster", Cluster, "label name size is_named"),
     Record(
         "Model",
         Model,
-        "name clusters next_label predictor baseline ranges empty_shares id_column",
+        "name clusters next_label predictor baseline ranges empty_shares id_column comparison",
         _check_model,
     ),
 ]

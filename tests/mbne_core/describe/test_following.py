@@ -6,7 +6,7 @@ import pytest
 
 from mbne_core.data import Data, Graph
 from mbne_core.describe.changes import EarlierCluster, report_changes
-from mbne_core.describe.following.earlier import Earlier, Members
+from mbne_core.describe.following.earlier import Comparison, Earlier, Members
 from mbne_core.describe.prediction import predict
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.io import from_python
@@ -18,19 +18,23 @@ from tests.mbne_core.jobs import blobs, communities, graph_of, noise, run, word_
 GROUPS = np.arange(150) % 3
 
 
-def as_earlier(job):
+def as_earlier(job, unnamed=()):
     """As if each cluster had been named "Old" and its label."""
-    clusters = [EarlierCluster(p.label, f"Old {p.label}", p.size, True) for p in job.profiles]
+    clusters = [
+        EarlierCluster(p.label, f"Old {p.label}", p.size, p.label not in unnamed)
+        for p in job.profiles
+    ]
     members, space = job.row_ids and Members(job.row_ids, job.labels), job.findings.spaces[0]
     if space.is_graph:
         members = replace(members, graph=space.graph[space.point_of_row][:, space.point_of_row])
-    next_label = job.partition.next_label
-    return Earlier(clusters, next_label, job.predictor, members, job.columns_used, job.plan)
+    comparison = Comparison.of(job.columns_used, job.plan)
+    return Earlier(clusters, job.partition.next_label, job.predictor, comparison, members)
 
 
-def aligned(first, data, **options):
+def aligned(first, data, unnamed=(), **options):
     data = data if isinstance(data, Data) else from_python(data)
-    return cluster(data, JobOptions(align_with="job", **options), None, 1, as_earlier(first))
+    earlier = as_earlier(first, unnamed)
+    return cluster(data, JobOptions(align_with="job", **options), None, 1, earlier)
 
 
 def report(job):
@@ -221,3 +225,75 @@ def test_other_columns_are_matched_by_id_or_refused(three):
     assert np.array_equal(aligned(three, renamed[::-1]).labels, three.labels[::-1])
     with pytest.raises(InvalidOptionsError, match=r"align_with.*lack"):
         aligned(three, renamed.drop(columns="id"))
+
+
+def test_labels_that_have_grown_large_are_kept(three):
+    earlier, far = as_earlier(three), 90_000
+    known = replace(three.predictor.known, labels=three.partition.labels + far)
+    earlier = Earlier(
+        [replace(each, label=each.label + far) for each in earlier.clusters],
+        far + 3,
+        replace(three.predictor, known=known),
+        earlier.comparison,
+    )
+
+    second = cluster(from_python(with_ids(blobs())), JobOptions(align_with="job"), None, 1, earlier)
+
+    assert np.array_equal(second.labels, three.labels + far)
+
+
+def test_rows_in_another_unit_continue_no_cluster(three):
+    second = aligned(three, with_ids(100 * blobs()))
+    assert changes(second) == ["gone"] * 3 + ["new"] * 3
+
+
+@pytest.mark.parametrize("is_grouped_first", [True, False])
+def test_groups_of_rows_are_followed_only_from_a_job_that_had_them(is_grouped_first):
+    frame = pd.DataFrame(blobs(180)).rename(columns="x{}".format)
+    frame["user_id"] = [f"u{row % 60}" for row in range(180)]
+    first = run(frame, n_clusters=3, group_by="user_id" if is_grouped_first else None)
+
+    second = aligned(first, frame[::-1], group_by="user_id")
+
+    assert np.array_equal(second.labels, first.labels[::-1])
+    assert any("group_by" in warning for warning in second.warnings) != is_grouped_first
+
+
+@pytest.fixture(scope="module")
+def slices():
+    """Of a continuum, which another search would cut elsewhere."""
+    return run(noise(200), n_clusters=5)
+
+
+def test_examples_that_fit_the_earlier_clusters_move_no_row(slices):
+    rows = [exemplar.row for exemplar in slices.profiles[1].exemplars[:3]]
+    examples = [{"row": row, "name": "Mine"} for row in rows]
+
+    second = aligned(slices, noise(200), unnamed=[1, 2, 3, 4], examples=examples, seed=1)
+
+    assert np.array_equal(second.labels, slices.labels)
+    assert second.typed_names == {5: {0: "Old 0", 1: "Mine"}}
+
+
+def test_examples_can_divide_and_join_the_earlier_clusters(slices):
+    rows = [[exemplar.row for exemplar in profile.exemplars] for profile in slices.profiles]
+    names = {rows[0][0]: "a", rows[0][1]: "b", rows[1][0]: "c", rows[2][0]: "c"}
+    examples = [{"row": row, "name": name} for row, name in names.items()]
+
+    second = aligned(slices, noise(200), unnamed=[0, 1, 2], examples=examples)
+
+    typed = second.typed_names[second.n_clusters]
+    assert {row: typed[second.labels[row]] for row in names} == names
+    assert np.array_equal(second.labels[slices.labels > 2], slices.labels[slices.labels > 2])
+    assert sorted(typed.values()) == ["Old 3", "Old 4", "a", "b", "c"]
+    assert changes(second) == ["kept", "kept", "merged", "merged", "split", "split"]
+
+
+def test_a_name_whose_examples_cut_across_the_earlier_clusters_redraws_those(slices):
+    rows = [profile.exemplars[0].row for profile in slices.profiles[:3]]
+    examples = [{"row": row, "name": "Wide"} for row in rows]
+
+    second = aligned(slices, noise(200), unnamed=range(5), examples=examples)
+
+    assert np.sum(second.labels == second.labels[rows[0]]) > 3 * len(rows)
+    assert np.array_equal(second.labels[slices.labels > 2], slices.labels[slices.labels > 2])

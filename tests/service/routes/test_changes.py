@@ -72,11 +72,66 @@ def test_changes_tell_of_each_cluster_and_of_the_rows_that_moved(client, may, ju
     assert (as_one[0]["change"], as_one[0]["size"]) == ("merged", 150)
 
 
+def refined(client, job, **edit):
+    return expect(client.post(f"{job}/refine?wait=60", json=edit), 200)["links"]
+
+
 def test_an_aligned_job_can_be_steered(client, june):
-    job, _ = june
-    body = {"examples": [{"row": 0, "name": "Newcomers"}]}
-    child = expect(client.post(f"{job}/refine?wait=60", json=body), 200)
-    assert typed_names(client, child["links"]["self"])[3] == "Newcomers"
+    child = refined(client, june[0], examples=[{"row": 0, "name": "Newcomers"}])
+    assert typed_names(client, child["self"])[3] == "Newcomers"
+
+
+def test_an_edit_tells_what_changed_since_the_job_that_its_parent_followed(client):
+    earlier = run(client, table(samples.blobs()), n_clusters=3)
+    labels = np.array(client.get(f"{earlier}/labels").json()["labels"])
+    is_kept = (labels != 0) | (np.arange(150) < 90)  # The lower label gets the smaller cluster.
+    job = run(client, table(samples.blobs()[is_kept]), align_with=id_of(earlier))
+    client.delete(earlier)
+
+    changes = expect(client.get(refined(client, job, merge=[[0, 1]])["changes"]), 200)
+
+    assert changes["earlier"] == id_of(earlier)
+    told = [(c["label"], c["change"], c["size"], c["into"]) for c in changes["clusters"]]
+    assert told == [(0, "merged", 80, []), (2, "kept", 50, []), (1, "merged", 0, [0])]
+
+
+def test_edits_last_in_a_job_that_is_aligned_with_them(client, may):
+    job, old = may
+    edited = refined(client, job, merge=[old[1:]], split=[{"label": old[0], "into": 2}])["self"]
+    points = np.vstack([samples.blobs()[30:], samples.blobs(30, seed=1)])
+
+    later = run(client, table(points, 30), align_with=id_of(edited))
+
+    before, after = (client.get(f"{each}/labels").json()["labels"] for each in (edited, later))
+    assert after[:120] == before[30:]
+    assert typed_names(client, later) == {min(old[1:]): "Regulars"}
+    assert {c["change"] for c in client.get(f"{later}/changes").json()["clusters"]} == {"kept"}
+
+
+@pytest.fixture(scope="module")
+def model(client, may):
+    """Through its file, so nothing else of the job can reach it."""
+    saved = client.post("/v1/models", json={"job_id": id_of(may[0]), "name": "May"}).json()
+    file = client.get(saved["links"]["file"]).content
+    return expect(client.post("/v1/models/import", content=file), 201)["id"]
+
+
+def test_a_model_is_followed_as_its_job_would_be(client, june, model):
+    of_job, points = june
+
+    job = run(client, table(points), align_with=model)
+
+    results = [client.get(f"{each}/result").json() for each in (job, of_job)]
+    for field in ("labels", "columns_used", "plan", "warnings"):
+        assert results[0][field] == results[1][field], field
+    assert typed_names(client, job) == typed_names(client, of_job)
+    changes, expected = (client.get(f"{each}/changes").json() for each in (job, of_job))
+    assert changes == expected | {"earlier": model, "moves": []}
+
+
+def test_an_option_that_a_model_cannot_follow_is_not_ignored(client, model):
+    job = run(client, table(samples.blobs()), align_with=model, column_weights={"mass": 3})
+    assert "column_weights" in " ".join(client.get(f"{job}/result").json()["warnings"])
 
 
 def test_a_name_typed_at_another_number_carries_over_and_can_be_taken_back(client):
@@ -99,6 +154,7 @@ def test_only_an_aligned_job_has_changes(client, may):
     assert "align_with" in expect_problem(client.get(f"{may[0]}/changes"), 409, "not_applicable")
 
 
-def test_align_with_has_to_name_a_job(client):
-    response = client.post("/v1/cluster?align_with=job_0", content=samples.table())
+@pytest.mark.parametrize("name", ["job_0", "model_0"])
+def test_align_with_has_to_name_a_job_or_a_model(client, name):
+    response = client.post(f"/v1/cluster?align_with={name}", content=samples.table())
     assert "align_with" in expect_problem(response, 404, "not_found")

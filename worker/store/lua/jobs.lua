@@ -40,6 +40,15 @@ local function settle_result(id)
   end
 end
 
+local function is_model(id)
+  return string.sub(id, 1, 6) == 'model_'
+end
+
+-- What a job starts from: its parent, or the job or model that it is aligned with.
+local function settle_earlier(id)
+  if is_model(id) then settle_model(id) else settle_result(id) end
+end
+
 local function finish(job, status)
   local expires_at = now + job.ttl_ms
   move(job, status)
@@ -53,7 +62,7 @@ local function finish(job, status)
   local earlier = job.parent_id or job.align_with
   if earlier then
     call('SREM', keys.holders(earlier), job.id)
-    settle_result(earlier)
+    settle_earlier(earlier)
   end
   call('HINCRBY', keys.statistics, 'outcome ' .. status, 1)
 end
@@ -78,7 +87,10 @@ function commands.submit(a)
   -- An edit needs only its parent's result.
   if a.parent_id and not exists(keys.job(a.parent_id)) then return { 'no_parent' } end
   if not (a.parent_id or exists(keys.dataset(a.dataset_id))) then return { 'no_dataset' } end
-  if a.align_with and not exists(keys.job(a.align_with)) then return { 'no_earlier_job' } end
+  if a.align_with then
+    local record = is_model(a.align_with) and keys.model or keys.job
+    if not exists(record(a.align_with)) then return { 'no_earlier_job' } end
+  end
   if call('ZCARD', keys.jobs(a.owner, 'queued')) >= a.max_queued then
     return { 'queue_full', a.max_queued }
   end
@@ -106,7 +118,7 @@ function commands.submit(a)
   if a.align_with then
     call('HSET', key, 'align_with', a.align_with)
     call('SADD', keys.holders(a.align_with), a.id)
-    settle_result(a.align_with)
+    settle_earlier(a.align_with)
   end
   enqueue(read(key))
   return { 'created', call('HGETALL', key) }

@@ -7,7 +7,7 @@ end
 local keys = {
   dataset = named('dataset'),         -- hash: the record
   data = named('data'),               -- blob: the parsed upload
-  holders = named('holders'),         -- set: the unfinished jobs that need a dataset or a result
+  holders = named('holders'),         -- set: the unfinished jobs that need a dataset, result or model
   job = named('job'),                 -- hash: the record
   result = named('result'),           -- blob
   model = named('model'),             -- hash: the record

@@ -1,5 +1,12 @@
 -- A model is a record and a blob. Neither expires, and neither depends on a job.
 
+-- The blob of a deleted model stays while a job waits to follow it.
+local function settle_model(id)
+  if not (exists(keys.model(id)) or exists(keys.holders(id))) then
+    delete_blob(keys.model_data(id))
+  end
+end
+
 function commands.add_model(a)
   local key, index = keys.model(a.id), keys.models(a.owner)
   if exists(key) then
@@ -17,6 +24,6 @@ end
 function commands.delete_model(a)
   call('UNLINK', keys.model(a.id))
   call('ZREM', keys.models(a.owner), a.id)
-  delete_blob(keys.model_data(a.id))
+  settle_model(a.id)
 end
 

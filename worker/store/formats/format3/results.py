@@ -10,7 +10,7 @@ from mbne_core.steering import Examples, Steering
 RECORDS = [
     Record("LeftOut", LeftOut, "name reason"),
     Record("EarlierCluster", EarlierCluster, "label name size is_named"),
-    Record("Lineage", Lineage, "clusters by_values by_id"),
+    Record("Lineage", Lineage, "clusters by_values by_id is_followed"),
     Record("LevelAccount", LevelAccount, "space stability plan"),
     Record("Accounts", Accounts, "n_clusters of_levels columns_used plan warnings has_structure"),
     Record(
