@@ -69,7 +69,7 @@ def count_wrong_claims(path: Path, delimiter: str, labels: Ints, rules: list[Rec
 def n_conditions(rules: list[Record]) -> int:
     """Each value of a list counts, since a tree needs a split for each."""
     return sum(
-        rule["n_conditions"] + len(re.findall(" n?or (?!else|before)", rule["text"]))
+        rule["n_conditions"] + len(re.findall("(?<!;) n?or (?!before)", rule["text"]))
         for rule in rules
     )
 

@@ -11,7 +11,7 @@ from mbne_core.describe.partition import OUTLIER
 from mbne_core.describe.profiles import Profile
 from mbne_core.encode.cells import as_words, category_key, dense_column
 from mbne_core.encode.column_selection import find_column
-from mbne_core.encode.discrete import MAX_CODES, is_code, is_flag
+from mbne_core.encode.discrete import MAX_CODES, are_counts, is_code, is_flag
 from mbne_core.encode.features import ColumnUse
 from mbne_core.encode.groups import Groups, find_groups, row_weights
 from mbne_core.numerics.arrays import Floats, Ints
@@ -77,7 +77,7 @@ class ClusteredData:
             return column
         assert self.table is not None
         is_class = column.role in ("label", "category")
-        if not is_class and self.table.numbers.shape[1] > _MAX_INSPECTED:
+        if not is_class and (self.table.numbers.shape[1] > _MAX_INSPECTED or self.has_counts):
             return None
         values = dense_column(self.table, column)
         probed = values[:: 1 + len(values) // _N_PROBED_ROWS]
@@ -87,6 +87,11 @@ class ClusteredData:
         if len(words.words) > MAX_CODES:
             return None
         return replace(words, label=column.label, value_labels=column.value_labels)
+
+    @cached_property
+    def has_counts(self) -> bool:
+        """Among counts of genes or words, a rare one is neither a flag nor a code."""
+        return self.table is not None and are_counts(self.table.numbers)
 
     @cached_property
     def groups(self) -> Groups | None:

@@ -37,6 +37,7 @@ NOT_EMPTY = "(not empty)"
 MAX_VALUES = 2**21
 """Lines times clusters. Of a matrix with more columns, the fullest are kept."""
 
+_FEW_CATEGORIES = 12
 _MAX_CATEGORIES = 50
 _N_JUDGED = 200
 _WORDS_PER_CLUSTER = 3
@@ -82,7 +83,7 @@ def lines_of(subject: ClusteredData) -> list[LineGroup]:
     match subject.data:
         case Graph() as graph:
             degrees = np.diff(graph.adjacency.indptr)
-            attributes = [_categories(c, 0, place) for place, c in enumerate(graph.attributes)]
+            attributes = [_attribute(c, place) for place, c in enumerate(graph.attributes)]
             return [_derived(["connections"], degrees[:, None]), *attributes]
         case Image() as image:
             down, across = np.indices(image.pixels.shape[:2]).reshape(2, -1)
@@ -114,12 +115,28 @@ def _of_table(subject: ClusteredData, table: Table) -> Iterator[LineGroup]:
             yield _categories(periods, weight, place)
         elif treatment == "number" and isinstance(column, WordColumn):
             yield _spelled_numbers(words, weight, place)
-        elif 2 * len(words.words) > max(len(words.codes), 2 * _MAX_CATEGORIES) or not words.words:
+        elif _hardly_repeats(words):
             yield _presence(table, column, place)
         else:
             yield _categories(words, weight, place)
     if measured:
-        yield _numbers(table.numbers, measured, n_dropped)
+        yield _numbers(table.numbers, measured, n_dropped, has_flags=not subject.has_counts)
+
+
+def _attribute(column: WordColumn, place: int) -> LineGroup:
+    """A graph keeps all that it knows of its nodes as words, also their numbers."""
+    if periods := _periods(column):
+        return _categories(periods, 0, place)
+    if len(column.words) > _FEW_CATEGORIES and np.isfinite(word_values(column.words)).all():
+        return _spelled_numbers(column, 0, place)
+    if _hardly_repeats(column):
+        return _is_there(column, column.codes >= 0, place)
+    return _categories(column, 0, place)
+
+
+def _hardly_repeats(column: WordColumn) -> bool:
+    n_words = len(column.words)
+    return n_words == 0 or n_words > max(len(column.codes) / 2, _FEW_CATEGORIES)
 
 
 def _columns(table: Table, most: int) -> tuple[list[Column], int]:
@@ -139,8 +156,8 @@ def _derived(names: list[str], values: Array) -> LineGroup:
     return LineGroup([Line(name, None, "mean", 1, -1, name) for name in names], values.__getitem__)
 
 
-def _numbers(numbers: Matrix, lines: dict[int, Line], n_dropped: int) -> LineGroup:
-    """lines: by position in `numbers`. A column of 0 and 1 reads as a share."""
+def _numbers(numbers: Matrix, lines: dict[int, Line], n_dropped: int, has_flags: bool) -> LineGroup:
+    """lines: by position in `numbers`. With `has_flags`, a column of 0 and 1 reads as a share."""
     positions = np.array(list(lines))
     is_whole = np.array_equal(positions, np.arange(numbers.shape[1]))
     step = max(_CELLS_PER_BLOCK * numbers.shape[0] // max(numbers.size, 1), 1)
@@ -148,7 +165,7 @@ def _numbers(numbers: Matrix, lines: dict[int, Line], n_dropped: int) -> LineGro
     def of_rows(rows: slice) -> Matrix:
         return numbers[rows] if is_whole else numbers[rows][:, positions]
 
-    is_flag = np.full(len(lines), not sparse.issparse(numbers))
+    is_flag = np.full(len(lines), has_flags and not sparse.issparse(numbers))
     for start in range(0, numbers.shape[0], step):
         if not is_flag.any():
             break
@@ -170,9 +187,11 @@ def _spelled_numbers(column: WordColumn, weight: float, place: int) -> LineGroup
 def _presence(table: Table, column: Column, place: int) -> LineGroup:
     """All that can be said of identifiers, and of names that hardly ever repeat."""
     if isinstance(column, WordColumn):
-        is_there = column.codes >= 0
-    else:
-        is_there = ~np.isnan(dense_column(table, column))
+        return _is_there(column, column.codes >= 0, place)
+    return _is_there(column, ~np.isnan(dense_column(table, column)), place)
+
+
+def _is_there(column: Column, is_there: Array, place: int) -> LineGroup:
     line = Line.of(column, NOT_EMPTY, 0, place)
     return LineGroup([line], lambda rows: is_there[rows, None])
 

@@ -2,15 +2,19 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from mbne_core.describe.clustered_data import ClusteredData
-from mbne_core.describe.profile.lines import Line, LineGroup
+from mbne_core.describe.profile.lines import NOT_EMPTY, Line, LineGroup
+from mbne_core.encode.cluster_statistics import MISSING
 from mbne_core.numerics.arrays import Floats, Ints
 
+_YES = ("yes", "y", "true", "1")
 _LEAST_SHARE_SPREAD = 0.2
 """Or a few rows with a rare value would stand out more than what most members have."""
 
@@ -26,7 +30,7 @@ class ColumnProfile:
     total: int
     """The number of lines before any were dropped."""
 
-    @property
+    @cached_property
     def differences(self) -> Floats:
         """Shaped as `means`: how many standard deviations each is above the overall mean."""
         return np.nan_to_num((self.means - self.overall[:, None]) / self.spread[:, None])
@@ -50,6 +54,26 @@ class ColumnProfile:
         sizes = np.abs(self.differences[:, :-1])
         ranks = np.argsort(np.argsort(-sizes, axis=0, kind="stable"), axis=0).min(axis=1)
         return self.take(np.sort(np.lexsort((-sizes.max(axis=1), ranks))[:limit]))
+
+    def rates(self) -> Self:
+        """A line for each column that has two values: its yes, or else the rarer one.
+
+        The widest gap between two clusters comes first.
+        """
+        places = []
+        shares = [
+            at
+            for at, line in enumerate(self.lines)
+            if line.statistic == "share" and line.value not in (MISSING, NOT_EMPTY)
+        ]
+        for _, group in groupby(shares, lambda at: self.lines[at].name):
+            if len(values := list(group)) <= 2:
+                yes = [at for at in values if str(self.lines[at].value).lower() in _YES]
+                places.append(min(yes or values, key=self.overall.__getitem__))
+        means = self.means[places, :-1]
+        gaps = np.fmax.reduce(means, axis=1) - np.fmin.reduce(means, axis=1)
+        order = np.argsort(-gaps, kind="stable")
+        return self.take(np.array(places, int)[order[gaps[order] > 1e-9]])
 
 
 def profile_columns(subject: ClusteredData, groups: list[LineGroup]) -> ColumnProfile:

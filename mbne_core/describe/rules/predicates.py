@@ -69,7 +69,7 @@ def _of_numbers(holds: Array, variable: Variable, values: Floats) -> Predicate:
 
 def in_words(clauses: list[list[Predicate]]) -> str:
     texts = [" and ".join(_phrases(clause)) or "every row" for clause in clauses]
-    return "; or else ".join(texts) or "no row"
+    return "; or ".join(texts) or "no row"
 
 
 def as_date(days: float) -> str:

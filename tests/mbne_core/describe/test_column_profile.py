@@ -91,6 +91,34 @@ def test_a_graph_has_its_connections():
     assert (line["name"], line["by_cluster"]) == ("connections", [7.125, 7.125])
 
 
+def test_a_graphs_attributes_are_means_shares_or_just_there():
+    nodes = (f'node [ id {i} title "t{i}" age {20 + i} side "{"lr"[i // 8]}" ]' for i in range(16))
+    edges = (f"edge [ source {i} target {(i + 1) % 16} ]" for i in range(16))
+    content = f"graph [ {' '.join([*nodes, *edges])} ]".encode()
+    found = profile_of(content, np.arange(16) // 8)["columns"]
+    assert {key: line["by_cluster"] for key, line in found.items() if key[0] != "connections"} == {
+        ("title", "(not empty)"): [1, 1],
+        ("age", None): [23.5, 31.5],
+        ("side", "l"): [1, 0],
+        ("side", "r"): [0, 1],
+    }
+
+
+def test_a_rare_gene_is_neither_a_flag_nor_a_code():
+    counts = np.random.default_rng(0).poisson(np.geomspace(0.02, 5, 120), (100, 120))
+    found = profile_of(npy(counts), np.arange(100) % 2)["columns"]
+    assert [line["statistic"] for line in found.values()] == ["mean"] * 120
+
+
+def test_rates_are_the_columns_with_two_values_and_the_widest_gap_comes_first():
+    frame = FRAME.assign(stayed=np.where(LABELS == 0, "No", "Yes"))
+    subject = clustered(frame.to_csv(index=False).encode(), LABELS)
+    rates = profile_columns(subject, lines.lines_of(subject)).rates()
+    told = [(line.name, line.value) for line in rates.lines]
+    assert told[:2] == [("stayed", "Yes"), ("replied", "1")]
+    assert {name for name, _ in told[2:]} == {"town", "joined"}
+
+
 def test_of_too_many_columns_the_fullest_are_kept_and_the_rest_counted(monkeypatch):
     monkeypatch.setattr(lines, "MAX_VALUES", 30)
     counts = sparse.random_array((40, 3000), density=0.01, rng=0).tolil()
