@@ -84,9 +84,9 @@ class JobResults:
 
     @property
     def identity(self) -> dict[str, Any]:
-        """For a reader's function that needs what the job's options say of its columns."""
-        wanted = {"columns", "exclude", "group_by", "weight_column"}
-        return {"job_id": self.job.id, "options": self.job.options.model_dump(include=wanted)}
+        """For a reader's function that needs the job's options. Examples can be very many."""
+        options = self.job.options.model_dump(exclude_defaults=True, exclude={"examples"})
+        return {"job_id": self.job.id, "options": options}
 
     @property
     def file_stem(self) -> str:

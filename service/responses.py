@@ -21,6 +21,7 @@ JSON = "application/json"
 FILE_TYPES = {
     "csv": "text/csv",
     "h5ad": "application/x-hdf5",
+    "html": "text/html",
     "jpeg": "image/jpeg",
     "json": JSON,
     "mbne": "application/octet-stream",

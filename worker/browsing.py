@@ -18,7 +18,7 @@ from mbne_core.io.formats.hdf5 import HDF5_MAGIC
 from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.io.unpacking import load
 from mbne_core.io.user_rows import UserRows, rows_of_data
-from mbne_core.numerics.arrays import Array, Ints
+from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.options import JobOptions
 from worker.problems import ProblemError
 from worker.recent import Recent
@@ -101,13 +101,16 @@ class Browser:
         _write_json(path, clusters=with_traits(sample, labels, result.profiles(partition), most))
 
     def draw_map(self, path: str, job_id: str, n_clusters: int | None = None) -> int:
+        return formats.dump(self.points(job_id, n_clusters), Path(path))
+
+    def points(self, job_id: str, n_clusters: int | None) -> Floats:
         results, result = self._store.results, self.open(job_id)
         part = result.map_part(n_clusters)
         # Another API may have drawn it while this request waited for a reader.
         if (points := results.load_kept(job_id, part)) is None:
             points = result.clustering.draw_map(self._n_threads, n_clusters)
             results.keep(job_id, part, points)
-        return formats.dump(points, Path(path))
+        return np.asarray(points)
 
     def draw_segmentation(
         self, path: str, job_id: str, dataset_id: str, n_clusters: int | None
@@ -226,9 +229,12 @@ class Browser:
         _write_json(path, edges=edges, total=total)
 
     def show_photo(self, path: str, dataset_id: str) -> None:
+        self.photo(dataset_id, _PHOTO_SIDE).save(path, "JPEG", quality=90)
+
+    def photo(self, dataset_id: str, longest_side: int) -> "Image":
         if (source := self._store.datasets.load_source(dataset_id)) is None:
             raise too_old()
-        _photo(source, _PHOTO_SIDE).save(path, "JPEG", quality=90)
+        return _photo(source, longest_side)
 
     def _export_cells(
         self, path: Path, result: StoredResult, dataset_id: str, verdicts: Verdicts

@@ -5,6 +5,7 @@ The modules that do the work are imported when they are needed, so that a reader
 
 from collections.abc import Callable
 from dataclasses import asdict
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +44,10 @@ class Explainer:
 
     @property
     def calls(self) -> list[Callable[..., object]]:
-        return [self.write_profile, self.write_rules, self.write_membership, self.explain_row]
+        return [
+            *(self.write_profile, self.write_rules, self.write_report),
+            *(self.write_membership, self.explain_row),
+        ]
 
     def write_profile(self, path: str, format: str, limit: int | None, **source: Any) -> None:
         from mbne_core.describe.profile.means import profile_fields
@@ -72,6 +76,32 @@ class Explainer:
         for rule, cluster in zip(fields["rules"], subject.clusters, strict=True):
             rule["name"] = cluster.name
         Path(path).write_bytes(orjson.dumps(fields))
+
+    def write_report(
+        self, path: str, name: str | None, day: str, parent_id: str | None, **source: Any
+    ) -> None:
+        from mbne_core.describe.report.contents import PHOTO_SIDE, Contents, Origin, has_rules
+        from mbne_core.describe.report.page import render_report
+        from mbne_core.describe.rules.finding import DEFAULT_CONDITIONS
+
+        browser, job_id, n_clusters = self._browser, source["job_id"], source["n_clusters"]
+        subject = browser.clustered_data(**source)
+        result, partition = browser.open(job_id), browser.partition(job_id, n_clusters)
+        rules = None
+        if has_rules(subject):
+            rules = self._find_rules(path, subject, DEFAULT_CONDITIONS, source)
+        contents = Contents(
+            Origin(name, date.fromisoformat(day), job_id, parent_id),
+            subject,
+            result.clustering.findings,
+            result.report(partition) | {"scores": partition.scores},
+            self._profile(subject, source)[1],
+            rules,
+            browser.photo(source["dataset_id"], PHOTO_SIDE)
+            if result.clustering.grid
+            else browser.points(job_id, n_clusters),
+        )
+        Path(path).write_bytes(render_report(contents))
 
     def write_membership(self, path: str, job_id: str, n_clusters: int | None, top: int) -> None:
         row_map, shares = self._browser.open(job_id).rows, self._likeliest(job_id, n_clusters, top)

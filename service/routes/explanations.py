@@ -15,6 +15,7 @@ from service.schemas.explanations import (
     Rules,
     RulesQuery,
 )
+from service.schemas.queries import CutQuery
 from worker.problems import ProblemError
 
 router = APIRouter(
@@ -57,3 +58,19 @@ async def read_membership(
     except DatasetGoneError:
         file = await results.from_job("explain_row", **asked)
     return spooled_response(file, "json")
+
+
+@router.get("/report", response_class=Response, responses=files("html"))
+async def read_report(results: TheResults, query: Annotated[CutQuery, Query()]) -> Response:
+    """The map, cards, profile, rules, stability and method, as one file that needs no server."""
+    job = results.job
+    file = await results.from_dataset(
+        "write_report",
+        is_slow=True,
+        **results.identity,
+        **query.model_dump(),
+        name=job.dataset_name,
+        day=job.created_at.date().isoformat(),
+        parent_id=job.parent_id,
+    )
+    return spooled_response(file, "html", f"{results.file_stem}-report")
