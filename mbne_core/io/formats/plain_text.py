@@ -49,7 +49,8 @@ def read_plain(text: Content, options: DatasetOptions, limits: Limits) -> Sheet 
 
     if dialect.delimiter == ONE_COLUMN and (options.kind or _holds_documents(dialect)):
         rows = [record.cells for record in dialect.sample]
-        if any(map(any, rows)) and find_layout(rows, options).names:
+        is_one_document = len(rows) == 1 and not (options.header or is_text_name(rows[0][0]))
+        if any(map(any, rows)) and not is_one_document and find_layout(rows, options).names:
             return replace(read_delimited(text, dialect, options, limits), roles={0: "text"})
     elif options.header or (
         _is_table_of_texts(dialect) if options.kind else not _is_prose(dialect)

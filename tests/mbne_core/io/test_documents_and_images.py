@@ -144,3 +144,8 @@ def test_lines_of_one_shape_are_still_text(above, line):
 def test_one_column_of_short_texts_in_a_typed_format_is_documents():
     frame = pd.DataFrame({"q": LISTS["words"]})
     assert documents_of(read_data(saved(frame.to_parquet))) == LISTS["words"]
+
+
+@pytest.mark.parametrize("line", ["Who won the cup last night?", "refund", "I paid 20"])
+def test_a_single_line_of_text_is_a_document_and_no_header(line):
+    assert documents_of(read_data(line.encode(), kind="text")) == [line]
