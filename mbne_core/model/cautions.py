@@ -30,10 +30,11 @@ def of_reading(table: Table, columns: dict[str, Column]) -> list[str]:
 def of_empty_rows(empty: EmptyCells, n_rows: int) -> list[str]:
     if not len(empty.empty_rows):
         return []
+    count, first = len(empty.empty_rows), f" (the first is row {empty.empty_rows[0] + 1:,})"
     return [
-        f"Every column that the clusters were made from is empty in {len(empty.empty_rows):,} of "
-        f"{counted(n_rows, 'row')} (the first is row {empty.empty_rows[0] + 1:,}). Such a row gets "
-        "a novelty of 1, and its label says nothing."
+        f"Every column that the clusters were made from is empty {in_rows(count, n_rows)}"
+        f"{first if count < n_rows else ''}. Such a row gets a novelty of 1, and its label says "
+        "nothing."
     ]
 
 
@@ -44,12 +45,12 @@ def of_empty_cells(
     n_rows -= len(empty.empty_rows)
     for name, count in empty.by_column.items() if n_rows else ():
         count -= len(empty.empty_rows)
-        fact = f"Column {quoted(name)} is empty in {count:,} of {counted(n_rows, 'row')}"
+        fact = f"Column {quoted(name)} is empty {in_rows(count, n_rows)}"
         if known_shares is None:
             if count == n_rows:
                 yield name, f"{fact}."
         elif count / n_rows >= (known := known_shares.get(name, 0)) + _MORE_EMPTY:
-            yield name, f"{fact}, and was so in {known:.0%} of the training rows."
+            yield name, f"{fact}, {in_training_rows(known)}."
 
 
 def of_unseen_answers(
@@ -76,3 +77,14 @@ def one_for_each_column(warnings: Iterable[tuple[str, str]]) -> list[str]:
     if others:
         shown.append(f"More columns are unlike the training data: {listed(others)}.")
     return shown
+
+
+def in_rows(count: int, n_rows: int) -> str:
+    if count < n_rows:
+        return f"in {count:,} of {n_rows:,} rows"
+    return "in this row" if n_rows == 1 else f"in all {n_rows:,} rows"
+
+
+def in_training_rows(share: float) -> str:
+    how_many = "none" if not share else "under 1%" if share < 0.005 else f"{share:.0%}"
+    return f"against {how_many} of the training rows"

@@ -10,14 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln
 
-from mbne_core.data.phrases import counted, quoted
+from mbne_core.data.phrases import quoted
 from mbne_core.encode import Encoder
 from mbne_core.encode.tables import TableEncoder
+from mbne_core.model.cautions import in_rows, in_training_rows
 from mbne_core.model.novelty import MAX_FEATURES, dense_features
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
 
-FAR_BELOW, BELOW, ABOVE, FAR_ABOVE = range(4)
-_SIGNS = np.array([-1, -1, 1, 1])[:, None]
+N_BOUNDS = 6
+WILDLY_BELOW, FAR_BELOW, BELOW, ABOVE, FAR_ABOVE, WILDLY_ABOVE = range(N_BOUNDS)
+_SIGNS = np.array([-1, -1, -1, 1, 1, 1])[:, None]
+_LARGEST = 1e300
 
 _CHANCE = 1e-3
 _TOLERANCE = 1.5
@@ -25,8 +28,11 @@ _TOLERANCE = 1.5
 _NOVELTIES = (0.99, 0.95, 0.8)
 _LEAST_SHIFT = 0.3
 """By how much the share of a column's rows beyond a bound must have grown."""
+_WILD_RANGES = 3
 _MANY_FAR = 0.2
 """With this share of a batch far out of range, even a single row gets a warning."""
+_MANY_NOVEL = 0.5
+"""The same for rows of the highest of `_NOVELTIES`."""
 _FEW_FEATURES = 100
 """Among more, some cell of an ordinary row may well be far out."""
 _MOST_TESTED_ROWS = 10_000
@@ -39,10 +45,11 @@ class Ranges:
     features: Ints
     """(n_kept,): which of the encoded features."""
     bounds: Floats
-    """(4, n_kept): a whole range below the lowest value, the first and the last decile, and a
-    whole range above the highest."""
+    """(N_BOUNDS, n_kept), rising. In the middle are the first and the last decile. A far value
+    lies a whole range beyond the extremes, and a wild one several: the more, the longer the tails.
+    """
     counts: Ints
-    """(4, n_kept): the rows beyond each."""
+    """(N_BOUNDS, n_kept): the rows beyond each."""
     n_rows: int
 
     def count(self, features: Matrix) -> Ints:
@@ -58,13 +65,16 @@ def fit_ranges(encoder: Encoder, features: Matrix) -> Ranges | None:
     kept = np.array(list(kinds)[:MAX_FEATURES], np.int64)
     if not len(kept):
         return None
-    values = dense_features(features, kept).clip(-1e300, 1e300)
+    values = dense_features(features, kept).clip(-_LARGEST, _LARGEST)
     lowest, low, high, highest = np.quantile(values, [0, 0.1, 0.9, 1], axis=0)
     # The margin is for a value that comes in another precision than it was trained in.
     margin, reach = 1e-6 * np.maximum(np.abs(low), np.abs(high)), highest - lowest
-    bounds = np.array([lowest - reach, low, high, highest + reach]) + _SIGNS * margin
+    with np.errstate(all="ignore"):
+        wild = np.fmin(_WILD_RANGES * reach * (reach / (high - low)), _LARGEST)
+    bounds = np.array([lowest - wild, lowest - reach, low, high, highest + reach, highest + wild])
+    bounds += _SIGNS * margin
     is_indicator = np.array([kinds[at] == "category" for at in kept.tolist()])
-    bounds[:, is_indicator] = [[-1], [0.5], [0.5], [2]]
+    bounds[:, is_indicator] = [[-1], [-1], [0.5], [0.5], [2], [2]]
     return Ranges(kept, bounds, _count_beyond(values, bounds), len(values))
 
 
@@ -73,14 +83,24 @@ def warn_of_novelty(novelty: Floats, n_known: int) -> list[str]:
     n_rows = len(novelty)
     for least in (*_NOVELTIES, n_known / (n_known + 1)):
         count, n_above = int(np.count_nonzero(novelty > least)), round((1 - least) * (n_known + 1))
-        if _chance(count, n_rows, _TOLERANCE * max(n_above, 1), n_known) < _CHANCE:
-            least = min(least, _NOVELTIES[0])
-            return [
-                f"The new rows are unlike the training data: {np.sum(novelty > least):,} of "
-                f"{n_rows:,} have a novelty above {least:g}, as {1 - least:.0%} of the training "
-                "rows do. Their labels may mean little. If the data has changed, cluster it again."
-            ]
+        is_plain = least == _NOVELTIES[0] and count >= _MANY_NOVEL * n_rows
+        if is_plain or _chance(count, n_rows, _TOLERANCE * max(n_above, 1), n_known) < _CHANCE:
+            return [_of_novelty(novelty, min(least, _NOVELTIES[0]))]
     return []
+
+
+def _of_novelty(novelty: Floats, least: float) -> str:
+    if len(novelty) == 1:
+        return (
+            f"The row is unlike the training data: over {least:.0%} of the training rows fit "
+            "their cluster better. Its label may mean little."
+        )
+    return (
+        f"The new rows are unlike the training data: novelty is above {least:g} "
+        f"{in_rows(int(np.sum(novelty > least)), len(novelty))}, "
+        f"{in_training_rows(1 - least)}. Their labels may mean little. If the data has changed, "
+        "cluster it again."
+    )
 
 
 def warn_of_columns(
@@ -89,15 +109,18 @@ def warn_of_columns(
     """Each column that has drifted, and a warning. counts: from `Ranges.count`."""
     shares, known_shares = counts / n_rows, ranges.counts / ranges.n_rows
     is_suspect = shares - known_shares >= _LEAST_SHIFT
-    is_suspect[[FAR_BELOW, FAR_ABOVE]] = counts[[FAR_BELOW, FAR_ABOVE]] > 0
+    outer = [WILDLY_BELOW, FAR_BELOW, FAR_ABOVE, WILDLY_ABOVE]
+    is_suspect[outer] = counts[outer] > 0
     found = []
     for bound, place in np.argwhere(is_suspect).tolist():
-        count, is_far = int(counts[bound, place]), bound in (FAR_BELOW, FAR_ABOVE)
-        is_plain = is_far and count >= _MANY_FAR * n_rows and len(ranges.features) <= _FEW_FEATURES
+        count, is_far = int(counts[bound, place]), bound in outer
+        is_wild = bound in (WILDLY_BELOW, WILDLY_ABOVE)
+        is_plain = is_wild or (is_far and count >= _MANY_FAR * n_rows)
+        is_plain &= len(ranges.features) <= _FEW_FEATURES
         expected = int(ranges.counts[bound, place]) + 1
         if is_plain or _chance(count, n_rows, expected, ranges.n_rows) < _CHANCE / counts.size:
             # Far values come first, and an answer that has grown before one that has shrunk.
-            found.append((not is_far, bound != ABOVE, -shares[bound, place], bound, place))
+            found.append((not is_far, bound != ABOVE, -count, not is_wild, bound, place))
     if not found:
         return
     names, blocks = encoder.names, encoder.blocks()
@@ -105,7 +128,7 @@ def warn_of_columns(
     for *_, bound, place in sorted(found):
         feature = int(ranges.features[place])
         column, treated_as = block_of[feature].columns[0], block_of[feature].treated_as
-        side = "above" if bound in (ABOVE, FAR_ABOVE) else "below"
+        side = "above" if bound >= ABOVE else "below"
         if treated_as == "category":
             answer = quoted(names[feature].removeprefix(f"{column}="))
             fact, advice = f"is {answer}" if side == "above" else f"is not {answer}", ""
@@ -114,12 +137,11 @@ def warn_of_columns(
         else:
             column = names[feature]
             fact, advice = f"is {side} {_rounded(ranges.bounds[bound, place])}", " Check its unit."
-        known = f"{known_shares[bound, place]:.0%}" if ranges.counts[bound, place] else "none"
         yield (
             column,
-            f"Column {quoted(column)} is unlike the training data: it {fact} in "
-            f"{counts[bound, place]:,} of {counted(n_rows, 'row')}, and was so in {known} of the "
-            f"training rows.{advice}",
+            f"Column {quoted(column)} is unlike the training data: it {fact} "
+            f"{in_rows(int(counts[bound, place]), n_rows)}, "
+            f"{in_training_rows(known_shares[bound, place])}.{advice}",
         )
 
 

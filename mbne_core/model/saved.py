@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mbne_core.data import Data
-from mbne_core.errors import InvalidOptionsError
+from mbne_core.data.phrases import quoted
+from mbne_core.errors import InvalidDataError, InvalidOptionsError
 from mbne_core.io import from_python
 from mbne_core.io.frames import as_documents
 from mbne_core.model.applying import Answers, apply_model
@@ -63,6 +64,8 @@ class SavedModel:
         )
 
     def _data(self, rows: Any, options: DatasetOptions) -> Data:
+        if isinstance(rows, str) and self.kind == "text" and not os.path.exists(rows):  # noqa: PTH110
+            raise InvalidDataError(f"No file is named {quoted(rows)}. Put a single text in a list.")
         if isinstance(rows, str | os.PathLike):
             return read_rows(self._model, Path(rows), options)
         if isinstance(rows, bytes):
@@ -71,6 +74,8 @@ class SavedModel:
             raise InvalidOptionsError("Options for reading apply only to a file. Drop them.")
         if (documents := as_documents(rows)) is not None and self.kind == "text":
             rows = {"texts": documents}
+        elif _is_one_record(rows):
+            rows = rows.to_frame().T.infer_objects()
         if isinstance(rows, dict) or (
             isinstance(rows, list) and rows and isinstance(rows[0], dict)
         ):
@@ -89,3 +94,9 @@ def load_model(path: str | os.PathLike[str], *, n_threads: int | None = None) ->
 def _plain(value: Any) -> Any:
     """A NumPy value as Python's own; a date or a decimal as its text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _is_one_record(rows: Any) -> bool:
+    """A pandas series whose index names columns, as `frame.iloc[0]` gives."""
+    is_series = hasattr(rows, "iloc") and rows.ndim == 1
+    return is_series and all(isinstance(name, str) for name in rows.index)

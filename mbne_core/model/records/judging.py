@@ -9,7 +9,7 @@ from mbne_core.describe.prediction import Prediction, Predictor
 from mbne_core.encode.pixels import PIXEL_FEATURES
 from mbne_core.encode.tables import TableEncoder
 from mbne_core.model.codec import Record
-from mbne_core.model.drift import Ranges
+from mbne_core.model.drift import N_BOUNDS, Ranges
 from mbne_core.model.model import MAX_NAME_LENGTH, Cluster, Model
 from mbne_core.model.novelty import MAX_FEATURES, Baseline, LogScale, Means
 from mbne_core.model.records.placing import LARGEST_COORDINATE, width_of
@@ -79,7 +79,7 @@ def _check_baseline(baseline: Baseline) -> None:
 def _check_ranges(ranges: Ranges) -> None:
     require_shape(ranges.features, (None,), "the ranges' features")
     require(len(ranges.features) <= MAX_FEATURES and ranges.n_rows > 0, "the ranges are wrong")
-    require_shape(ranges.bounds, (4, len(ranges.features)), "the ranges")
+    require_shape(ranges.bounds, (N_BOUNDS, len(ranges.features)), "the ranges")
     require_shape(ranges.counts, ranges.bounds.shape, "the ranges' counts")
     require_within(ranges.counts, 0, ranges.n_rows, "the ranges' counts")
 
