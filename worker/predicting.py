@@ -7,14 +7,11 @@ import base64
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import orjson
 
-from mbne_core.io import read_cells
-from mbne_core.io.row_export import export_rows
 from mbne_core.numerics.machine import cpu_count
 from mbne_core.options import DatasetOptions
 from worker.browsing import Browser
@@ -82,8 +79,9 @@ class Predicting:
         dialect: str,
     ) -> list[str]:
         """Writes the answer for the rows in `source` to `path`, and returns its warnings."""
-        from mbne_core.model.applying import apply_model, verdicts_of
-        from mbne_core.model.reading import read_rows, with_hints
+        from mbne_core.model.applying import apply_model
+        from mbne_core.model.exporting import export_answers
+        from mbne_core.model.reading import read_rows
 
         model, reading = self._open(**origin), DatasetOptions(**options)
         data = read_rows(model, Path(source), reading)
@@ -92,10 +90,12 @@ class Predicting:
             if format == "json":
                 file.writelines(_as_json(answers))
             else:
-                export_rows(
-                    partial(read_cells, Path(source), with_hints(model, reading)),
-                    lambda: data,
-                    verdicts_of(model, answers),
+                export_answers(
+                    model,
+                    Path(source),
+                    reading,
+                    data,
+                    answers,
                     format,
                     file,
                     keeps_dialect=dialect == "source",

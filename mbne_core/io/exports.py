@@ -1,7 +1,8 @@
 """Labels and embeddings as files to download."""
 
 import io
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -27,6 +28,20 @@ def export_embedding(embedding: Floats, row_ids: list[str] | None, format: Expor
         return _npy(embedding)
     columns = {f"component_{i + 1}": column for i, column in enumerate(embedding.T)}
     return _table(columns, row_ids, format)
+
+
+def export_predictions(answer: Mapping[str, Any], format: Literal["csv", "parquet"]) -> bytes:
+    """Columns `id` (if the rows have names), `label`, `name`, `confidence` and `novelty`.
+
+    answer: as from /predict.
+    """
+    names = pa.array(answer["names"], pa.string())
+    columns = {
+        "label": np.asarray(answer["labels"], np.int32),
+        "name": without_formulas(names) if format == "csv" else names,
+        **{part: np.asarray(answer[part], np.float32) for part in ("confidence", "novelty")},
+    }
+    return _table(columns, answer["row_ids"], format)
 
 
 def _npy(array: Array) -> bytes:

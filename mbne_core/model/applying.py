@@ -17,7 +17,7 @@ from mbne_core.encode.groups import find_groups
 from mbne_core.encode.tables import TableEncoder
 from mbne_core.geometry.projection import project
 from mbne_core.io.inference.column_names import is_id_name
-from mbne_core.io.row_export import OUTLIER_NAME, Verdicts
+from mbne_core.io.row_export import OUTLIER_NAME
 from mbne_core.model import cautions
 from mbne_core.model.drift import warn_of_columns, warn_of_novelty
 from mbne_core.model.model import Model
@@ -63,12 +63,6 @@ def place_rows(model: Model, features: Matrix) -> tuple[Ints, Floats, Floats]:
     voted = vote(predictor, rows, around)
     novelty = measure_novelty(model.baseline, predictor, features, rows, around, voted.labels)
     return voted.labels.astype(np.int32), voted.confidence, novelty
-
-
-def verdicts_of(model: Model, answers: Answers) -> Verdicts:
-    """For `export_rows`."""
-    names = {cluster.label: cluster.name for cluster in model.clusters}
-    return Verdicts(answers.labels, answers.confidence, names, novelty=answers.novelty)
 
 
 def _apply_to_table(model: Model, encoder: TableEncoder, table: Table) -> Answers:

@@ -6,7 +6,6 @@ follows. The digest finds damage. It proves nothing, so every record is checked 
 
 import hashlib
 import math
-import os
 import struct
 from dataclasses import replace
 from functools import partial
@@ -18,6 +17,7 @@ from scipy import sparse
 
 from mbne_core.encode.meaning.models import ModelId
 from mbne_core.errors import InputError, InvalidDataError, UnreadableFormatError
+from mbne_core.io.drafts import replacing
 from mbne_core.io.limits import DEFAULT_LIMITS
 from mbne_core.io.unpacking import load
 from mbne_core.model import codec
@@ -55,14 +55,8 @@ def write_model(model: Model, file: IO[bytes]) -> None:
 
 
 def save_model(model: Model, path: Path) -> None:
-    """Only a whole file takes the place of an earlier one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            write_model(model, file)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path) as file:
+        write_model(model, file)
 
 
 def read_model(source: bytes | Path, name: str | None = None) -> Model:

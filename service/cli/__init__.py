@@ -2,7 +2,7 @@
 
 import typer
 
-from service.cli import cluster, serve
+from service.cli import cluster, predict, serve
 
 app = typer.Typer(
     help="Clustering with nothing to tune. Each setting is also a variable, MBNE_<NAME>.",
@@ -11,6 +11,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(cluster.cluster)
+app.command()(predict.predict)
 app.command()(serve.serve)
 app.command()(serve.api)
 app.command()(serve.worker)

@@ -1,6 +1,8 @@
 """`mbne cluster`: a file in, labels out. The libraries load only once there is work to do."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,12 +11,18 @@ import typer
 from mbne_core.errors import InputError
 from mbne_core.options import DatasetOptions, JobOptions
 from service.cli.cluster_flags import NO_VALUE, from_flags, with_flags
-from service.cli.cluster_output import EXPORT_SUFFIXES, SUFFIXES, check_destination, write
+from service.cli.cluster_output import (
+    EXPORT_SUFFIXES,
+    SUFFIXES,
+    check_destination,
+    check_outputs,
+    write,
+)
 from service.cli.cluster_steering import MergeFlag, ParentsFlag, QuestionsFlag, SplitFlag, Wishes
 from service.cli.cluster_task import ClusterError, Task
 from service.cli.cluster_terminal import list_steering, progress_bar, say, summarize
 
-_DASH = Path("-")
+DASH = Path("-")
 
 
 @with_flags({"Job options": JobOptions, "How to read the file": DatasetOptions})
@@ -47,6 +55,10 @@ def cluster(
             f"file: {', '.join(EXPORT_SUFFIXES)}.",
         ),
     ] = None,
+    save_model: Annotated[
+        Path | None,
+        typer.Option(dir_okay=False, help="Write a model to this .mbne file, for mbne predict."),
+    ] = None,
     url: Annotated[
         str | None,
         typer.Option(envvar="MBNE_URL", help="Run on this service, and not in this process."),
@@ -67,28 +79,26 @@ def cluster(
     **flags: Any,
 ) -> None:
     """Cluster a file. Labels go to standard output as CSV, and a summary to standard error."""
-    destination = None if output == _DASH else output
-    if destination:
-        check_destination(destination, file, SUFFIXES, "--output")
-    if export:
-        check_destination(export, file, EXPORT_SUFFIXES, "--export")
-        if destination and destination.resolve() == export.resolve():
-            raise typer.BadParameter("--output names the same file.", param_hint="--export")
+    destination = None if output == DASH else output
+    check_outputs(file, destination, SUFFIXES, export, EXPORT_SUFFIXES)
+    if save_model:
+        check_destination(save_model, file, [".mbne"], "--save-model")
     if flags["align_with"] and not url:
         fault = "It names a job or a model of a service, so give that service with --url."
         raise typer.BadParameter(fault, param_hint="--align-with")
-    if file != _DASH and flags["name"] is None:
+    if file != DASH and flags["name"] is None:
         flags["name"] = file.name.encode(errors="replace").decode()
     reading, options = from_flags(DatasetOptions, flags), from_flags(JobOptions, flags)
     wishes = Wishes.of(merge, split, questions, parents)
-    try:
+    with reporting_errors():
         task = Task(
-            source=_source(file),
+            source=read_source(file),
             reading=reading,
             options=options,
             wants_segmentation=destination is not None and destination.suffix.lower() == ".png",
             export=export,
             wishes=wishes,
+            model_file=save_model,
         )
         with progress_bar(quiet) as report:
             if url:
@@ -101,11 +111,6 @@ def cluster(
                 outcome = run_locally(task, report)
         if output or not export:
             write(outcome, destination)
-    except BrokenPipeError:
-        raise  # Typer ends quietly, as a command piped into `head` should.
-    except (InputError, ClusterError, OSError) as error:
-        say(f"Error: {error}", "red")
-        raise typer.Exit(1) from None
     if not quiet:
         summarize(outcome)
     list_steering(outcome)
@@ -113,11 +118,22 @@ def cluster(
         say(f"Warning: {warning}", "yellow")
 
 
-def _source(file: Path) -> bytes | Path:
-    if file != _DASH and file.is_file() and file.stat().st_size:
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # Typer ends quietly, as a command piped into `head` should.
+    except (InputError, ClusterError, OSError) as error:
+        say(f"Error: {error}", "red")
+        raise typer.Exit(1) from None
+
+
+def read_source(file: Path) -> bytes | Path:
+    if file != DASH and file.is_file() and file.stat().st_size:
         return file
     # A pipe, such as `<(zcat data.gz)`, has no size and can be read only once.
-    content = sys.stdin.buffer.read() if file == _DASH else file.read_bytes()
+    content = sys.stdin.buffer.read() if file == DASH else file.read_bytes()
     if not content:
         raise ClusterError("The input is empty. Name a file with data, or pipe some in with -.")
     return content

@@ -20,6 +20,8 @@ from mbne_core.io.formats.images import upright
 from mbne_core.io.row_export import Verdicts, export_rows
 from mbne_core.io.segmentation import render
 from mbne_core.io.unpacking import load
+from mbne_core.model.file import save_model
+from mbne_core.model.model import model_of
 from mbne_core.numerics.machine import memory_limit
 from mbne_core.numerics.progress import Report
 from mbne_core.options import JobOptions
@@ -35,7 +37,7 @@ _REPORTED = (
 
 
 def run_locally(task: Task, report: Report) -> Outcome:
-    settings = _settings()
+    settings = read_settings()
     report("reading", 0)
     data = read(task.source, task.reading)
     summary = summarize(data)
@@ -68,6 +70,8 @@ def run_locally(task: Task, report: Report) -> Outcome:
                 _export_cells(Path(file.name), task, data, clustering, verdicts)
             else:
                 export_rows(open_rows, lambda: data, verdicts, format, file)
+    if task.model_file:
+        save_model(model_of(clustering, task.model_file.stem, settings.threads), task.model_file)
     clusters = list(map(asdict, clustering.profiles))
     return Outcome(summary.kind, result, clusters, segmentation, steering)
 
@@ -99,7 +103,7 @@ def _export_cells(
         raise ClusterError(h5ad_writer.NOT_CELLS)
 
 
-def _settings() -> Settings:
+def read_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:

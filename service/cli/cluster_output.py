@@ -2,8 +2,10 @@
 
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -16,6 +18,21 @@ if TYPE_CHECKING:
 _EXPORTS: dict[str, "ExportFormat"] = {".csv": "csv", ".parquet": "parquet", ".npy": "npy"}
 SUFFIXES = [*_EXPORTS, ".json", ".png"]
 EXPORT_SUFFIXES = [".csv", ".xlsx", ".parquet", ".h5ad"]
+
+
+def check_outputs(
+    source: Path,
+    output: Path | None,
+    suffixes: list[str],
+    export: Path | None,
+    export_suffixes: list[str],
+) -> None:
+    if output:
+        check_destination(output, source, suffixes, "--output")
+    if export:
+        check_destination(export, source, export_suffixes, "--export")
+        if output and output.resolve() == export.resolve():
+            raise typer.BadParameter("--output names the same file.", param_hint="--export")
 
 
 def check_destination(path: Path, source: Path, suffixes: list[str], flag: str) -> None:
@@ -32,26 +49,34 @@ def check_destination(path: Path, source: Path, suffixes: list[str], flag: str) 
 
 
 def write(outcome: Outcome, path: Path | None) -> None:
+    write_to(path, partial(_encode, outcome))
+
+
+def write_to(path: Path | None, encode: Callable[[str], bytes]) -> None:
+    """Without a path, to standard output as CSV. encode: takes the extension."""
     if path:
-        path.write_bytes(_encode(outcome, path.suffix.lower()))
+        path.write_bytes(encode(path.suffix.lower()))
     elif sys.stdout.isatty():
-        print(*map(printable, _encode(outcome, ".csv").decode().splitlines()), sep="\n")
+        print(*map(printable, encode(".csv").decode().splitlines()), sep="\n")
     else:
-        sys.stdout.buffer.write(_encode(outcome, ".csv"))
+        sys.stdout.buffer.write(encode(".csv"))
         sys.stdout.buffer.flush()
+
+
+def as_json(fields: dict[str, Any]) -> bytes:
+    import orjson
+
+    return orjson.dumps(fields, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
 
 
 def _encode(outcome: Outcome, suffix: str) -> bytes:
     import numpy as np
-    import orjson
 
     from mbne_core.io.exports import export_labels
 
     if outcome.segmentation:
         return outcome.segmentation
     if suffix == ".json":
-        style = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
-        fields = {**outcome.result, "clusters": outcome.clusters, **outcome.steering}
-        return orjson.dumps(fields, option=style)
+        return as_json({**outcome.result, "clusters": outcome.clusters, **outcome.steering})
     labels = np.asarray(outcome.result["labels"], np.int32)
     return export_labels(labels, outcome.result["row_ids"], _EXPORTS[suffix])

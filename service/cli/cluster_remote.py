@@ -45,8 +45,13 @@ def run_remotely(task: Task, report: Report, url: str, key: str | None) -> Outco
         if task.export:
             report("exporting", 1)
             result.export(task.export, parents=len(steering.get("parents", [])) or None)
+        model_id = None
+        if task.model_file:
+            model = result.save_model(task.model_file.stem.encode(errors="replace").decode()[:200])
+            model.download(task.model_file)
+            model_id = model.id
         picture = segmentation.getvalue() or None
-        return Outcome(kind, fields, result.clusters, picture, steering, result.page)
+        return Outcome(kind, fields, result.clusters, picture, steering, result.page, model_id)
 
 
 def _steering(result: Result, wishes: Wishes) -> dict[str, list[dict[str, Any]]]:

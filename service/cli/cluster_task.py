@@ -1,6 +1,5 @@
 """What `mbne cluster` asks for and gets back, whether it runs here or on a service."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,18 +23,16 @@ class Task:
     export: Path | None
     """Where the input goes with its clusters added; its extension is the format."""
     wishes: Wishes
+    model_file: Path | None
 
     @contextmanager
     def exporting(self) -> Iterator[tuple[IO[bytes], str]]:
         """A file and its format. Only a whole export takes the place of an earlier file."""
+        from mbne_core.io.drafts import replacing
+
         assert self.export is not None
-        draft = self.export.with_name(f".{self.export.name}.{os.getpid()}.part")
-        try:
-            with draft.open("wb") as file:
-                yield file, self.export.suffix.lower()[1:]
-            draft.replace(self.export)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(self.export) as file:
+            yield file, self.export.suffix.lower()[1:]
 
     def check_kind(self, kind: str) -> None:
         if self.wants_segmentation and kind != "image":
@@ -43,6 +40,8 @@ class Task:
                 f"A .png shows the segments of an image, and this is {kind} data. "
                 "Write the labels to a .csv instead."
             )
+        if self.model_file and kind == "graph":
+            raise ClusterError("New rows have no place in a graph's clusters. Drop --save-model.")
 
 
 @dataclass(frozen=True)
@@ -57,3 +56,5 @@ class Outcome:
     """Where asked for: `parents`, as in the API's tree, and `questions`, each a `row` and `id`."""
     page: str | None = None
     """The job's address in the service's web page."""
+    model_id: str | None = None
+    """Of the model that the service keeps."""

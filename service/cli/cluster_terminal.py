@@ -68,6 +68,8 @@ def summarize(outcome: Outcome) -> None:
         say(", ".join(scores))
     if outcome.page:
         say(f"See it at {outcome.page}")
+    if outcome.model_id:
+        say(f"The service keeps the model as {outcome.model_id}")
 
 
 def list_steering(outcome: Outcome) -> None:
