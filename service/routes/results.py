@@ -48,11 +48,18 @@ def read_labels(results: TheResults, query: Annotated[LabelsQuery, Query()]) -> 
 
 
 @router.get("/levels", response_model=Levels)
-def read_levels(results: TheResults) -> Response:
+def read_levels(results: TheResults, store: TheStore) -> Response:
     """The numbers of clusters that were scored. `n_clusters` takes these, and those between."""
     levels, hierarchy = results.stored.levels(), results.stored.hierarchy
     most = min(hierarchy.levels[-1].n_clusters, MAX_CLUSTERS)
-    return json_response({"levels": levels, "min_clusters": hierarchy.fewest, "max_clusters": most})
+    typed = [
+        {"name": name, "n_clusters": n_clusters}
+        for n_clusters, names in store.results.edited_names(results.job.id).items()
+        for name in names.values()
+        if name
+    ]
+    bounds = {"min_clusters": hierarchy.fewest, "max_clusters": most}
+    return json_response({"levels": levels, **bounds, "typed_names": typed})
 
 
 @router.get("/embedding", response_model=Embedding, responses=files("csv", "npy", "parquet"))

@@ -62,12 +62,20 @@ class LevelScore(BaseModel):
     modularity: float | None = Field(None, description="Only for a graph.")
 
 
+class TypedName(BaseModel):
+    """A name that was typed or came with examples, and the level at which it was given."""
+
+    name: str
+    n_clusters: int
+
+
 class Levels(BaseModel):
     """The numbers of clusters that were scored, rising."""
 
     levels: list[LevelScore]
     min_clusters: int = Field(description="The lowest `n_clusters`: one for each examples' name.")
     max_clusters: int = Field(description="The highest `n_clusters` that this result has.")
+    typed_names: list[TypedName]
 
 
 class Embedding(BaseModel):

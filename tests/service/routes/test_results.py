@@ -64,6 +64,15 @@ def test_levels_tell_the_most_clusters_that_can_be_asked_for(client, job):
     expect_problem(client.get(f"{job}/labels?n_clusters={most + 1}"), 422, "invalid_options")
 
 
+def test_levels_tell_at_which_number_each_name_was_typed(client):
+    job = run(client, samples.table(), n_clusters=3)
+    for label, n_clusters, name in [(0, 2, "Coarse"), (4, 5, "Fine"), (3, 5, "Gone"), (3, 5, "")]:
+        address = f"{job}/clusters/{label}?n_clusters={n_clusters}"
+        expect(client.patch(address, json={"name": name}), 200)
+    typed = client.get(f"{job}/levels").json()["typed_names"]
+    assert {each["name"]: each["n_clusters"] for each in typed} == {"Coarse": 2, "Fine": 5}
+
+
 def test_outliers_are_left_out_everywhere(client):
     points = samples.blobs()
     points[:3] = [[90, 0, 0, 70], [-80, 50, 0, 0], [0, -60, 90, 0]]
