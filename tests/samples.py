@@ -48,6 +48,16 @@ def table(n_rows=150, seed=0):
     return "\n".join(["id,width,height,depth,mass", *rows]).encode()
 
 
+def shop(n_rows=90, seed=0):
+    """Row i is a customer of group i % 3. The ids fall to C1, and each joined on another day."""
+    points, first_day = blobs(n_rows, seed), np.datetime64("2021-01-15")
+    rows = (
+        f"C{n_rows - i},{first_day + 9 * i},{spend:.2f},{visits:.2f},{returns:.2f}"
+        for i, (spend, visits, returns, _) in enumerate(points + 20)
+    )
+    return "\n".join(["id,joined,spend,visits,returns", *rows]).encode()
+
+
 def graph():
     """Two cliques of eight, and one edge between them."""
     edges = [f"{side}{u},{side}{v}" for side in "ab" for u in range(8) for v in range(u)]

@@ -1,7 +1,7 @@
 // The columns of a table as switches, and the job options that they amount to.
 
 import { Problem } from "./api.js";
-import { fill, h, meter } from "./dom.js";
+import { fill, h, meter, searchBox } from "./dom.js";
 import { count, percent, whole } from "./format.js";
 
 const ROLES = {
@@ -16,8 +16,11 @@ const USUAL_ROLES = ["feature", "category", "text"];
 const MOST_SHOWN = 200;
 const FEW = 12;
 
-/** `draft` holds an earlier job's `columns` or `exclude`, and `used` its result's `columns_used`. */
-export function columnPicker(columns, draft, used) {
+/**
+ * `draft` holds an earlier job's `columns` or `exclude`, and `used` its result's `columns_used`.
+ * `switchedOn` are the names to start with, if the reader has switched some since.
+ */
+export function columnPicker(columns, { draft, used, switchedOn, onChange }) {
   const names = columns.map(({ name }) => name);
   const uses = new Map(used?.map((use) => [use.name, use]));
   // A vector is used under its own name, and listed as `name_1`, `name_2` and so on.
@@ -25,22 +28,20 @@ export function columnPicker(columns, draft, used) {
   const byRole = columns.filter(({ role }) => USUAL_ROLES.includes(role)).map(({ name }) => name);
   const knowsUse = uses.size && !draft.columns && !draft.text_column;
   const usual = new Set(knowsUse ? [...names.filter(useOf), ...(draft.exclude ?? [])] : byRole);
-  const chosen = new Set(draft.columns ?? usual);
-  for (const name of draft.exclude ?? []) chosen.delete(name);
+  const chosen = new Set(switchedOn ?? [...(draft.columns ?? usual)].filter((name) => !draft.exclude?.includes(name)));
   const weights = [...uses.values()].map(({ weight }) => weight);
   const [heaviest, total] = [weights.reduce((a, b) => Math.max(a, b), 0), weights.reduce((a, b) => a + b, 0)];
   const areWeighted = weights.some((weight) => weight !== heaviest);
 
   const list = h("ul", { class: "columns" });
   const tally = h("span", { class: "muted", role: "status" });
-  const search = h("input", { type: "search", placeholder: "Find a column", "aria-label": "Find a column", oninput: draw });
-  // Enter in a field would start the job.
-  search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  const search = searchBox("Find a column", draw);
   const matches = () => columns.filter(({ name }) => name.toLowerCase().includes(search.value.toLowerCase()));
 
   function choose(some, on) {
     for (const name of some) chosen[on ? "add" : "delete"](name);
     tally.textContent = `${whole(chosen.size)} of ${count(columns.length, "column")} switched on`;
+    if (some.length) onChange();
   }
 
   function line({ name, role, n_missing: missing }) {
@@ -84,5 +85,6 @@ export function columnPicker(columns, draft, used) {
   const switchAll = (label, on) =>
     h("button", { type: "button", onclick: () => switchTo(on, matches().map(({ name }) => name)) }, label);
   const tools = columns.length > FEW && h("div", { class: "row" }, search, switchAll("All on", true), switchAll("All off", false));
-  return { element: h("div", { class: "stack" }, h("div", { class: "row apart" }, tally, tools), list), options, switchTo };
+  const element = h("div", { class: "stack" }, h("div", { class: "row apart" }, tally, tools), list);
+  return { element, options, switchTo, switchedOn: () => [...chosen] };
 }

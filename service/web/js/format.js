@@ -39,6 +39,13 @@ export function moment(time) {
   return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
+export const day = (time) => new Date(time).toLocaleDateString(undefined, { dateStyle: "medium" });
+
+/** The first `most` of some names, and how many more there are. */
+export function listed(names, most) {
+  return `${names.slice(0, most).join(", ")}${names.length > most ? ` and ${whole(names.length - most)} more` : ""}`;
+}
+
 export const shorten = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("").trimEnd()}…` : text);
 
 /** Of a dataset, or of a job's dataset. */

@@ -6,12 +6,16 @@ import { problemNotice } from "./notices.js";
 import { datasetView } from "./views/dataset.js";
 import { jobView } from "./views/job.js";
 import { jobsView } from "./views/jobs.js";
+import { modelView } from "./views/model.js";
+import { modelsView } from "./views/models.js";
 import { startView } from "./views/start.js";
 
 const ROUTES = [
   [/^#\/datasets\/([\w-]+)$/, datasetView],
   [/^#\/jobs\/([\w-]+)(\?|$)/, jobView],
   [/^#\/jobs$/, jobsView],
+  [/^#\/models\/([\w-]+)$/, modelView],
+  [/^#\/models$/, modelsView],
   [/^/, startView],
 ];
 

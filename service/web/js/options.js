@@ -1,8 +1,11 @@
 // Form fields for options, made from the service's OpenAPI document so that none is declared twice.
 
-import { get } from "./api.js";
+import { get, Problem } from "./api.js";
 import { field, h } from "./dom.js";
-import { labelOf, valueInWords } from "./wording.js";
+import { hintOf, labelOf, valueInWords } from "./wording.js";
+
+/** `name:weight`, then a comma or the end. The name may hold colons and commas of its own. */
+const WEIGHT = /\s*(.+?)\s*:\s*(\d*\.?\d+(?:e[-+]?\d+)?)\s*(?:,|$)/giy;
 
 let spec;
 
@@ -31,8 +34,7 @@ export async function datasetOptions() {
 }
 
 export function optionFields(names, schemas, values = {}) {
-  return h("div", { class: "fields" }, names.map((name) =>
-    field(labelOf(name), optionControl(name, schemas[name], values[name]), schemas[name].description)));
+  return names.map((name) => field(labelOf(name), optionControl(name, schemas[name], values[name]), hintOf(name, schemas[name])));
 }
 
 /** A schema with `choices`, pairs of value and text, offers those. */
@@ -80,5 +82,14 @@ const isNumeric = ({ type }) => type === "integer" || type === "number";
 
 function typed(text, schema) {
   if (schema.type === "boolean") return text === "true";
+  if (schema.type === "object") return weightsIn(text);
   return isNumeric(schema) ? Number(text) : text;
+}
+
+function weightsIn(text) {
+  const pairs = [...text.matchAll(WEIGHT)];
+  if (text.slice(pairs.map(([pair]) => pair).join("").length).trim()) {
+    throw new Problem({ title: "The column weights cannot be read", detail: "Write each as column:number, with commas between them." });
+  }
+  return Object.fromEntries(pairs.map(([, name, weight]) => [name, Number(weight)]));
 }

@@ -1,12 +1,14 @@
 // Sends a file, shows how far that is, and goes on to the new dataset.
 
-import { upload } from "./api.js";
+import { sendFile, withQuery } from "./api.js";
 import { fill, h } from "./dom.js";
 import { problemSlot } from "./notices.js";
 import { datasetOptions, optionFields, readOptions } from "./options.js";
 
 /** `{ file, options }` by dataset id, for as long as this tab lives: what was sent, and how to read it. */
 export const uploads = new Map();
+
+const showDataset = ({ id }) => (location.hash = `#/datasets/${id}`);
 
 /** `previous` is an earlier `{ file, options }` that can be read again in another way. */
 export async function makeUploader(signal, previous) {
@@ -15,7 +17,7 @@ export async function makeUploader(signal, previous) {
   const status = h("div", { class: "slot" });
   const again = h("button", { hidden: !previous }, "Read the file again");
   const form = h("form", { class: "stack", onsubmit: resend },
-    optionFields(Object.keys(schemas), schemas, previous?.options), h("p", {}, again));
+    h("div", { class: "fields" }, optionFields(Object.keys(schemas), schemas, previous?.options)), h("p", {}, again));
   let last = previous;
   let transfer;
 
@@ -28,7 +30,8 @@ export async function makeUploader(signal, previous) {
     return send(last.file, { ...last.options, [name]: value });
   }
 
-  async function send(file, options = readOptions(form, schemas)) {
+  /** `next` takes the new dataset. */
+  async function send(file, options = readOptions(form, schemas), next = showDataset) {
     transfer?.abort();
     const own = (transfer = new AbortController());
     last = { file, options };
@@ -46,9 +49,9 @@ export async function makeUploader(signal, previous) {
 
     await attempt(async () => {
       const either = AbortSignal.any([signal, own.signal]);
-      const dataset = await upload(file, options, { signal: either, onProgress });
+      const dataset = await sendFile(withQuery("v1/datasets", { name: file.name.slice(-255), ...options }), file, { signal: either, onProgress });
       uploads.set(dataset.id, { file, options });
-      location.hash = `#/datasets/${dataset.id}`;
+      await next(dataset);
     });
     if (transfer !== own) return;
     fill(status);

@@ -21,6 +21,7 @@ const COLUMN_LABELS = {
   reference_column: "Score against",
   weight_column: "Weigh rows by",
   group_by: "Group rows by",
+  examples_column: "Take examples from",
 };
 const LABELS = {
   ...READING_LABELS,
@@ -31,6 +32,7 @@ const LABELS = {
   min_cluster_size: "Fewest rows in a cluster",
   outliers: "Leave out outliers",
   align_with: "Keep the names of",
+  new_clusters: "Clusters beyond the examples",
   text_by: "Compare texts by",
   column_weights: "Column weights",
   method: "Method",
@@ -43,7 +45,22 @@ const LABELS = {
   n_selected: "Base models kept",
 };
 
+/** Where the API's own description is for programmers. */
+const HINTS = {
+  examples_column: "A column that names the group of some rows, and is empty in the others.",
+  new_clusters: "Yes: rows that fit none of the examples form clusters of their own. No: every row gets one of their names.",
+};
+/** Terms of the trade, and what anyone would say. */
+const JARGON = [
+  [/\bused as features\b/g, "used for clustering"],
+  [/\bimputed for clustering\b|\bimputed\b/g, "filled in with typical values"],
+  [/\b(never|not) a feature\b/gi, "$1 clustered on"],
+  [/\bfeature(s?)\b/g, "column$1"],
+];
+
 export const labelOf = (name) => LABELS[name] ?? words(name);
+
+export const hintOf = (name, { description = "" }) => HINTS[name] ?? withoutJargon(description);
 
 export const valueInWords = (value) => ({ true: "yes", false: "no" })[value] ?? String(value);
 
@@ -56,6 +73,11 @@ const FOR_PROGRAMS = /\bcurl\b|\s--[a-z]|\s\/v1\/|\b(?:GET|POST|DELETE) \//;
 const MENTION = new RegExp(`"[^"]*"|\\b(${Object.keys(LABELS).join("|")})\\b(=| option\\b)?`, "g");
 const VALUE = /^(?:[\w-]+(?:\.\d+)?|\S)/;
 const PLACEHOLDER = /^(?:[A-Z]+|…|<)$/;
+
+function withoutJargon(text) {
+  const plain = (part) => JARGON.reduce((said, [term, words]) => said.replace(term, words), part);
+  return text.replace(/"[^"]*"|[^"]+/g, (part) => (part.startsWith('"') ? part : plain(part)));
+}
 
 /**
  * A message as nodes. Advice for the command line is dropped, and `option=value` takes the name of
@@ -71,14 +93,14 @@ export function inPageWords(message, remedies = {}) {
   for (const { 0: mention, 1: name, 2: after, index } of text.matchAll(MENTION)) {
     // Standing alone, a name such as "header" or "method" is an ordinary word.
     if (!name || index < done || !(after || name.includes("_"))) continue;
-    nodes.push(text.slice(done, index));
+    nodes.push(withoutJargon(text.slice(done, index)));
     done = index + mention.length;
     const value = after === "=" ? valueAt(text.slice(done), name, remedies.columns) : "";
     if (value) nodes.push(setting(name, value, text.slice(0, index), remedies));
     else nodes.push(after === " option" ? `choice of ${name.replaceAll("_", " ")}` : `“${labelOf(name)}”`);
     done += value.length;
   }
-  return [...nodes, text.slice(done)];
+  return [...nodes, withoutJargon(text.slice(done))];
 }
 
 /** A column's name may hold spaces and stops, so only the list of columns tells where it ends. */

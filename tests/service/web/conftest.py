@@ -4,6 +4,7 @@ import pytest
 
 from tests.browser import CHROMIUM, FLOWERS, open_browser
 from tests.harness import WAIT_SECONDS, RedisServer
+from tests.samples import shop
 
 
 # Playwright keeps an event loop running, which the tests of other modules must not meet.
@@ -19,13 +20,15 @@ def browser():
 def visit(browser):
     """Opens a page of a service. Any console error, or request to another host, fails the test.
 
-    Chromium logs each HTTP error itself; `refusals` are the statuses that the test provokes.
+    Chromium logs each HTTP error itself; `refusals` are the statuses that the test provokes, with 0
+    for a request that gets no answer.
     """
     faults = []
 
     def open_page(service, path="/", refusals=(), **context):
         def check_message(message):
-            expected = any(f"status of {status}" in message.text for status in refusals)
+            signs = [f"status of {status}" if status else "net::ERR_" for status in refusals]
+            expected = any(sign in message.text for sign in signs)
             if message.type == "error" and not expected:
                 faults.append(message.text)
 
@@ -68,6 +71,12 @@ def flower_job(run):
     return run(FLOWERS.read_bytes(), n_clusters=3, name="flowers.csv")
 
 
+@pytest.fixture(scope="session")
+def shop_job(run):
+    """Shared: a test may edit it, which makes another job, and may not rename its clusters."""
+    return run(shop(), n_clusters=3, name="shop.csv")
+
+
 @pytest.fixture
 def redis(tmp_path):
     server = RedisServer(tmp_path)
@@ -76,8 +85,11 @@ def redis(tmp_path):
 
 
 @pytest.fixture
-def start_api(redis, start_service):
+def start_api(browser, redis, start_service):
     """Starts a service without a worker, on which a job stays queued."""
-    return lambda **settings: start_service(
-        "api", redis_url=redis.url, **settings
-    ).wait_until_ready("/healthz")
+    yield lambda **settings: start_service("api", redis_url=redis.url, **settings).wait_until_ready(
+        "/healthz"
+    )
+    # A list that is left open keeps asking the service, which stops next.
+    for context in browser.contexts:
+        context.close()

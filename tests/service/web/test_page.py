@@ -35,6 +35,7 @@ WORDINGS = {
     'Not used: "day". The columns option overrides this.': (
         'Not used: "day". The choice of columns overrides this.'
     ),
+    'Not used as features: "feature 2".': 'Not used for clustering: "feature 2".',
     'Column "curl" holds "a. set kind=text".': 'Column "curl" holds "a. set kind=text".',
 }
 
@@ -56,8 +57,8 @@ def test_columns_are_switched_and_the_job_run_again_without_a_new_upload(page, c
     first = client.get(api_path(page)).json()
     assert first["options"]["exclude"] == ["sepal_width", "species"]
     account = page.get_by_role("region", name="How these clusters were found")
-    expect(account).to_contain_text("petal_length")
-    expect(account).not_to_contain_text("sepal_width")
+    expect(account).to_contain_text("Columns that countedsepal_length, petal_length, petal_width")
+    expect(account).to_contain_text("sepal_width, species: Switched off.")
     expect(cards(page).filter(has_text="species").first).to_contain_text("Not clustered on")
 
     button(page, "Columns and options").click()
@@ -97,13 +98,15 @@ def test_a_table_of_categories_starts_with_them_on_and_needs_one(page):
     expect(cards(page).get_by_role("row", name="shape: long")).to_contain_text("50%")
 
 
-@pytest.mark.parametrize(
-    ("sample", "reading"), [("customers", "1,200 rows"), ("pagoda", "an image")]
-)
-def test_the_other_samples_can_be_read(page, sample, reading):
+@pytest.mark.parametrize("sample", ["customers.csv", "services.csv", "tickets.txt", "pagoda.jpg"])
+def test_one_click_on_a_sample_starts_its_job(page, client, sample):
+    kinds = {"customers.csv": "table", "services.csv": "graph", "tickets.txt": "text"}
+
     button(page, sample).click()
 
-    expect(page.get_by_text(re.compile("^Read as a"))).to_contain_text(reading)
+    page.wait_for_url("**/#/jobs/*")
+    job = client.post(f"{api_path(page)}/cancel").json()
+    assert (job["dataset_name"], job["kind"]) == (sample, kinds.get(sample, "image"))
 
 
 def test_a_bad_file_is_explained_without_curl_and_the_next_file_works(visit, service):
@@ -113,7 +116,7 @@ def test_a_bad_file_is_explained_without_curl_and_the_next_file_works(visit, ser
     expect(page.get_by_role("alert")).to_contain_text("damaged or cut short")
     expect(page.get_by_role("alert")).not_to_contain_text(re.compile("curl|--data"))
     upload(page, "empty.csv", b"")
-    expect(page.get_by_role("alert")).to_contain_text("empty")
+    expect(page.get_by_role("alert")).to_contain_text("empty. Save or export the file again")
     expect(page.get_by_role("alert")).not_to_contain_text(re.compile("curl|--data"))
 
     upload(page, "flowers.csv", FLOWERS.read_bytes())

@@ -13,14 +13,18 @@ from redis import Redis
 
 from tests.browser import (
     FLOWERS,
+    SAMPLES,
     api_path,
     button,
     cards,
+    current,
     download,
     rename,
     rows,
     run_job,
     settle,
+    slider,
+    upload,
 )
 from tests.compatibility import archive
 from tests.harness import wait_until
@@ -44,14 +48,6 @@ def shows(page, colour):
     canvas.wait_for()
     settle(page)
     return canvas.evaluate(COUNT_PIXELS, list(colour)) > 30
-
-
-def slider(page):
-    return page.get_by_role("slider", name="Clusters")
-
-
-def current(page, selector):
-    return page.locator(f"{selector}[aria-current=true]")
 
 
 def test_a_row_is_found_its_cluster_renamed_and_the_file_taken_home(visit, service, run):
@@ -101,7 +97,8 @@ def test_a_click_in_the_map_the_cards_or_the_rows_selects_in_the_others(visit, s
     rows(page).click()
     expect(current(page, "article")).to_have_accessible_name(f"Cluster {labels[131]}")
     pin = page.locator(".pin").bounding_box()
-    page.reload()
+    page.goto(service.url + flower_job)
+    expect(rows(page)).to_have_count(50)
     assert shows(page, BLUE)
 
     page.mouse.click(pin["x"] + pin["width"] / 2, pin["y"] + pin["height"] / 2)
@@ -166,7 +163,7 @@ def test_outliers_have_a_card_and_rows_of_their_own(visit, service, run):
 
 
 def test_a_graph_shows_its_edges_and_each_communitys_members(page):
-    button(page, "services.csv").click()
+    upload(page, "services.csv", (SAMPLES / "services.csv").read_bytes())
     expect(page.get_by_text("Read as a graph: 300 nodes")).to_be_visible()
     run_job(page, 5)
     expect(page.get_by_text("Modularity", exact=True)).to_be_visible()
@@ -187,7 +184,7 @@ def test_a_graph_shows_its_edges_and_each_communitys_members(page):
 
 
 def test_texts_show_their_words_and_can_be_searched(page):
-    button(page, "tickets.txt").click()
+    upload(page, "tickets.txt", (SAMPLES / "tickets.txt").read_bytes())
     expect(page.get_by_text("Read as texts: 250 texts.")).to_be_visible()
     page.get_by_text("More options").click()
     page.get_by_label("Compare texts by").select_option("words")

@@ -1,14 +1,15 @@
 // What a result comes to, and how the job got there.
 
 import { fill, h, panel } from "../dom.js";
-import { capital, count, duration, number, percent, whole, words } from "../format.js";
+import { capital, count, duration, listed, number, percent, whole, words } from "../format.js";
 import { inPageWords } from "../wording.js";
 import { confidenceTag, MEANING } from "./confidence.js";
-import { OUTLIER } from "./state.js";
+import { OUTLIER } from "./cut.js";
 
 const SCORES = { ari: "ARI", nmi: "NMI" };
 /** The entries of a plan that are sentences for people. */
 const SENTENCES = { view: "What was compared", source: "How it was grouped", choice: "Why this grouping", n_clusters_reason: "Why this many" };
+const LEFT_OUT = { "It is in exclude.": "Switched off.", "It is not in columns.": "Switched off." };
 const MOST_COLUMNS = 8;
 
 function definitions(className, pairs) {
@@ -40,13 +41,14 @@ export function headline(state) {
 export function accountPanel(state) {
   const body = h("div");
   function draw() {
-    const { plan, timings, columns_used: used } = state.cut.result;
+    const { plan, timings, columns_used: used, columns_left_out: leftOut } = state.cut.result;
     // An earlier version kept this account for the job's own number of clusters only.
     const isOfAnotherCut = state.cut.n !== state.own.n && plan.n_clusters_reason === state.own.result.plan.n_clusters_reason;
     fill(body,
       isOfAnotherCut && h("small", {}, `This is about the job’s own ${count(state.own.n, "cluster")}, not the number that the slider shows.`),
       definitions("plan", [
         state.kind === "table" && used?.length > 0 && ["Columns that counted", heaviest(used)],
+        leftOut?.length > 0 && ["Columns left out", leftOutList(leftOut)],
         ...Object.entries(SENTENCES).filter(([name]) => typeof plan[name] === "string")
           .map(([name, term]) => [term, inPageWords(capital(plan[name]))]),
         !state.isOld && ["How sure", MEANING],
@@ -62,9 +64,13 @@ function heaviest(used) {
   const counted = used.filter(({ weight }) => weight > 0).sort((a, b) => b.weight - a.weight);
   const total = counted.reduce((sum, { weight }) => sum + weight, 0);
   const isEven = counted[0]?.weight === counted.at(-1)?.weight;
-  const names = counted.slice(0, MOST_COLUMNS).map(({ name, weight }) => (isEven ? name : `${name} (${percent(weight / total)})`));
-  const rest = counted.length - names.length;
-  return `${names.join(", ")}${rest ? ` and ${whole(rest)} more` : ""}${isEven && counted.length > 1 ? ", all equally" : ""}.`;
+  const names = counted.map(({ name, weight }) => (isEven ? name : `${name} (${percent(weight / total)})`));
+  return `${listed(names, MOST_COLUMNS)}${isEven && counted.length > 1 ? ", all equally" : ""}.`;
+}
+
+function leftOutList(columns) {
+  const byReason = Map.groupBy(columns, ({ reason }) => LEFT_OUT[reason] ?? reason.replace(/ The columns option .*/, ""));
+  return h("ul", {}, [...byReason].map(([reason, some]) => h("li", {}, `${listed(some.map(({ name }) => name), MOST_COLUMNS)}: `, inPageWords(reason))));
 }
 
 /** The rest of the plan, under the API's own names. */

@@ -68,7 +68,8 @@ export class Camera {
     this.lookAt(x + (this.x - x) * kept, y + (this.y - y) * kept);
   }
 
-  followGestures() {
+  /** While `isHeld()`, a drag means something else. */
+  followGestures(isHeld) {
     const { element } = this;
     let held, pressed;
     element.addEventListener("pointerdown", (event) => {
@@ -76,7 +77,7 @@ export class Camera {
       element.setPointerCapture(event.pointerId);
     });
     element.addEventListener("pointermove", (event) => {
-      if (!element.hasPointerCapture(event.pointerId) || this.zoom === 1) return;
+      if (!element.hasPointerCapture(event.pointerId) || this.zoom === 1 || isHeld()) return;
       this.dragged ||= Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > DRAG_PIXELS;
       const [x, y] = this.toPlace(event);
       this.lookAt(this.x + held[0] - x, this.y + held[1] - y);

@@ -1,134 +1,133 @@
-// A card for each cluster: its name, its size, what sets it apart, and its typical rows.
+// The list of clusters: a card for each, or a line if they are many, under their parents if there is a tree.
 
-import { fill, h, reveal, svg } from "../dom.js";
-import { count, percent, whole } from "../format.js";
-import { problemSlot } from "../notices.js";
-import { confidenceTag } from "./confidence.js";
-import { OUTLIER } from "./state.js";
-import { traitLists } from "./traits.js";
+import { fill, h, keepingFocus, reveal } from "../dom.js";
+import { count, percent } from "../format.js";
+import { makeCard } from "./card.js";
+import { OUTLIER, trueClusters } from "./cut.js";
+import { MOST_FULL_CARDS } from "./state.js";
 
-const FIRST_CARDS = 40;
-const LONGEST_NAME = 200;
-const PREVIEWS = 2;
-const PENCIL = "M2.5 13.5l.7-3.2 7.6-7.6 2.5 2.5-7.6 7.6zM9.3 4.2l2.5 2.5";
+export function cardList(state, editor) {
+  const notices = h("div", { class: "slot notices" });
+  const element = h("section", { class: "cards", "aria-label": "Clusters", onkeydown });
+  /** By label. */
+  const [cards, headings] = [new Map(), new Map()];
+  /** The clusters that are ticked to be merged, in the order of ticking, or null. */
+  let merging = null;
 
-export function cardList(state) {
-  const element = h("section", { class: "cards", "aria-label": "Clusters" });
-  const cards = new Map();
-  const more = h("button", { onclick: () => showAll().focus() });
+  const actions = {
+    choose(cluster) {
+      if (!merging) return state.toggleCluster(cluster.label);
+      if (cluster.label !== OUTLIER && !merging.delete(cluster)) merging.add(cluster);
+      mark();
+    },
+    beginMerge(cluster) {
+      merging = new Set([cluster]);
+      mark();
+      cards.get(cluster.label).focus();
+    },
+    async split(cluster, into) {
+      await editor.split(cluster, into);
+      focusCard(cluster);
+    },
+  };
+
+  /** An edit replaces the cards, and with them the button that had the focus. */
+  function focusCard(cluster) {
+    if (document.activeElement === document.body) cards.get(state.current(cluster).label).focus();
+  }
+
+  async function merge(clusters) {
+    merging = null;
+    mark();
+    await editor.merge(clusters);
+    focusCard(clusters[0]);
+  }
+
+  function cancelMerge() {
+    const [first] = merging;
+    merging = null;
+    mark();
+    if (first) cards.get(first.label).focus();
+  }
+
+  function onkeydown(event) {
+    if (event.key !== "Escape" || !merging) return;
+    event.stopPropagation();
+    cancelMerge();
+  }
 
   function draw() {
-    const { clusters } = state.cut;
+    const { cut: { clusters, n }, tree } = state;
+    // A name that is being typed is saved when its field loses the focus.
+    element.querySelector("input:focus")?.blur();
+    const isCompact = Boolean(tree) || n > MOST_FULL_CARDS;
+    merging &&= new Set([...merging].map((cluster) => state.current(cluster)));
     cards.clear();
-    more.textContent = `Show all ${whole(state.cut.n)} clusters`;
-    fill(element, absentNames(state), [...clusters.values()].slice(0, FIRST_CARDS).map(add), clusters.size > FIRST_CARDS && more);
+    headings.clear();
+    for (const cluster of clusters.values()) cards.set(cluster.label, makeCard(cluster, state, { isCompact, actions }));
+    const cardsOf = (labels) => labels.filter((label) => cards.has(label)).map((label) => cards.get(label).element);
+    element.classList.toggle("compact", isCompact);
+    keepingFocus(element, () => fill(element, notices, tree ? [tree.map((parent) => branch(parent, cardsOf(parent.children))), cardsOf([OUTLIER])] : cardsOf([...cards.keys()])));
     mark();
+    revealCurrent();
   }
 
-  function add(cluster) {
-    cards.set(cluster.label, card(cluster, state));
-    return cards.get(cluster.label);
+  function branch({ label, name, size }, children) {
+    headings.set(label, h("h3", {}, name));
+    return h("section", { class: "parent" },
+      h("header", {}, headings.get(label), h("small", {}, `${count(size, state.unit)} · ${percent(size / state.cut.result.labels.length)}`)), children);
   }
 
-  /** Returns the first button that is new. */
-  function showAll() {
-    const rest = [...state.cut.clusters.values()].slice(FIRST_CARDS).map(add);
-    more.replaceWith(...rest);
-    return rest[0].querySelector("button");
-  }
+  const currentLabel = () => (state.row === null ? state.cluster : state.clusterOf(state.row).label);
 
   function mark() {
-    const current = state.row === null ? state.cluster : state.clusterOf(state.row).label;
-    if (current !== null && !cards.has(current)) showAll();
-    for (const [label, each] of cards) {
-      each.ariaCurrent = label === current ? "true" : null;
-      each.querySelector(".name").ariaPressed = String(label === state.cluster);
-    }
-    if (current !== null) reveal(cards.get(current), element, element.querySelector(":scope > .notice")?.offsetHeight);
+    for (const [label, card] of cards) card.mark({ isCurrent: label === currentLabel(), isSelected: label === state.cluster, merging });
+    keepingFocus(notices, () => fill(notices, merging ? mergeBar() : [!state.isOld && sameNames(), absentNames(state)]));
   }
 
-  state.on(["cut"], draw);
-  state.on(["selection"], mark);
+  function revealCurrent() {
+    if (currentLabel() !== null && !merging) reveal(cards.get(currentLabel()).element, element, notices.offsetHeight);
+  }
+
+  function mergeBar() {
+    const clusters = [...merging], kept = clusters.find(({ isNamed }) => isNamed);
+    return h("div", { class: "notice row apart" },
+      h("span", { role: "status" }, clusters.length < 2 ? "Choose the clusters to merge." : kept ? `They become “${kept.name}”.` : "They get a new name."),
+      h("span", { class: "row" },
+        h("button", { class: "primary", "data-key": "merge", disabled: clusters.length < 2, onclick: () => merge(clusters) },
+          clusters.length < 2 ? "Merge" : `Merge ${count(clusters.length, "cluster")}`),
+        h("button", { "data-key": "cancel", onclick: cancelMerge }, "Cancel")));
+  }
+
+  function sameNames() {
+    return [...Map.groupBy(trueClusters(state.cut), ({ name }) => name.toLowerCase()).values()].filter((same) => same.length > 1).map((same) =>
+      h("div", { class: "notice row apart" },
+        h("span", { role: "status" }, `${count(same.length, "cluster")} are called “${same[0].name}”.`),
+        h("button", { class: "primary", "data-key": `same ${same[0].label}`, onclick: () => merge(same) }, "Merge them")));
+  }
+
+  state.on(["cut", "grouping"], draw);
+  state.on(["selection"], () => {
+    mark();
+    revealCurrent();
+  });
+  state.on(["names"], () => {
+    for (const card of cards.values()) card.showName();
+    for (const { label, name } of state.tree ?? []) headings.get(label)?.replaceChildren(name);
+    mark();
+  });
   draw();
+  // A card has no place to be revealed in until the list is in the page.
+  requestAnimationFrame(revealCurrent);
   return element;
 }
 
 /** A name belongs to a set of rows, so it does not follow a cluster that is split or merged. */
-function absentNames({ typedNames, cut }) {
-  const present = new Set([...cut.clusters.values()].map(({ name }) => name));
-  const absent = [...typedNames].filter(([name]) => !present.has(name));
-  return absent.length > 0 && h("ul", { class: "notice" }, absent.map(([name, n]) =>
-    h("li", {}, `“${name}” is split or merged here. It keeps its name at ${count(n, "cluster")}.`)));
-}
-
-function card(cluster, state) {
-  const { slot, attempt } = problemSlot();
-  const { label, size, confidence } = cluster;
-  const share = percent(size / state.cut.result.labels.length);
-  const onclick = (event) => event.target.closest("button, input, summary") || state.toggleCluster(label);
-  return h("article", { class: "panel card", "aria-label": label === OUTLIER ? cluster.name : `Cluster ${label}`, style: { "--cluster": cluster.colour }, onclick },
-    heading(cluster, state, attempt),
-    slot,
-    h("p", { class: "row apart muted facts" },
-      h("span", {}, state.kind === "image" ? `${share} of the image` : `${count(size, state.unit)} · ${share}`),
-      label !== OUTLIER && !state.isOld && h("span", {}, "confidence ", confidenceTag(confidence))),
-    body(cluster, state));
-}
-
-function heading(cluster, state, attempt) {
-  const name = h("button", { class: "name", onclick: () => state.toggleCluster(cluster.label) }, cluster.name);
-  const title = h("h3", {}, name);
-  const input = h("input", { hidden: true, maxlength: LONGEST_NAME, "aria-label": "Name of the cluster", placeholder: "Empty: the name it was given" });
-  const rename = h("button", { class: "quiet rename", "aria-label": `Rename cluster ${cluster.label}`, title: "Rename", onclick: edit },
-    svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: PENCIL })));
-
-  function setEditing(on) {
-    input.hidden = !on;
-    title.hidden = rename.hidden = on;
-  }
-
-  function edit() {
-    input.value = cluster.name;
-    setEditing(true);
-    input.focus();
-    input.select();
-  }
-
-  async function finish() {
-    const wanted = input.value.trim();
-    setEditing(false);
-    if (wanted === cluster.name) return;
-    await attempt(() => state.rename(cluster, wanted));
-    name.textContent = cluster.name;
-  }
-
-  input.addEventListener("blur", finish);
-  input.addEventListener("keydown", (event) => {
-    if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
-    event.preventDefault();
-    event.stopPropagation();
-    if (event.key === "Escape") input.value = cluster.name;
-    input.blur();
-    rename.focus();
-  });
-  const isCluster = cluster.label !== OUTLIER;
-  return h("header", {}, h("span", { class: "badge" }, isCluster ? cluster.label : "–"), title, isCluster && !state.isOld && [input, rename]);
-}
-
-function body(cluster, state) {
-  const { label, exemplars, meanColour } = cluster;
-  if (label === OUTLIER) return h("p", { class: "muted" }, `These ${state.unit}s are far from every cluster, and were left out.`);
-  if (state.isOld && !exemplars.length) return h("p", { class: "muted" }, "Run the job again for a description.");
-  if (meanColour) {
-    return h("p", { class: "paint" }, h("span", { role: "img", "aria-label": "Mean colour", style: { background: meanColour } }), h("code", {}, meanColour));
-  }
-  const link = (row, text) => h("button", { class: "plain", onclick: () => state.select({ row, cluster: label }) }, text);
-  const typical = exemplars.some(({ preview }) => preview)
-    ? h("ul", { class: "previews" }, exemplars.slice(0, PREVIEWS).map(({ row, preview }) => h("li", {}, link(row, preview))))
-    : exemplars.length > 0 && state.kind !== "image" && h("p", { class: "exemplars" },
-      h("span", { class: "muted" }, state.kind === "graph" ? "Best connected: " : "Typical: "),
-      exemplars.map(({ row }, index) => [index > 0 && ", ", link(row, state.rowName(row))]));
-  const members = state.kind === "graph" && !state.isOld &&
-    h("p", {}, h("button", { class: "plain link", onclick: () => state.select({ cluster: label, row: null }) }, `List all ${count(cluster.size, "member")}`));
-  return [traitLists(cluster, state.kind), typical, members];
+function absentNames({ levels, cut }) {
+  const present = new Set(trueClusters(cut).map(({ name }) => name));
+  const absent = new Map(levels?.typed_names.filter(({ name }) => !present.has(name)).map(({ name, n_clusters: n }) => [name, n]));
+  const lines = [...absent].map(([name, n]) => h("li", {}, `“${name}” is split or merged here. It keeps its name at ${count(n, "cluster")}.`));
+  const list = h("ul", {}, lines);
+  return lines.length > 0 && h("div", { class: "notice" },
+    lines.length > 2 ? h("details", {}, h("summary", {}, `${lines.length} of your names are of other numbers of clusters`), list) : list);
 }

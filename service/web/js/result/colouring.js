@@ -2,14 +2,12 @@
 
 import { h } from "../dom.js";
 import { GROUPING, number, percent } from "../format.js";
-import { colour, NO_COLOUR, RAMP, ramp } from "./colours.js";
+import { colour, NO_COLOUR, RAMP, ramp, swatch } from "./colours.js";
 
 const STEPS = 32;
 const MOST_CATEGORIES = 12;
 /** The share of values at each end that get the end's colour, so that one wild value does not flatten the rest. */
 const TAIL = 0.02;
-
-export const swatch = (fill) => h("span", { class: "swatch", style: { "--cluster": fill } });
 
 const key = (fill, text) => h("li", {}, swatch(fill), text);
 
@@ -21,24 +19,34 @@ export function byCluster({ clusters, result }) {
 export const byConfidence = ({ result }) => scale(result.confidence, [0, 1], [percent(0), percent(1)]);
 
 /** `column` is an answer of the route of that name. */
-export function byColumn({ name, values, categories }) {
-  const colouring = categories ? byCategory(values, categories) : byNumber(values);
-  const inWords = (value) => (categories ? (categories[value] ?? "another value") : exact(value));
+export function byColumn({ name, values, categories, is_date: isDate }) {
+  const date = isDate && dateWriter(values);
+  const colouring = categories ? byCategory(values, categories) : byNumber(values, date || short);
+  const inWords = categories ? (value) => categories[value] ?? "another value" : date || exact;
   if (values.includes(null)) colouring.legend.push(key(NO_COLOUR, "no value"));
   return { ...colouring, describe: (row) => `${name}: ${values[row] === null ? "no value" : inWords(values[row])}` };
 }
 
 const exact = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7, useGrouping: GROUPING });
 
-function byNumber(values) {
+const short = (value, other) => (Number.isInteger(value) ? exact(value) : number(value, other));
+
+/** Values are days since 1970 by the file's own clock, so no time zone may shift them. */
+function dateWriter(values) {
+  const hasTimes = values.some((days) => days % 1);
+  const format = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: hasTimes ? "short" : undefined, timeZone: "UTC" });
+  return (days) => format.format(Math.round(days * 24 * 60) * 60_000);
+}
+
+/** `write(value, other)` gives the text of one end of the scale. */
+function byNumber(values, write) {
   const sorted = Float64Array.from(values.filter((value) => value !== null)).sort();
   if (!sorted.length) return { palette: [NO_COLOUR], indexOf: () => 0, legend: [] };
   const [least, most] = [sorted[0], sorted.at(-1)];
   const skipped = Math.floor(TAIL * sorted.length);
   const inner = [sorted[skipped], sorted.at(-1 - skipped)];
   const [low, high] = inner[0] < inner[1] ? inner : [least, most];
-  const short = (value, other) => (Number.isInteger(value) ? exact(value) : number(value, other));
-  return scale(values, [low, high], [`${low > least ? "≤ " : ""}${short(low, high)}`, `${high < most ? "≥ " : ""}${short(high, low)}`]);
+  return scale(values, [low, high], [`${low > least ? "≤ " : ""}${write(low, high)}`, `${high < most ? "≥ " : ""}${write(high, low)}`]);
 }
 
 function scale(values, [low, high], [lowText, highText]) {
@@ -47,7 +55,7 @@ function scale(values, [low, high], [lowText, highText]) {
   return {
     palette: [...ramp(STEPS), NO_COLOUR],
     indexOf: (row) => (values[row] === null ? STEPS : step(values[row])),
-    legend: [h("li", {}, lowText, bar, highText)],
+    legend: [h("li", { class: "scale" }, bar, h("span", {}, lowText), h("span", {}, highText))],
   };
 }
 

@@ -1,5 +1,7 @@
 // Colours. Those of clusters are the same as in the segmentation PNG, so that cards match segments.
 
+import { h } from "../dom.js";
+
 const FIRST = ["#4269d0", "#efb118", "#ff725c", "#6cc5b0", "#3ca951", "#ff8ab7", "#a463f2", "#97bbf5", "#9c6b4e", "#9498a0"];
 const GOLDEN_TURN = (Math.sqrt(5) - 1) / 2;
 /** Stops of viridis, without its ends, which would vanish on a dark page and on a light one. */
@@ -14,6 +16,8 @@ export function colour(index) {
   const step = index - FIRST.length;
   return `hsl(${(step * GOLDEN_TURN) % 1}turn ${50 + 15 * (step % 3)}% ${35 + 10 * (step % 5)}%)`;
 }
+
+export const swatch = (fill) => h("span", { class: "swatch", style: { "--cluster": fill } });
 
 /** `[red, green, blue]`, each up to 255. */
 export function channels(anyColour) {

@@ -6,6 +6,7 @@ import { count, percent, whole } from "../format.js";
 import { problemSlot } from "../notices.js";
 import { Camera, endsOf } from "./camera.js";
 import { byCluster, byColumn, byConfidence } from "./colouring.js";
+import { makeLasso } from "./lasso.js";
 import { paintMap } from "./paint.js";
 
 const HOVER_PIXELS = 18;
@@ -73,13 +74,17 @@ function colourChooser(state, columns, attempt, onChange) {
 
   async function choose() {
     const { value } = select;
+    state.remember({ colour: value === "cluster" ? null : value });
     if (value in ofCut) return onChange(ofCut[value](state.cut));
     const column = await get(withQuery(`${state.path}/column`, { name: columns[value] }), state.signal);
     if (select.value === value) onChange(byColumn(column));
   }
 
   state.on(["cut"], () => select.value in ofCut && choose());
-  choose();
+  onChange(byCluster(state.cut));
+  select.value = state.recall("colour");
+  if (select.selectedIndex > 0) attempt(choose);
+  else select.selectedIndex = 0;
   return h("label", { class: "inline" }, "Colour by", select);
 }
 
@@ -89,20 +94,23 @@ function makeMap(state, points, edges) {
     class: "surface",
     tabindex: 0,
     role: "application",
-    "aria-label": `Map of the clusters. Arrow keys step through the ${state.unit}s, Enter selects one, plus and minus zoom.`,
+    "aria-label": `Map of the clusters. Arrow keys step through the ${state.unit}s, Enter selects one, Shift and Enter picks several, plus and minus zoom.`,
   }, canvas);
   const marker = h("div", { class: "marker", hidden: true });
   const pin = h("div", { class: "marker pin", hidden: true });
   const tip = h("div", { class: "tip", role: "status", hidden: true });
   const camera = new Camera(surface, points, repaint);
+  const lasso = makeLasso(surface, pick);
   let colouring, pointed = null, frame;
 
   function litRows() {
-    if (state.found) return (row) => state.found.has(row);
+    const chosen = state.picked ?? state.found;
+    if (chosen) return (row) => chosen.has(row);
     return state.cluster === null ? null : (row) => state.cut.result.labels[row] === state.cluster;
   }
 
   function repaint() {
+    if (!surface.clientWidth) return;
     point(pointed);
     place(pin, state.row);
     cancelAnimationFrame(frame);
@@ -131,17 +139,26 @@ function makeMap(state, points, edges) {
 
   const rowAt = (event) => nearest(points, camera.toPlace(event), HOVER_PIXELS / camera.projection.scale);
 
-  function select(row) {
-    state.select({ row, cluster: row === null ? null : state.clusterOf(row).label });
+  /** A dot selects its row alone: the list of rows stays what the reader made it. */
+  function select(row, { shiftKey }) {
+    if (row === null) state.select({ row, cluster: null, picked: null });
+    else if (shiftKey && state.takesExamples) state.togglePick(row);
+    else state.select({ row, picked: null, ...(state.clusterOf(row).label !== state.cluster && { cluster: null }) });
     point(row);
   }
 
+  function pick(isInside) {
+    const { scale, left, top } = camera.projection;
+    const picked = new Set([...points.keys()].filter((row) => isInside(left + points[row][0] * scale, top - points[row][1] * scale)));
+    state.select({ row: null, cluster: null, picked: picked.size ? picked : null });
+  }
+
   function bringIntoView(row) {
-    if (row !== null && !camera.sees(camera.toScreen(points[row]))) camera.lookAt(...points[row]);
+    if (row !== null && surface.clientWidth && !camera.sees(camera.toScreen(points[row]))) camera.lookAt(...points[row]);
   }
 
   function step(by) {
-    const isLit = litRows() ?? (() => true);
+    const isLit = (!state.picked && litRows()) || (() => true);
     let row = pointed ?? state.row ?? (by > 0 ? -1 : 0);
     for (let tries = 0; tries < points.length; tries++) {
       row = (row + by + points.length) % points.length;
@@ -154,7 +171,7 @@ function makeMap(state, points, edges) {
   function press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in KEY_STEPS) step(KEY_STEPS[event.key]);
-    else if (event.key === "Enter" || event.key === " ") select(pointed);
+    else if (event.key === "Enter" || event.key === " ") select(pointed, event);
     else if (event.key === "+" || event.key === "=") camera.zoomBy(2, points[pointed]);
     else if (event.key === "Escape") point(null);
     else if (event.key === "-") camera.zoomBy(0.5);
@@ -162,14 +179,14 @@ function makeMap(state, points, edges) {
     event.preventDefault();
   }
 
-  camera.followGestures();
-  surface.addEventListener("pointermove", (event) => point(rowAt(event)));
-  surface.addEventListener("click", (event) => camera.dragged || select(rowAt(event)));
+  camera.followGestures(lasso.isDrawing);
+  surface.addEventListener("pointermove", (event) => point(lasso.isDrawing() ? null : rowAt(event)));
+  surface.addEventListener("click", (event) => camera.dragged || lasso.hasDrawn() || select(rowAt(event), event));
   surface.addEventListener("pointerleave", (event) => event.pointerType === "touch" || point(null));
   surface.addEventListener("blur", () => point(null));
   surface.addEventListener("keydown", press);
 
-  state.on(["cut", "names", "selection"], () => {
+  state.on(["cut", "names", "grouping", "selection"], () => {
     bringIntoView(state.row);
     repaint();
   });
@@ -179,11 +196,13 @@ function makeMap(state, points, edges) {
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint, { signal: state.signal });
 
   return {
-    element: h("div", { class: "map" }, surface, pin, marker, tip),
+    element: h("div", { class: "map" }, surface, lasso.drawing, pin, marker, tip),
     zoom: h("div", { class: "zoom" },
+      state.takesExamples && lasso.button,
       h("button", { "aria-label": "Zoom in", onclick: () => camera.zoomBy(2, points[state.row]) }, "+"),
       h("button", { "aria-label": "Zoom out", onclick: () => camera.zoomBy(0.5) }, "−")),
     setPoints(next) {
+      if (next.every(([x, y], row) => x === points[row][0] && y === points[row][1])) return;
       points = next;
       camera.frame(points);
       repaint();

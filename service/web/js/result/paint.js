@@ -8,7 +8,7 @@ const MOST_ROUND_DOTS = 10_000;
 const MOST_NAMED_DOTS = 60;
 const MOST_NAMED_CLUSTERS = 12;
 const MOST_NUMBERED_CLUSTERS = 40;
-const LONGEST_LINE = 20;
+const [LONGEST_LINE, MOST_LINES] = [20, 3];
 const [LIT, DIMMED] = [0.85, 0.2];
 
 /** `isLit(row)` says which rows are selected, and is null if all are. */
@@ -23,7 +23,8 @@ export function paintMap(canvas, { state, points, edges, camera, colouring, isLi
   const { scale, left, top } = camera.projection;
   const stride = Math.ceil(points.length / MOST_DOTS / camera.zoom ** 2);
   const [lit, dimmed] = [[], []];
-  const isFew = isLit && (state.found || state.cut.clusters.get(state.cluster).size < MOST_ROUND_DOTS);
+  const isChosen = Boolean(state.picked ?? state.found);
+  const isFew = isLit && (isChosen || state.cut.clusters.get(state.cluster).size < MOST_ROUND_DOTS);
   for (let row = 0; row < points.length; row++) {
     const on = !isLit || isLit(row);
     if (row % stride && !(on && isFew)) continue;
@@ -39,7 +40,7 @@ export function paintMap(canvas, { state, points, edges, camera, colouring, isLi
   paintDots(lit, state.found ? Math.max(radius, 4) : radius, LIT);
 
   const write = labeller(context, width, height);
-  if (!state.found) nameClusters(write, state, lit);
+  if (!isChosen) nameClusters(write, state, lit);
   if (state.cut.result.row_ids && lit.length <= MOST_NAMED_DOTS) {
     for (const { row, x, y } of lit) write(state.rowName(row), x, y - radius - 7, "400 11px");
   }
@@ -114,23 +115,31 @@ function labeller(context, width, height) {
   };
 }
 
-/** One line or two, broken after a comma if there is one, else at a space. */
-function wrapped(text) {
-  if (text.length <= LONGEST_LINE) return [text];
+/** A few lines, each broken after a comma if there is one, else at a space. */
+function wrapped(text, most = MOST_LINES) {
+  if (text.length <= LONGEST_LINE + 2) return [text];
   const at = text.lastIndexOf(", ", LONGEST_LINE) + 1 || text.lastIndexOf(" ", LONGEST_LINE);
-  const lines = at > 0 ? [text.slice(0, at), text.slice(at + 1)] : [text];
-  return lines.map((line) => shorten(line, LONGEST_LINE + 2));
+  return at > 0 && most > 1 ? [text.slice(0, at), ...wrapped(text.slice(at + 1), most - 1)] : [shorten(text, LONGEST_LINE + 2)];
 }
 
-/** Names tell clusters apart where colours do not. Where they would hide the dots, numbers stand for them. */
+/**
+ * Names tell clusters apart where colours do not. Where they would hide the dots, the names of the
+ * parents stand for them, or else numbers.
+ */
 function nameClusters(write, state, dots) {
-  const step = Math.ceil(dots.length / 5000);
-  const members = Map.groupBy(dots.filter((_, index) => index % step === 0), ({ row }) => state.clusterOf(row));
-  const largest = [...members].filter(([{ label }]) => label >= 0).sort(([a], [b]) => b.size - a.size);
-  const shifts = largest.length <= MOST_NAMED_CLUSTERS ? [0, -14, 14] : [];
-  for (const [{ label, name }, own] of largest.slice(0, MOST_NUMBERED_CLUSTERS)) {
-    const { x, y } = central(own), font = "600 11.5px";
-    if (!shifts.some((shift) => write(name, x, y + shift, font))) write(String(label), x, y, font);
+  const step = Math.ceil(dots.length / 5000), font = "600 11.5px";
+  const sample = dots.filter(({ row }, index) => index % step === 0 && state.clusterOf(row).label >= 0);
+  const largestOf = (groupOf) => [...Map.groupBy(sample, ({ row }) => groupOf(state.clusterOf(row)))].sort(([a], [b]) => b.size - a.size);
+  const writeNear = (name, { x, y }) => [0, -14, 14].some((shift) => write(name, x, y + shift, font));
+  const clusters = largestOf((cluster) => cluster), areFew = clusters.length <= MOST_NAMED_CLUSTERS;
+  if (!areFew && state.tree) {
+    const parentOf = new Map(state.tree.flatMap((parent) => parent.children.map((label) => [label, parent])));
+    for (const [{ name }, own] of largestOf(({ label }) => parentOf.get(label)).slice(0, MOST_NUMBERED_CLUSTERS)) writeNear(name, central(own));
+    return;
+  }
+  for (const [{ label, name }, own] of clusters.slice(0, MOST_NUMBERED_CLUSTERS)) {
+    const dot = central(own);
+    if (!areFew || !writeNear(name, dot)) write(String(label), dot.x, dot.y, font);
   }
 }
 

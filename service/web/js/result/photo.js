@@ -4,7 +4,7 @@ import { getBlob, ifAny } from "../api.js";
 import { fill, h } from "../dom.js";
 import { problemSlot } from "../notices.js";
 import { channels } from "./colours.js";
-import { OUTLIER } from "./state.js";
+import { OUTLIER } from "./cut.js";
 
 const LONGEST_SIDE = 1600;
 const TINT = 0.55;

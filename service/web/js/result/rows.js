@@ -1,43 +1,50 @@
 // The user's own rows: all of them, a cluster's, or those that a search finds.
 
 import { get } from "../api.js";
-import { fill, h, reveal } from "../dom.js";
+import { fill, h, keepingFocus, reveal, searchBox } from "../dom.js";
 import { capital, count, percent, shorten, whole } from "../format.js";
 import { problemSlot } from "../notices.js";
-import { swatch } from "./colouring.js";
+import { swatch } from "./colours.js";
 
 export const PAGE_SIZE = 50;
 const MOST_COLUMNS = 60;
 const LONGEST_CELL = 600;
 const LONG_CELL = 40;
-const TYPING_MILLISECONDS = 200;
 const NUMBER = /^[-+]?[\d.,]+(e[-+]?\d+)?%?$/i;
 
-/** `first` is the first page of all rows. */
+/** `first` is the first page of all rows. A search is always of all rows, and ends the selection. */
 export function rowsPanel(state, first) {
   const { slot, attempt } = problemSlot();
   const title = `${capital(state.unit)}s`;
-  const search = h("input", { type: "search", placeholder: `Find a ${state.unit}`, "aria-label": `Find a ${state.unit}`, oninput: onType });
+  const search = searchBox(`Find a ${state.unit}`, onSearch);
   const [filter, status] = [h("span", { class: "slot" }), h("small", { role: "status" })];
   const [head, body] = [h("thead"), h("tbody", { onclick, onkeydown })];
   const more = h("button", { onclick: () => attempt(loadMore) }, "Show more");
   const scroller = h("div", { class: "scroller" }, h("table", { "aria-label": title }, head, body), more);
+  // Beside ids, and above all ids that are numbers, a count of the rows would be taken for one.
+  const isNumbered = !state.cut.result.row_ids;
   // `items` are the rows listed so far, and `extra` the selected one, if it is not among them.
   let { items, total, next_cursor: cursor } = first;
-  let extra = null, listed = { cluster: null, q: null }, request = new AbortController(), timer;
+  let extra = null, listed = { cluster: null, q: null }, request = new AbortController();
 
   const ask = (query) => get(state.address("rows", query), AbortSignal.any([state.signal, request.signal]));
   const lineOf = (row) => body.querySelector(`[data-row="${row}"]`);
 
   async function load() {
     request.abort();
-    request = new AbortController();
+    const own = (request = new AbortController()), before = listed;
     listed = { cluster: state.cluster, q: search.value.trim() || null };
+    state.remember({ q: listed.q });
     [extra, cursor] = [null, null];
     scroller.ariaBusy = "true";
-    ({ items, total, next_cursor: cursor } = await ask({ ...listed, limit: PAGE_SIZE }));
-    scroller.ariaBusy = "false";
-    scroller.scrollTop = 0;
+    try {
+      const page = await ask({ ...listed, limit: PAGE_SIZE });
+      if (own !== request) return;
+      ({ items, total, next_cursor: cursor } = page);
+    } finally {
+      if (own === request) scroller.ariaBusy = "false";
+    }
+    if (listed.cluster !== before.cluster || listed.q !== before.q) scroller.scrollTop = 0;
     draw();
     tellFound();
   }
@@ -48,15 +55,28 @@ export function rowsPanel(state, first) {
     const page = await ask({ ...listed, cursor, limit: PAGE_SIZE });
     if (cursor !== from) return;
     [items, cursor] = [[...items, ...page.items], page.next_cursor];
-    if (page.items.some(({ row }) => row === extra?.row)) lineOf(extra.row).remove();
+    if (page.items.some(({ row }) => row === extra?.row)) dropExtra();
     body.append(...page.items.map(line));
     if (document.activeElement === more) lineOf(page.items[0].row).focus();
     drawStatus();
+    markSelected();
     if (listed.q) tellFound();
+  }
+
+  function dropExtra() {
+    lineOf(extra.row).remove();
+    extra = null;
   }
 
   function tellFound() {
     state.select({ found: listed.q && new Set(items.map(({ row }) => row)) });
+  }
+
+  function onSearch() {
+    if ((search.value.trim() || null) === listed.q) return;
+    const wasInCluster = state.cluster !== null;
+    state.select({ cluster: null, row: null, picked: null });
+    if (!wasInCluster) attempt(load);
   }
 
   async function followSelection() {
@@ -67,11 +87,11 @@ export function rowsPanel(state, first) {
     }
     const { row } = state;
     if (scroller.ariaBusy === "true") return;
+    if (extra && extra.row !== row) dropExtra();
     if (row !== null && !lineOf(row)) {
       const [item] = (await ask({ row })).items;
-      if (state.row !== row) return;
-      extra = item;
-      draw();
+      if (state.row !== row || lineOf(row)) return;
+      body.prepend(line((extra = item)));
     }
     markSelected();
   }
@@ -80,17 +100,17 @@ export function rowsPanel(state, first) {
     const before = body.querySelector("[aria-current]"), now = lineOf(state.row);
     for (const each of body.children) {
       each.ariaCurrent = each === now ? "true" : null;
+      each.classList.toggle("picked", Boolean(state.picked?.has(Number(each.dataset.row))));
       each.tabIndex = each === (now ?? body.firstChild) ? 0 : -1;
     }
     if (now && now !== before) reveal(now, scroller, head.offsetHeight);
   }
 
   function draw() {
-    const names = first.columns.slice(0, MOST_COLUMNS);
-    const heading = (text, isNumber) => h("th", { scope: "col", class: isNumber && "number" }, text);
-    fill(head, h("tr", {}, heading("#", true), heading("Cluster"), heading("Confidence", true),
-      names.map((name, index) => heading(name, isNumeric[index]))));
-    fill(body, extra && line(extra), items.map(line));
+    const heading = (text, kind) => h("th", { scope: "col", class: kind }, text);
+    fill(head, h("tr", {}, isNumbered && heading("#", "number narrow"), heading("Cluster", "narrow"), heading("Confidence", "number narrow"),
+      names.map((name, index) => heading(name, isNumeric[index] && "number"))));
+    keepingFocus(body, () => fill(body, extra && line(extra), items.map(line)));
     drawStatus();
     markSelected();
   }
@@ -101,7 +121,7 @@ export function rowsPanel(state, first) {
       swatch(cluster.colour), h("span", {}, cluster.name), "×"));
     const notes = [
       `${count(total, state.unit)}${listed.q ? " found" : ""}`,
-      cluster?.label >= 0 && (listed.q ? "in this cluster" : state.kind === "graph" ? "best connected first" : "most typical first"),
+      cluster?.label >= 0 && (state.kind === "graph" ? "best connected first" : "most typical first"),
       listed.q && cursor && `the first ${whole(items.length)} are lit on the map`,
       first.columns.length > MOST_COLUMNS && `${MOST_COLUMNS} of ${whole(first.columns.length)} columns shown`,
     ];
@@ -114,23 +134,24 @@ export function rowsPanel(state, first) {
     state.select({ cluster: null });
   }
 
-  function line({ row, label, confidence, cells }) {
-    const { name, colour } = state.cut.clusters.get(label);
-    return h("tr", { "data-row": row, tabindex: -1 },
-      h("th", { scope: "row", class: "number" }, whole(row + 1)),
+  function line({ row, cells }) {
+    const { name, colour } = state.clusterOf(row);
+    return h("tr", { "data-row": row, "data-key": row, tabindex: -1 },
+      isNumbered && h("th", { scope: "row", class: "number" }, whole(row + 1)),
       h("td", { class: "cluster", title: name }, swatch(colour), name),
-      h("td", { class: "number" }, percent(confidence)),
-      cells.slice(0, MOST_COLUMNS).map((value, index) => cell(String(value ?? ""), isNumeric[index], listed.q)));
+      h("td", { class: "number sure" }, state.examples.has(row) ? h("span", { class: "tag" }, "example") : percent(state.cut.result.confidence[row])),
+      names.map((column, index) => cell(column, String(cells[index] ?? ""), isNumeric[index], listed.q)));
   }
 
-  function onType() {
-    clearTimeout(timer);
-    timer = setTimeout(() => attempt(load), TYPING_MILLISECONDS);
+  function choose(target, { shiftKey }) {
+    const row = Number(target.dataset.row);
+    if (shiftKey && state.takesExamples) state.togglePick(row);
+    else state.select({ row, picked: null });
   }
 
   function onclick(event) {
     const target = event.target.closest("tr");
-    if (target) state.select({ row: Number(target.dataset.row) });
+    if (target) choose(target, event);
   }
 
   function onkeydown(event) {
@@ -138,12 +159,15 @@ export function rowsPanel(state, first) {
     const next = { ArrowDown: target.nextSibling, ArrowUp: target.previousSibling, Enter: target, " ": target }[key];
     if (next === undefined) return;
     event.preventDefault();
-    next?.focus({ preventScroll: true });
-    next?.click();
+    if (!next) return;
+    next.focus({ preventScroll: true });
+    reveal(next, scroller, head.offsetHeight);
+    choose(next, event);
   }
 
-  const isNumeric = first.columns.slice(0, MOST_COLUMNS)
-    .map((_, index) => first.items.every(({ cells }) => !cells[index] || NUMBER.test(cells[index])));
+  const names = first.columns.slice(0, MOST_COLUMNS);
+  const isNumeric = names.map((_, index) => first.items.every(({ cells }) => !cells[index] || NUMBER.test(cells[index])));
+  const hasProse = first.items.some(({ cells }) => cells.slice(0, MOST_COLUMNS).some((text) => text?.length > LONG_CELL));
   const nearEnd = new IntersectionObserver(([{ isIntersecting }]) => isIntersecting && attempt(loadMore), { root: scroller });
   nearEnd.observe(more);
   state.signal.addEventListener("abort", () => nearEnd.disconnect());
@@ -151,15 +175,18 @@ export function rowsPanel(state, first) {
   state.on(["selection"], () => attempt(followSelection));
   state.on(["names"], () => scroller.ariaBusy === "true" || draw());
   draw();
-  return h("section", { class: "panel rows", "aria-label": title }, h("div", { class: "toolbar" }, search, filter, status), slot, scroller);
+  search.value = state.cluster === null ? state.recall("q") : "";
+  if (search.value || state.cluster !== null || state.row !== null) attempt(load);
+  return h("section", { class: `panel rows${hasProse ? " with-prose" : ""}`, "aria-label": title },
+    h("div", { class: "toolbar" }, search, filter, status), slot, scroller);
 }
 
 /** A long text is cut so that what was searched for stays in it. */
-function cell(full, isNumeric, query) {
+function cell(column, full, isNumeric, query) {
   const at = query ? full.toLowerCase().indexOf(query.toLowerCase()) : -1;
-  const kind = isNumeric ? "number" : full.length > LONG_CELL && "prose";
-  if (at < 0) return h("td", { class: kind }, h("div", {}, shorten(full, LONGEST_CELL)));
+  const properties = { class: isNumeric ? "number" : full.length > LONG_CELL && "prose", "data-column": column };
+  if (at < 0) return h("td", properties, h("div", {}, shorten(full, LONGEST_CELL)));
   const from = at > 2 * LONG_CELL ? at - LONG_CELL : 0, end = at + query.length;
-  return h("td", { class: kind },
+  return h("td", properties,
     h("div", {}, from > 0 && "…", full.slice(from, at), h("mark", {}, full.slice(at, end)), shorten(full.slice(end), LONGEST_CELL)));
 }

@@ -1,6 +1,6 @@
 // The number of clusters: a slider, under a bar for each number that shows how well it fits.
 
-import { h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { count, whole } from "../format.js";
 
 const MOST_GOOD = 4;
@@ -8,56 +8,47 @@ const MOST_GOOD = 4;
 const [GOOD_SHARE, GOOD_PEAK_SHARE] = [0.95, 0.75];
 
 export function cutSlider(state, attempt) {
-  const own = state.own.n;
-  const heights = heightsOf(state.levels ?? []);
-  const good = goodLevels(heights, own);
-  const max = Math.min(state.mostClusters, Math.max(20, 2 * own, state.cut.n, ...good));
-  const slider = h("input", { type: "range", min: 1, max, value: state.cut.n, "aria-label": "Clusters", oninput: recut });
-  const output = h("output", {});
-  const bars = new Map([...heights].filter(([n]) => n <= max).map(([n, height]) => [n, h("span", {
-    class: good.includes(n) && "good",
-    style: { "--at": (n - 1) / (max - 1 || 1), "--height": height },
-  })]));
+  const slider = h("input", { type: "range", "aria-label": "Clusters", oninput: () => move(slider.valueAsNumber) });
+  const [output, barBox, jumpBox] = [h("output"), h("div", { class: "bars", "aria-hidden": "true" }), h("div", { class: "jumps" })];
+  const track = h("div", { class: "track" }, barBox, slider);
+  const move = (n) => attempt(() => state.moveTo(n));
   const jump = (n, text, label) => h("button", { "aria-label": label, onclick: () => move(n) }, text);
-  const jumps = new Map(good.map((n) => [n, jump(n, whole(n), `${count(n, "cluster")}, a good level`)]));
-  const reset = jump(own, "Reset", `Reset to ${count(own, "cluster")}`);
-  let busy = false;
+  let bars, jumps, reset;
 
-  function move(n) {
-    slider.value = n;
-    recut();
+  function draw() {
+    const own = state.own.n, [min, most] = state.range;
+    const heights = heightsOf(state.levels?.levels.filter(({ n_clusters: n }) => n >= min && n <= most) ?? []);
+    const good = goodLevels(heights, own);
+    const max = Math.min(most, Math.max(20, 2 * own, state.cut.n, ...good));
+    Object.assign(slider, { min, max, disabled: min === max });
+    bars = new Map([...heights].filter(([n]) => n <= max).map(([n, height]) => [n, h("span", {
+      class: good.includes(n) && "good",
+      style: { "--at": (n - min) / (max - min || 1), "--height": height },
+    })]));
+    jumps = new Map(good.map((n) => [n, jump(n, whole(n), `${count(n, "cluster")}, a good level`)]));
+    reset = jump(own, "Reset", `Reset to ${count(own, "cluster")}`);
+    track.title = bars.size ? "The higher a bar, the better that number of clusters fits the data" : "";
+    track.style.setProperty("--steps", max - min + 1);
+    fill(barBox, [...bars.values()]);
+    fill(jumpBox, good.length > 0 && h("small", {}, "Good levels"), [...jumps.values()], reset);
+    mark();
   }
 
   function mark() {
-    const n = slider.valueAsNumber;
+    const n = state.wanted ?? state.cut.n;
+    slider.value = n;
     output.value = whole(n);
-    slider.ariaValueText = `${count(n, "cluster")}${good.includes(n) ? ", a good level" : ""}`;
-    reset.ariaDisabled = String(n === own);
+    output.ariaBusy = String(state.wanted !== null);
+    slider.ariaValueText = `${count(n, "cluster")}${jumps.has(n) ? ", a good level" : ""}`;
+    reset.ariaDisabled = String(n === state.own.n);
     for (const [level, button] of jumps) button.ariaPressed = String(level === n);
     for (const [level, bar] of bars) bar.classList.toggle("current", level === n);
   }
 
-  // One request at a time: a drag passes many numbers, and only the last one matters.
-  async function recut() {
-    mark();
-    if (busy) return;
-    busy = true;
-    output.ariaBusy = "true";
-    await attempt(async () => {
-      while (state.cut.n !== slider.valueAsNumber) await state.showCut(slider.valueAsNumber);
-    });
-    busy = false;
-    output.ariaBusy = "false";
-    slider.value = state.cut.n;
-    mark();
-  }
-
-  mark();
-  return h("div", { class: "levels" },
-    h("div", { class: "track", title: bars.size > 0 && "The higher a bar, the better that number of clusters fits the data", style: { "--steps": max } },
-      h("div", { class: "bars", "aria-hidden": "true" }, [...bars.values()]), slider),
-    output,
-    h("div", { class: "jumps" }, good.length > 0 && h("small", {}, "Good levels"), [...jumps.values()], reset));
+  state.on(["job"], draw);
+  state.on(["work"], mark);
+  draw();
+  return h("div", { class: "levels" }, track, output, jumpBox);
 }
 
 /** Each level's score as a share of the best, by number of clusters. Empty if the scores tell nothing. */

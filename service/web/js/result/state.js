@@ -1,49 +1,82 @@
-// What the parts of a result share: the cut on show, and what is selected in it.
+// What the parts of a result share: the job and the cut on show, and what is selected in it. The
+// address holds all that, so that Back, a reload and a link come to the same place.
 
 import { get, ifAny, patch, withQuery } from "../api.js";
+import { holdingTab } from "../connection.js";
 import { unitOf, whole } from "../format.js";
-import { colour, NO_COLOUR } from "./colours.js";
+import { makeCut } from "./cut.js";
 
-export const OUTLIER = -1;
+/** With more clusters than this, cards become lines, under their parents. */
+export const MOST_FULL_CARDS = 20;
+export const FEWEST_TO_GROUP = 3;
 
-/** Opens a result at the number of clusters that the address names, or else at the job's own. */
-export async function openResult(job) {
-  const state = new ResultState(job);
-  const [scored] = await Promise.all([ifAny(get(`${job.path}/levels`, job.signal)), state.showCut(null)]);
-  state.levels = scored?.levels ?? null;
-  const wanted = Number(new URLSearchParams(location.hash.split("?")[1]).get("clusters"));
-  if (Number.isInteger(wanted) && wanted >= 1 && wanted <= state.mostClusters) await state.showCut(wanted);
+const addressQuery = () => new URLSearchParams(location.hash.split("?")[1]);
+
+export async function openResult(job, dataset, signal) {
+  const state = new ResultState(job, dataset, signal);
+  const numberOf = (name) => (/^-?\d+$/.test(state.recall(name)) ? Number(state.recall(name)) : null);
+  const [n, cluster, row] = ["clusters", "cluster", "row"].map(numberOf);
+  state.parents = state.recall("parents") === "auto" ? "auto" : numberOf("parents");
+  await state.showJob(job, n);
+  state.select({
+    cluster: state.cut.clusters.has(cluster) ? cluster : null,
+    row: row in state.cut.result.labels ? row : null,
+  });
   return state;
 }
 
-/** Tells its listeners of a new "cut", of new "names", and of a new "selection". */
+/** Tells its listeners of a new "job", "cut", "names", "grouping" and "selection", and of "work". */
 class ResultState extends EventTarget {
-  /** `{ n, result, clusters }`: the rows in `n` clusters, which `clusters` holds by label. */
+  /** An edit puts another job in the place of the one that was opened. */
+  job;
+  /** The cut on show, and the one that the job itself made. */
   cut;
-  /** The cut that the job itself made. */
   own;
-  /** `{ n_clusters, score }` for each number that was scored, or null for an old job. */
+  /** The answer of `/levels`, or null for an old job. */
   levels;
+  /** The name of each row that has one. */
+  examples;
+  /** How many parents the reader wants: a number, 0 for none, "auto", or null if nothing was said. */
+  parents = null;
+  /** The parents of the cut's clusters, or null. */
+  tree = null;
   /** The label of the selected cluster, and the selected row; each may be null. */
   cluster = null;
   row = null;
-  /** The rows that a search has found, or null. */
+  /** The rows that a search has found, and those that the reader has picked; each a set, or null. */
   found = null;
-  /** For each name that the reader has typed here, the number of clusters at the time. */
-  typedNames = new Map();
-  #saving;
+  picked = null;
+  /** The number of clusters that was asked for and is not yet on show, or null. */
+  wanted = null;
+  #work = Promise.resolve();
 
-  constructor({ path, dataset, fileName, kind, signal }) {
+  constructor(job, dataset, signal) {
     super();
-    Object.assign(this, { path, dataset, fileName, kind, signal, unit: unitOf(kind) });
+    Object.assign(this, { job, dataset, signal, kind: job.kind, unit: unitOf(job.kind) });
   }
 
   on(events, listener) {
     for (const event of events) this.addEventListener(event, listener, { signal: this.signal });
   }
 
-  get mostClusters() {
-    return Math.min(1000, this.own.result.labels.length);
+  tell(event) {
+    this.dispatchEvent(new Event(event));
+  }
+
+  /** Changes take their turns, so each starts from what the one before it has left. */
+  inTurn(change) {
+    const done = this.#work.then(change);
+    this.#work = done.catch(() => {});
+    return done;
+  }
+
+  /** Resolves once all that the reader has asked for so far is on show. */
+  get settled() {
+    return this.#work;
+  }
+
+  get path() {
+    return `v1/jobs/${this.job.id}`;
   }
 
   /**
@@ -54,105 +87,179 @@ class ResultState extends EventTarget {
     return this.levels === null;
   }
 
-  /** Resolves once the last name is stored. The click that ends an edit may itself ask for names. */
-  get saved() {
-    return this.#saving;
+  /** `[fewest, most]` clusters. */
+  get range() {
+    return rangeOf(this.levels, this.own);
+  }
+
+  get takesExamples() {
+    return !this.isOld && this.kind !== "image" && this.job.options.method === "auto";
+  }
+
+  /** Whether the reader has named anything, at any number of clusters. */
+  get hasNames() {
+    return this.examples.size > 0 || this.levels?.typed_names.length > 0;
   }
 
   /** The address of one of the job's routes, for the cut on show. */
-  address(route, parameters, n = this.cut.n) {
-    return withQuery(`${this.path}/${route}`, { n_clusters: n === this.own?.n ? null : n, ...parameters });
+  address(route, parameters) {
+    return addressOf(this.job, route, this.cut.n === this.own.n ? null : this.cut.n, parameters);
   }
 
   clusterOf(row) {
     return this.cut.clusters.get(this.cut.result.labels[row]);
   }
 
+  /** The cluster on show that stands for one of an earlier cut. */
+  current(cluster) {
+    return this.cut.clusters.get(cluster.label) === cluster ? cluster : this.clusterOf(cluster.typicalRow);
+  }
+
   rowName(row) {
     return this.cut.result.row_ids?.[row] ?? `${this.unit} ${whole(row + 1)}`;
   }
 
-  async showCut(n) {
-    if (n === this.cut?.n) return;
-    await this.saved;
-    const [result, described] = await Promise.all([this.#resultAt(n), ifAny(this.#load("clusters", n))]);
-    // The segments of a photo come with colours of their own.
-    const coloursFrom = this.kind === "image" ? null : this.own?.result;
-    this.cut = makeCut(n ?? result.n_clusters, result, described?.clusters ?? [], coloursFrom);
-    this.own ??= this.cut;
-    this.cluster = null;
-    if (n !== null && !this.signal.aborted) {
-      const query = { clusters: n === this.own.n ? null : n };
-      history.replaceState(null, "", withQuery(location.hash.split("?")[0], query));
+  recall(name) {
+    return addressQuery().get(name);
+  }
+
+  /** Puts values into the address. Another job is a new step in the history, and all else is not. */
+  remember(values) {
+    if (this.signal.aborted) return;
+    const place = `#/jobs/${this.job.id}`, address = withQuery(place, { ...Object.fromEntries(addressQuery()), ...values });
+    if (address === location.hash) return;
+    try {
+      history[location.hash.split("?")[0] === place ? "replaceState" : "pushState"](history.state, "", address);
+    } catch (error) {
+      // Safari refuses more than a hundred changes in half a minute.
+      if (error.name !== "SecurityError") throw error;
     }
-    this.dispatchEvent(new Event("cut"));
   }
 
-  #load(route, n) {
-    return get(this.address(route, {}, n), this.signal);
+  /** Shows a job on the same rows: in `n` clusters if it has that many, and else in its own number. */
+  async showJob(job, n = null) {
+    const [levels, examples, own] = await Promise.all([
+      ifAny(this.#load(job, "levels")), this.#loadExamples(job), this.#loadCut(job, null),
+    ]);
+    const [fewest, most] = rangeOf(levels, own);
+    const cut = n >= fewest && n <= most ? await this.#loadCut(job, n, own, levels) : own;
+    const tree = levels && (await this.#loadTree(job, cut));
+    Object.assign(this, { job, levels, own, examples });
+    this.#show(cut, tree);
+    this.tell("job");
   }
 
-  async #resultAt(n) {
-    if (n === this.own?.n) return this.own.result;
-    if (!this.isOld) return this.#load("result", n);
-    return { ...this.own.result, scores: {}, ...(await this.#load("labels", n)) };
+  /** A drag of the slider passes many numbers, and only the last one is loaded. */
+  moveTo(n) {
+    this.wanted = n;
+    this.#rememberCut();
+    this.tell("work");
+    return this.inTurn(async () => {
+      const { wanted } = this;
+      try {
+        if (wanted === null || wanted === this.cut.n) return;
+        const cut = await this.#loadCut(this.job, wanted, this.own, this.levels);
+        this.#show(cut, this.levels && (await this.#loadTree(this.job, cut)));
+      } finally {
+        if (this.wanted === wanted) this.wanted = null;
+        this.#rememberCut();
+        this.tell("work");
+      }
+    });
   }
 
-  /** `changes` holds any of `cluster`, `row` and `found`. */
+  groupBy(parents) {
+    return this.inTurn(async () => {
+      this.parents = parents;
+      this.tree = await this.#loadTree(this.job, this.cut);
+      this.remember({ parents });
+      this.tell("grouping");
+    });
+  }
+
+  /** `changes` holds any of `cluster`, `row`, `found` and `picked`. */
   select(changes) {
     Object.assign(this, changes);
-    this.dispatchEvent(new Event("selection"));
+    this.#rememberCut();
+    this.tell("selection");
   }
 
   toggleCluster(label) {
-    this.select({ cluster: label === this.cluster ? null : label, row: null });
+    this.select({ cluster: label === this.cluster ? null : label, row: null, picked: null });
   }
 
-  async rename(cluster, name) {
-    const { n } = this.cut;
-    // Without the signal, so that a name is saved even if the reader leaves at once.
-    const saving = patch(this.address(`clusters/${cluster.label}`), { name });
-    this.#saving = saving.catch(() => {});
-    const saved = await saving;
-    this.typedNames.delete(cluster.name);
-    if (name) this.typedNames.set(saved.name, n);
-    cluster.name = saved.name;
-    this.dispatchEvent(new Event("names"));
+  /** Adds a row to those that are picked, or takes it away. The selected row counts as picked. */
+  togglePick(row) {
+    const picked = new Set(this.picked ?? (this.row === null ? [] : [this.row]));
+    if (!picked.delete(row)) picked.add(row);
+    this.select({ row: null, picked: picked.size ? picked : null });
+  }
+
+  rename(cluster, name) {
+    return holdingTab(this.inTurn(async () => {
+      // Without the signal, so that a name is saved even if the reader leaves at once.
+      await patch(this.address(`clusters/${this.current(cluster).label}`), { name });
+      await this.#reloadNames();
+    }));
+  }
+
+  /** A name is also that of the cluster's examples, and may be that of its parent. */
+  async #reloadNames() {
+    const { job, cut, own } = this;
+    const [levels, examples, tree] = await Promise.all([
+      this.#load(job, "levels"),
+      this.#loadExamples(job),
+      this.tree && this.#loadTree(job, cut),
+      ...[...new Set([cut, own])].map(async ({ n, clusters }) => {
+        for (const { label, name, is_named: isNamed } of (await this.#load(job, "clusters", n)).clusters) {
+          Object.assign(clusters.get(label), { name, isNamed });
+        }
+      }),
+    ]);
+    Object.assign(this, { levels, examples, tree });
+    this.tell("names");
+  }
+
+  #show(cut, tree) {
+    const selected = this.cut?.clusters.get(this.cluster);
+    Object.assign(this, { cut, tree });
+    this.cluster = selected ? this.current(selected).label : null;
+    this.#rememberCut();
+    this.tell("cut");
+  }
+
+  /** The address has the number that was asked for at once. A label means nothing at another number. */
+  #rememberCut() {
+    const n = this.wanted ?? this.cut.n;
+    this.remember({ clusters: n === this.own.n ? null : n, cluster: n === this.cut.n ? this.cluster : null, row: this.row });
+  }
+
+  #load(job, route, n, parameters) {
+    return get(addressOf(job, route, n, parameters), this.signal);
+  }
+
+  async #loadExamples(job) {
+    return new Map((await ifAny(this.#load(job, "examples")))?.items.map(({ row, name }) => [row, name]));
+  }
+
+  /** With `n` null, the job's own cut. */
+  async #loadCut(job, n, own, levels) {
+    if (n === own?.n) return own;
+    const loadLabels = async () => ({ ...own.result, scores: {}, ...(await this.#load(job, "labels", n)) });
+    const [result, described] = await Promise.all([
+      own && !levels ? loadLabels() : this.#load(job, "result", n), ifAny(this.#load(job, "clusters", n)),
+    ]);
+    // The segments of a photo come with colours of their own.
+    return makeCut(n ?? result.n_clusters, result, described?.clusters ?? [], this.kind === "image" ? null : own?.result);
+  }
+
+  async #loadTree(job, { n }) {
+    const parents = this.parents ?? (n > MOST_FULL_CARDS && "auto");
+    if (!parents || n < FEWEST_TO_GROUP || this.kind === "image") return null;
+    return (await ifAny(this.#load(job, "tree", n, { parents: parents > 0 && parents < n ? parents : null })))?.parents ?? null;
   }
 }
 
-function makeCut(n, result, profiles, coloursFrom) {
-  const tallies = new Map();
-  result.labels.forEach((label, row) => {
-    if (!tallies.has(label)) tallies.set(label, { size: 0, sure: 0, sources: new Map() });
-    const tally = tallies.get(label), source = (coloursFrom ?? result).labels[row];
-    tally.size += 1;
-    tally.sure += result.confidence[row];
-    tally.sources.set(source, (tally.sources.get(source) ?? 0) + 1);
-  });
+const addressOf = (job, route, n, parameters) => withQuery(`v1/jobs/${job.id}/${route}`, { n_clusters: n, ...parameters });
 
-  const profileOf = new Map(profiles.map((profile) => [profile.label, profile]));
-  const taken = new Set([OUTLIER]);
-  let spare = coloursFrom?.sizes.length;
-  /** A cluster inherits the colour of its largest part, so that the slider repaints few rows. */
-  function inherit(sources) {
-    const [[largest]] = [...sources].sort((a, b) => b[1] - a[1]);
-    const index = taken.has(largest) ? spare++ : largest;
-    taken.add(index);
-    return colour(index);
-  }
-
-  const labels = [...tallies.keys()].sort((a, b) => (a === OUTLIER) - (b === OUTLIER) || a - b);
-  const clusters = new Map(labels.map((label) => {
-    const { size, sure, sources } = tallies.get(label);
-    const { name, exemplars = [], features = [], context, colour: meanColour } = profileOf.get(label) ?? {};
-    return [label, {
-      label, size, exemplars, features, meanColour,
-      context: context ?? [],
-      name: label === OUTLIER ? "Outliers" : name || `Cluster ${label}`,
-      confidence: sure / size,
-      colour: label === OUTLIER ? NO_COLOUR : inherit(sources),
-    }];
-  }));
-  return { n, result, clusters };
-}
+const rangeOf = (levels, own) => [levels?.min_clusters ?? 1, levels?.max_clusters ?? Math.min(1000, own.result.labels.length)];

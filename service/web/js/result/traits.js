@@ -18,11 +18,23 @@ export function traitLists({ features, context }, kind) {
   ];
 }
 
-function traitLine({ name, column, value, statistic, in_cluster: here, overall, direction, strength }) {
+/** Of a line of the profile. */
+export const lineName = ({ title, value }) => (value === null ? title : `${title}: ${value}`);
+
+/** A trait's `name` is a column, a word, or a column and its value with `=` between them. */
+function traitName({ name, column, value }) {
+  if (value == null) return name;
+  if (name === value) return column ? `${column}: ${value}` : name;
+  const at = name.indexOf("=", name.startsWith(column) ? column.length : 0);
+  return at < 0 ? name : `${name.slice(0, at)}: ${name.slice(at + 1)}`;
+}
+
+function traitLine(trait) {
+  const { statistic, in_cluster: here, overall, direction, strength } = trait;
   const show = statistic === "share" ? percent : number;
   const style = { "--length": Math.min(1, strength / FULL_BAR) };
   return h("tr", {},
-    h("th", { scope: "row" }, column && value != null ? `${column}: ${value}` : name),
+    h("th", { scope: "row" }, traitName(trait)),
     h("td", {}, h("span", { class: `lean ${direction}`, role: "img", "aria-label": direction, style })),
     h("td", {}, show(here, overall)),
     h("td", { class: "muted" }, show(overall, here)));

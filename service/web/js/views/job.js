@@ -3,15 +3,13 @@
 import { get, ifAny, post, remove } from "../api.js";
 import { fill, h, panel } from "../dom.js";
 import { jobForm } from "../form.js";
-import { nameOf, percent, words } from "../format.js";
-import { datasetIfKept, sharesDataset } from "../jobs.js";
+import { count, nameOf, percent, words } from "../format.js";
+import { byOrigin, datasetIfKept, follow, isActive, jobsOfDataset } from "../jobs.js";
 import { problemNotice, problemSlot } from "../notices.js";
 import { chosenOptions, jobOptions } from "../options.js";
 import { resultParts } from "../result/result.js";
 import { openResult } from "../result/state.js";
 
-const RETRY_MILLISECONDS = 2000;
-const OUTAGES = [0, 502, 503, 504];
 /** The stages whose own names would puzzle a reader who waits for them. */
 const STAGES = {
   features: "Preparing the data",
@@ -21,28 +19,17 @@ const STAGES = {
 };
 
 export async function jobView(signal, id) {
-  const path = `v1/jobs/${id}`;
-  const [job, schemas] = await Promise.all([get(path, signal), jobOptions()]);
+  const [job, schemas] = await Promise.all([get(`v1/jobs/${id}`, signal), jobOptions()]);
   const dataset = await datasetIfKept(job.dataset_id, signal);
-  const options = chosenOptions(job.options, schemas);
   const { slot, attempt } = problemSlot();
+  const heading = h("h1", {}, nameOf(dataset ?? job));
+  const title = h("div", { class: "title" }, heading);
   const tools = h("div", { class: "row" });
   const body = h("div", { class: "stack" });
-  const deleteButton = h("button", { class: "quiet", onclick: () => attempt(deleteJob) }, "Delete");
-
-  async function deleteJob() {
-    const takesUpload = dataset && !(await sharesDataset(job, signal));
-    const kept = dataset ? " The uploaded file stays, since other jobs use it." : "";
-    const question = takesUpload ? "Delete this job, its results and the uploaded file?" : `Delete this job and its results?${kept}`;
-    if (!confirm(question)) return;
-    // The upload first: if that fails, the job is still here to try again from.
-    if (takesUpload) await ifAny(remove(`v1/datasets/${dataset.id}`));
-    await remove(path);
-    location.hash = "#/jobs";
-  }
+  const deleteButton = h("button", { class: "quiet", onclick: () => attempt(() => deleteJob(job, dataset, signal)) }, "Delete");
 
   async function showOutcome() {
-    const progress = progressPanel(() => attempt(() => post(`${path}/cancel`)));
+    const progress = progressPanel(() => attempt(() => post(`v1/jobs/${id}/cancel`)));
     fill(body, progress.element);
     try {
       await showEnd(await follow(job, progress.update, signal));
@@ -51,45 +38,44 @@ export async function jobView(signal, id) {
     }
   }
 
-  async function showEnd({ status, error, kind, dataset_name: fileName }) {
-    const state = status === "succeeded" ? await openResult({ path, kind, fileName, dataset, signal }) : null;
-    const used = state?.cut.result.columns_used;
-    const form = dataset && (await jobForm({ dataset, draft: options, used, action: "Run again", signal }));
-    const title = dataset?.kind === "table" ? "Columns and options" : "Options";
-    const again = form && panel(title, form.element);
+  async function showEnd(ended) {
+    const state = ended.status === "succeeded" ? await openResult(ended, dataset, signal) : null;
+    const form = dataset && (await jobForm({ dataset, draft: chosenOptions(job.options, schemas), result: state, action: "Run again", signal }));
+    const formTitle = dataset?.kind === "table" ? "Columns and options" : "Options";
+    const again = form && panel(formTitle, form.element);
     if (!state) {
       const cancelled = h("p", { class: "notice" }, "This job was cancelled.");
-      return fill(body, error ? problemNotice(error, form?.remedies) : cancelled, again);
+      return fill(body, ended.error ? problemNotice(ended.error, form?.remedies) : cancelled, again);
     }
 
     function goToForm() {
       again.scrollIntoView();
       again.querySelector("input").focus({ preventScroll: true });
     }
-    const parts = await resultParts(state, { options, remedies: form?.remedies, attempt });
-    fill(tools, parts.downloads, again && h("button", { onclick: goToForm }, title), deleteButton);
+    const parts = await resultParts(state, { schemas, remedies: form?.remedies, attempt });
+    fill(title, heading, parts.keeping);
+    fill(tools, parts.downloads, again && h("button", { onclick: goToForm }, formTitle), deleteButton);
     fill(body, parts.explorer, parts.account, again, parts.technical);
   }
 
   fill(tools, deleteButton);
   attempt(showOutcome);
-  return [h("div", { class: "row apart" }, h("h1", {}, nameOf(dataset ?? job)), tools), slot, body];
+  return [h("div", { class: "row apart" }, title, tools), slot, body];
 }
 
-/** Resolves to the job once it has ended. A job outlasts an outage, so this does too. */
-async function follow(job, update, signal) {
-  update(job);
-  while (job.status === "queued" || job.status === "running") {
-    try {
-      job = await get(`v1/jobs/${job.id}?wait=1`, signal);
-      update(job);
-    } catch (error) {
-      if (!OUTAGES.includes(error.status)) throw error;
-      update({ ...job, status: "unreachable" });
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
-    }
-  }
-  return job;
+/** To the reader, a job and its edits are one thing. */
+async function deleteJob(job, dataset, signal) {
+  const jobs = await jobsOfDataset(job.dataset_id, signal);
+  const versions = byOrigin(jobs).find((some) => some.some(({ id }) => id === job.id)) ?? [];
+  const takesUpload = dataset && versions.length === jobs.length;
+  const what = versions.length > 1 ? `all ${count(versions.length, "version")} of this job` : "this job";
+  const kept = dataset ? " The uploaded file stays, since other jobs use it." : "";
+  const question = takesUpload ? `Delete ${what}, its results and the uploaded file?` : `Delete ${what} and its results?${kept}`;
+  if (!confirm(question)) return;
+  // The upload first: if that fails, the job is still here to try again from.
+  if (takesUpload) await ifAny(remove(`v1/datasets/${dataset.id}`));
+  await Promise.all(versions.map(({ id }) => ifAny(remove(`v1/jobs/${id}`))));
+  location.hash = "#/jobs";
 }
 
 function progressPanel(cancel) {
@@ -101,10 +87,9 @@ function progressPanel(cancel) {
     const texts = {
       queued: "Waiting for a worker…",
       running: `${STAGES[progress.stage] ?? words(progress.stage ?? "starting")}… ${percent(progress.fraction)}`,
-      unreachable: "No answer from the service. Trying again…",
     };
     label.textContent = texts[status] ?? "Loading the result…";
-    button.hidden = !(status in texts);
+    button.hidden = !isActive({ status });
     if (status === "running") bar.value = progress.fraction;
     else bar.removeAttribute("value");
   }

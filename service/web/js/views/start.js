@@ -2,7 +2,9 @@
 
 import { getBlob } from "../api.js";
 import { h } from "../dom.js";
+import { dropZone } from "../files.js";
 import { capital } from "../format.js";
+import { startJob } from "../jobs.js";
 import { makeUploader } from "../uploader.js";
 import { jobList } from "./jobs.js";
 
@@ -14,7 +16,7 @@ const SAMPLES = [
 ];
 
 export async function startView(signal) {
-  const [uploader, jobs] = await Promise.all([makeUploader(signal), jobList(signal, 5)]);
+  const [uploader, jobs] = await Promise.all([makeUploader(signal), jobList({ most: 5, signal })]);
 
   const sample = ({ kind, file, about }) =>
     h("button", { class: "sample", onclick: () => uploader.attempt(() => sendSample(file, kind)) },
@@ -22,42 +24,18 @@ export async function startView(signal) {
 
   async function sendSample(name, kind) {
     const content = await getBlob(`assets/samples/${name}`, signal);
-    await uploader.send(new File([content], name), { kind });
+    await uploader.send(new File([content], name), { kind }, (dataset) => startJob(dataset, {}, signal));
   }
 
   return [
     h("div", { class: "hero" },
       h("h1", {}, "Find the groups in your data"),
       h("p", { class: "muted" }, "Bring a table, a graph, texts or an image. There is nothing to tune.")),
-    dropZone(uploader.send, signal),
+    dropZone(uploader.send, "CSV, Excel, Parquet, JSON, NumPy, edge lists, GraphML, plain text, PNG, JPEG and more", signal),
     ...uploader.feedback,
     uploader.settings,
     h("section", { class: "stack" },
       h("h2", {}, "Or try a sample"), h("div", { class: "samples" }, SAMPLES.map(sample))),
-    h("section", { class: "stack", hidden: !jobs }, h("h2", {}, "Earlier jobs"), jobs),
+    h("section", { class: "stack latest" }, h("h2", {}, "Earlier jobs"), jobs),
   ];
-}
-
-function dropZone(send, signal) {
-  const input = h("input", { type: "file", class: "unseen", onchange: choose });
-  const zone = h("label", { class: "drop" }, input,
-    h("strong", {}, "Drop a file here, or ", h("span", { class: "link" }, "choose one")),
-    h("small", {}, "CSV, Excel, Parquet, JSON, NumPy, edge lists, GraphML, plain text, PNG, JPEG and more"));
-
-  function choose() {
-    if (input.files.length) send(input.files[0]);
-    // Choosing the same file again, after fixing it, must count as a change.
-    input.value = "";
-  }
-
-  // The whole window takes drops: a near miss would make the browser open the file instead.
-  for (const type of ["dragover", "dragleave", "drop"]) {
-    addEventListener(type, (event) => {
-      if (!event.dataTransfer.types.includes("Files")) return;
-      event.preventDefault();
-      zone.classList.toggle("ready", type === "dragover");
-      if (type === "drop" && event.dataTransfer.files.length) send(event.dataTransfer.files[0]);
-    }, { signal });
-  }
-  return zone;
 }
