@@ -23,11 +23,11 @@ RELEASE = "a414500"
 SAMPLE = PROJECT / "examples" / "flowers.csv"
 
 
-def check_out_release() -> Path:
+def check_out(commit: str) -> Path:
     """It is kept, and with it its compiled kernels."""
-    folder = FOLDER / RELEASE
+    folder = FOLDER / commit
     if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", RELEASE, *PRODUCT], cwd=PROJECT)
+        archive = subprocess.check_output(["git", "archive", commit, *PRODUCT], cwd=PROJECT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return folder
@@ -69,7 +69,7 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--no-write", action="store_true", help="print, and leave the docs alone")
     flags = parser.parse_args(argv)
     medians = []
-    for code in (PROJECT, check_out_release()):
+    for code in (PROJECT, check_out(RELEASE)):
         # As an installation does.
         for package in PRODUCT:
             compileall.compile_dir(code / package, quiet=1)

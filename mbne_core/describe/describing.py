@@ -9,7 +9,8 @@ from mbne_core.accounts import Accounts
 from mbne_core.describe.alignment import Alignment
 from mbne_core.describe.confidence import confidence
 from mbne_core.describe.echoes import warn_of_echoes
-from mbne_core.describe.names import with_names
+from mbne_core.describe.naming.legacy import with_legacy_names
+from mbne_core.describe.naming.naming import with_names
 from mbne_core.describe.partition import Partition, RowMap
 from mbne_core.describe.profiles import Exemplar, Profile
 from mbne_core.describe.sampling import Sample
@@ -75,6 +76,13 @@ def describe(
         )
         for cluster in np.argsort(numbers).tolist()
     ]
+    given = alignment.names if alignment else {}
+    if findings.accounts and not sample.facts.lacks_phrases:
+        profiles = with_names(
+            profiles, given, numbers=numbers, traits=traits, sample=sample, spaces=findings.spaces
+        )
+    else:
+        profiles = with_legacy_names(profiles, given)
     scores = space.scores(cut)
     if findings.reference is not None:
         scores = against_reference(findings.reference, rows.labels(labels)) | scores
@@ -82,7 +90,7 @@ def describe(
         labels=rows.without_outliers(numbers[cut]),
         confidence=sureness,
         typicality=typicality,
-        profiles=with_names(profiles, alignment.names if alignment else {}),
+        profiles=profiles,
         scores=scores,
         next_label=alignment.next_label if alignment else n_clusters,
         warnings=warn_of_echoes(sample, sampled),

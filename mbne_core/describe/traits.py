@@ -40,10 +40,11 @@ class Traits:
         """
         self._n_traits = n_traits
         self._n_members = np.bincount(labels + 1)[1:]
-        self._members = sparse.csr_array((sample.weights, (labels + 1, np.arange(len(labels)))))
+        self.members = sparse.csr_array((sample.weights, (labels + 1, np.arange(len(labels)))))
+        """(1 + n_clusters, n_rows): the weight of each row in its cluster, after the outliers."""
         self.groups = [self._measure(facts) for facts in sample.facts.groups]
         colours = sample.facts.colours
-        self._colours = None if colours is None else measure(colours, self._members).means
+        self._colours = None if colours is None else measure(colours, self.members).means
 
     def features(self, label: int) -> list[Trait]:
         """A cluster that stands out in nothing gets the facts that tell the others apart."""
@@ -72,10 +73,10 @@ class Traits:
         return int(self._n_members[label]) if label < len(self._n_members) else 0
 
     def _measure(self, facts: Facts) -> Measured:
-        moments = measure(facts.matrix, self._members)
+        moments = measure(facts.matrix, self.members)
         difference = moments.means[1:] - moments.overall
         if facts.form == "counts":
-            markers = find_markers(facts.matrix, self._members)
+            markers = find_markers(facts.matrix, self.members)
             # Equal totals raise every count of a small cell. A marker is higher as counted, too.
             return Measured(facts, moments, markers.strengths[1:] * (difference > 0), markers)
         if facts.statistic == "mean":

@@ -5,6 +5,7 @@ Features are made for distances: scaled, filled in, embedded. Facts are made to 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -24,8 +25,9 @@ from mbne_core.data import (
 from mbne_core.data.summary import unnamed_column
 from mbne_core.encode.cells import category_key, dense_column, word_values
 from mbne_core.encode.discrete import MAX_CODES, are_counts, is_code, is_flag, spell
+from mbne_core.encode.key_phrases import KeyPhrases, find_key_phrases
 from mbne_core.encode.usage import Usage
-from mbne_core.encode.words import are_stop_words, count_words
+from mbne_core.encode.words import count_words
 from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
 
 MISSING = "(missing)"
@@ -74,6 +76,13 @@ class RowFacts:
     """(n_rows, 3) sRGB bytes."""
     labels: dict[str, str] = field(default_factory=dict)
     """By name, for the columns that have one. Counts have theirs only in `Facts.names`."""
+    phrases: KeyPhrases | None = None
+    """Of the texts that `previews` show."""
+
+    @property
+    def lacks_phrases(self) -> bool:
+        """As texts do that were stored in format 2, also after an edit."""
+        return self.previews is not None and self.phrases is None
 
     @property
     def has_counts(self) -> bool:
@@ -120,7 +129,7 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
     numbers = table.numbers if len(rows) == table.n_rows else table.numbers[rows]
     groups: list[Facts] = []
     measured: dict[bool, list[NumberColumn]] = {True: [], False: []}
-    previews = None
+    previews = phrases = None
     if table.holds_distances and not any(map(usage.treatment, table.all_columns())):
         usage = replace(usage, is_similarity=True)
     columns, can_name = _telling(table, usage)
@@ -144,9 +153,10 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
             groups.append(_single(column.name, _spelled_numbers(column, rows), True))
         elif _holds_documents(column, treatment):
             documents = [column.words[c] if c >= 0 else "" for c in column.codes[rows].tolist()]
-            groups.append(_words(column.name, documents, is_clustered))
+            found = find_key_phrases(documents, is_clustered)
+            groups.append(_words(column.name, documents, found))
             if is_clustered or previews is None:
-                previews = [_preview(document) for document in documents]
+                previews, phrases = [_preview(document) for document in documents], found
         else:
             groups.append(_categories(column, column.codes[rows], is_clustered))
     for is_clustered, numeric in measured.items():
@@ -155,7 +165,7 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
         groups = [replace(g, columns=None) if g.is_clustered else g for g in groups]
     counted = {name for g in groups if g.form == "counts" for name in g.columns or []}
     labels = {c.name: c.label for c in columns if c.label and c.name not in counted}
-    return RowFacts([group for group in groups if group.names], previews, labels=labels)
+    return RowFacts([group for group in groups if group.names], previews, None, labels, phrases)
 
 
 def _telling(table: Table, usage: Usage) -> tuple[list[Column], bool]:
@@ -265,18 +275,24 @@ def _categories(column: WordColumn, codes: Ints, is_clustered: bool) -> Facts:
     return Facts("share", matrix, names, [column.name] * len(names), values, is_clustered)
 
 
-def _words(column: str, documents: list[str], is_clustered: bool) -> Facts:
+def _words(column: str, documents: list[str], phrases: KeyPhrases) -> Facts:
     """Which texts hold a word: "in 40% of these" means something, and a mean weight does not."""
     length = max(300, _CHARACTERS_READ // len(documents))
     found, counts = count_words([document[:length] for document in documents])
+    topical = phrases.spaced_words()
+    is_word = [word in topical for word in found]
+    unspaced = phrases.unspaced_words()
+    if any(is_word) or len(unspaced):
+        found = [*compress(found, is_word), *map(phrases.spell, unspaced.tolist())]
+        counts = sparse.hstack([counts[:, is_word], phrases.holders[:, unspaced]], format="csr")
     n_holding = np.bincount(counts.indices, minlength=len(found))
-    is_telling = (n_holding >= (2 if len(documents) > 50 else 1)) & ~are_stop_words(found)
-    telling = [at for at in np.flatnonzero(is_telling).tolist() if not found[at].isdigit()]
+    telling = np.flatnonzero(n_holding >= (2 if len(documents) > 50 else 1)).tolist()
     kept = np.array(sorted(telling or range(len(found)), key=found.__getitem__), int)
     kept = kept[np.argsort(-n_holding[kept], kind="stable")[:_MAX_SPARSE_FACTS]]
     words, matrix = [found[at] for at in kept.tolist()], counts[:, kept]
     matrix.data = np.ones(matrix.nnz, np.uint8)
-    return Facts("share", matrix, words, [column] * len(words), words, is_clustered, n_told=10)
+    columns = [column] * len(words)
+    return Facts("share", matrix, words, columns, words, phrases.is_clustered, n_told=10)
 
 
 def _preview(document: str) -> str:

@@ -19,7 +19,7 @@ _MAX_UNNAMED_CODES = 12
 _MIN_ROWS_PER_CODE = 5
 _CODE_NAME = re.compile(
     r"(^|[^a-z])(code|type|kind|category|cat|class|group|segment|status|region|zone|state|country"
-    r"|site|batch|department|occupation|race|ethnicity|religion)$"
+    r"|site|batch|department|occupation|race|ethnicity|religion|sex|gender)$"
 )
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _SIGNIFICANT = 3
@@ -36,7 +36,7 @@ def is_flag(column: NumberColumn, values: Array) -> bool:
     """Whether it holds 0 and 1, and nothing else but missing cells."""
     is_one, is_zero = values == 1, values == 0
     is_binary = is_one.any() and is_zero.any() and (is_one | is_zero | np.isnan(values)).all()
-    return bool(is_binary) and not column.value_labels
+    return bool(is_binary) and not (column.value_labels or _is_named_as_code(column))
 
 
 def is_code(column: NumberColumn, values: Array) -> bool:
@@ -54,7 +54,7 @@ def is_code(column: NumberColumn, values: Array) -> bool:
         return all(spell(value) in column.value_labels for value in distinct.tolist())
     if len(distinct) < 2 or len(values) < _MIN_ROWS_PER_CODE * len(distinct):
         return False
-    if len(distinct) <= _ALWAYS_CODES or _CODE_NAME.search(_HUMP.sub(" ", column.name).lower()):
+    if len(distinct) <= _ALWAYS_CODES or _is_named_as_code(column):
         return True
     return len(distinct) <= _MAX_UNNAMED_CODES and _is_jagged(counts)
 
@@ -75,6 +75,11 @@ def are_counts(matrix: Matrix) -> bool:
 
 def spell(code: float) -> str:
     return str(code).removesuffix(".0")
+
+
+def _is_named_as_code(column: NumberColumn) -> bool:
+    name = _HUMP.sub(" ", column.name).lower()
+    return _CODE_NAME.search(name) is not None and not name.startswith(("is_", "is ", "has"))
 
 
 def _is_jagged(counts: Ints) -> bool:

@@ -18,11 +18,11 @@ _MAX_REDUCED_WORDS = 10_000
 """Rarer words barely move the components, which are stored with each job."""
 
 # Scripts that are written without spaces: Thai, Lao, Myanmar, Khmer, kana and Han.
-_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
 # `\w` leaves out combining marks, and would cut Arabic, Hebrew and Indic words at each vowel.
-_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0970-\u0dff"
-_UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
-_WORD = re.compile(f"[\\w{_MARKS}]{{2,}}")
+MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0970-\u0dff"
+_UNSPACED_RUN = re.compile(f"[{UNSPACED}]+")
+_WORD = re.compile(f"[\\w{MARKS}]{{2,}}")
 _ASCII_WORDS = bytes(
     code if re.match(r"\w", chr(code)) else ord(" ") for code in range(256)
 ).lower()

@@ -14,7 +14,7 @@ from benchmarks.scoring import accuracy, fingerprint
 from benchmarks.speed import generated, kernels
 
 MODULES = [each.name for each in pkgutil.walk_packages(benchmarks.__path__, "benchmarks.")]
-PEERS = ("evoc", "igraph", "jax", "matplotlib", "sentence_transformers", "torch", "umap")
+PEERS = ("evoc", "igraph", "jax", "matplotlib", "scanpy", "sentence_transformers", "torch", "umap")
 
 
 @pytest.mark.parametrize("name", MODULES)

@@ -14,7 +14,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.version import Version
 
-from benchmarks.speed.startup import check_out_release
+from benchmarks.speed.startup import RELEASE, check_out
 from tests import samples
 from tests.compatibility.test_stored_data import assert_holds
 from tests.harness import Program, Service, environment, free_port
@@ -207,7 +207,7 @@ def test_make_serve_is_all_that_a_fresh_clone_needs(clone, tmp_path):
 
 @pytest.mark.install
 def test_a_data_folder_of_the_first_release_opens_whole(start_service, tmp_path):
-    release = Service(tmp_path, code=check_out_release())
+    release = Service(tmp_path, code=check_out(RELEASE))
     try:
         client = release.wait_until_ready().client
         bodies = [samples.table(), samples.noise(3000, 60), samples.graph(), samples.texts()]

@@ -79,9 +79,8 @@ def test_strings_are_documents(convert):
     model = small(n_clusters=2, text_by="words").fit(convert(documents))
     assert adjusted_rand_score(np.arange(40) % 2, model.labels_) == 1
     assert model.predict(["a rocket to the moon"]).tolist() == [model.labels_[1]]
-    assert set(model.clusters_[model.labels_[0]]["name"].split(", ")) < {
-        *" ".join(documents[::2]).split()
-    }
+    words = model.clusters_[model.labels_[0]]["name"].replace(",", "").split()
+    assert words and set(words) < set(" ".join(documents[::2]).split())
 
 
 @pytest.mark.parametrize("convert", [sparse.csc_matrix, pd.DataFrame, np.ndarray.tolist])

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mbne_core.describe.changes import report_changes
-from mbne_core.describe.names import carried_over, with_names
+from mbne_core.describe.names import carried_over
+from mbne_core.describe.naming.legacy import with_legacy_names
 from mbne_core.describe.partition import Partition, RowMap, cut_points
 from mbne_core.describe.profiles import Profile
 from mbne_core.geometry.partition.hierarchy import Hierarchy, cut_leaves, recut
@@ -228,7 +229,7 @@ class Format1Result(StoredResult):
         means = np.bincount(labels, confidence) / np.bincount(labels)
         profiles = [
             replace(profile, confidence=round(float(means[profile.label]), 4))
-            for profile in with_names(self.load("profiles"), {})
+            for profile in with_legacy_names(self.load("profiles"), {})
         ]
         return Partition(labels, confidence, confidence, profiles, self.load("scores"), len(means))
 

@@ -141,9 +141,8 @@ def test_a_wide_table_is_described_by_its_own_columns():
 def test_a_similarity_matrix_has_traits_but_is_not_named_by_them():
     points = blobs(30)
     profiles = run(np.exp(points @ points.T / 100), n_clusters=3, metric="precomputed").profiles
-    assert [(p.name, bool(p.features)) for p in profiles] == [
-        (f"Cluster {i}", True) for i in range(3)
-    ]
+    for profile in profiles:
+        assert profile.features and profile.name == f"Around row {profile.exemplars[0].row + 1}"
 
 
 def test_embeddings_are_named_by_the_column_beside_them():

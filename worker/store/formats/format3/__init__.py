@@ -22,7 +22,7 @@ ADDED_FIELDS: dict[str, str] = {
     "Partition": "warnings",
     "PixelEncoder": "sharpens",
     "Profile": "is_named",
-    "RowFacts": "labels",
+    "RowFacts": "labels phrases",
     "Trait": "log2_fold_change share_present",
     "WordColumn": "label value_labels",
 }
