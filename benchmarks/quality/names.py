@@ -8,8 +8,11 @@ A hit is a match with the cluster's commonest class.
 """
 
 import argparse
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cache
+from itertools import compress
 
 import numpy as np
 from sklearn.feature_extraction.text import CountVectorizer
@@ -21,11 +24,11 @@ from benchmarks.serving import running_service
 from mbne_core.describe.naming.legacy import with_legacy_names
 from mbne_core.describe.profiles import Profile, Trait
 from mbne_core.encode.meaning import embed, models
-from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.arrays import Array, Floats, Ints
 from mbne_core.numerics.progress import Progress
 
 SETS = ("banking77", "clinc150", "stackoverflow")
-JUDGE = "sentence-transformers/all-MiniLM-L12-v2"
+JUDGES = ("sentence-transformers/all-MiniLM-L12-v2", "intfloat/e5-small-v2")
 TAGS = (
     *("wordpress", "oracle", "svn", "apache", "excel", "matlab", "visual studio", "cocoa", "osx"),
     *("bash", "spring", "hibernate", "scala", "sharepoint", "ajax", "qt", "drupal", "linq"),
@@ -36,6 +39,18 @@ N_TOPIC_WORDS = 4
 """As in the names that BERTopic gives."""
 
 Embedder = Callable[[list[str]], Floats]
+
+
+@dataclass(frozen=True)
+class Named:
+    """The clusters of one set at one level."""
+
+    dataset: str
+    level: str
+    labels: Ints
+    classes: list[str]
+    names: dict[str, list[str]]
+    """By the way in which they were made."""
 
 
 @cache
@@ -57,11 +72,10 @@ def texts_and_classes(name: str) -> tuple[list[str], list[str]]:
     return [row["text"] for row in rows], [label.replace("_", " ").lower() for label in classes]
 
 
-def hit_rate(names: list[str], labels: Ints, classes: list[str], judge: Embedder) -> float:
+def hits(names: list[str], labels: Ints, classes: list[str], judge: Embedder) -> Array:
     distinct, codes = np.unique(classes, return_inverse=True)
     commonest = [np.bincount(codes[labels == label]).argmax() for label in range(len(names))]
-    nearest = (judge(names) @ judge(distinct.tolist()).T).argmax(axis=1)
-    return float(np.mean(nearest == commonest))
+    return (judge(names) @ judge(distinct.tolist()).T).argmax(axis=1) == commonest
 
 
 def three_words(texts: list[str], labels: Ints) -> list[str]:
@@ -104,7 +118,10 @@ def by_bertopic(texts: list[str], labels: Ints, vectors: Embedder) -> dict[str, 
     )
     topics, _ = model.fit_transform(texts, vectors(texts), y=labels)
     topic_of = dict(zip(labels.tolist(), topics, strict=True))
-    ways = {"c-TF-IDF": model.topic_representations_, "KeyBERT": model.topic_aspects_["KeyBERT"]}
+    ways = {
+        "c-TF-IDF": model.topic_representations_,
+        "KeyBERT-style": model.topic_aspects_["KeyBERT"],
+    }
     return {
         way: [
             ", ".join(word for word, _ in words[topic_of[label]][:N_TOPIC_WORDS] if word)
@@ -114,23 +131,47 @@ def by_bertopic(texts: list[str], labels: Ints, vectors: Embedder) -> dict[str, 
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--judge", default=JUDGE, help="another judge leaves the page as it is")
-    judge, rows = parser.parse_args().judge, []
+def name_all() -> Iterator[Named]:
     with running_service() as service:
-        for name in SETS:
-            texts, classes = texts_and_classes(name)
-            job = Job.run(service, Labelled("texts", name).upload())
-            for level, n_clusters in (("found", None), ("true", len(set(classes)))):
+        for dataset in SETS:
+            texts, classes = texts_and_classes(dataset)
+            job = Job.run(service, Labelled("texts", dataset).upload())
+            for level, n_clusters in (("found", None), ("given", len(set(classes)))):
                 clusters = job.get("/clusters", n_clusters=n_clusters)["clusters"]
                 labels = job.labels(n_clusters)
-                names = [[cluster["name"] for cluster in clusters], three_words(texts, labels)]
-                names += by_bertopic(texts, labels, embedder(models.ENGLISH)).values()
-                rates = [hit_rate(each, labels, classes, embedder(judge)) for each in names]
-                rows.append([name, f"{len(clusters)}, {level}", *map(pages.score, rates)])
-    header = ["Set", "Clusters", "mbne", "Three words", "c-TF-IDF", "KeyBERT-style"]
-    pages.fill("names.md", {"texts": pages.table(header, rows)}, write=judge == JUDGE)
+                names = {
+                    "mbne": [cluster["name"] for cluster in clusters],
+                    "Three words": three_words(texts, labels),
+                    **by_bertopic(texts, labels, embedder(models.ENGLISH)),
+                }
+                yield Named(dataset, f"{len(clusters)}, {level}", labels, classes, names)
+
+
+def table_of(cases: list[Named], judge: str) -> str:
+    found = [
+        np.array([hits(names, c.labels, c.classes, embedder(judge)) for names in c.names.values()])
+        for c in cases
+    ]
+    pooled = np.hstack(found)
+    heads = [*((case.dataset, case.level) for case in cases), ("All", str(pooled.shape[1]))]
+    rows = [
+        [*head, *map(pages.score, each.mean(axis=1))]
+        for head, each in zip(heads, [*found, pooled], strict=True)
+    ]
+    return pages.table(
+        [f"Judged by `{judge.partition('/')[2]}`", "Clusters", *cases[0].names], rows
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--list", action="store_true", help="also print each of mbne's names")
+    flags, cases = parser.parse_args(), list(name_all())
+    for case in cases if flags.list else []:
+        for label, name in enumerate(case.names["mbne"]):
+            classes = Counter(compress(case.classes, case.labels == label))
+            print(case.dataset, case.level, name, classes.most_common(3), sep="\t")
+    pages.fill("names.md", {"texts": "\n\n".join(table_of(cases, judge) for judge in JUDGES)})
 
 
 if __name__ == "__main__":
