@@ -28,9 +28,10 @@ from mbne_core.encode.discrete import MAX_CODES, are_counts, is_code, is_flag, s
 from mbne_core.encode.key_phrases import KeyPhrases, find_key_phrases
 from mbne_core.encode.usage import Usage
 from mbne_core.encode.words import count_words
-from mbne_core.numerics.arrays import Array, Floats, Ints, Matrix
+from mbne_core.numerics.arrays import Array, Ints, Matrix
 
 MISSING = "(missing)"
+DAYS_PER_YEAR = 365.2425
 
 _MAX_CATEGORIES = 200
 _MAX_INSPECTED = 500
@@ -63,8 +64,11 @@ class Facts:
     is_clustered: bool
     n_told: int = 5
     """How many of them it takes to describe a cluster."""
-    form: Literal["flags", "counts"] | None = None
-    """Flags are shares, each of another column. Counts are means, and have markers."""
+    form: Literal["flags", "counts", "dates"] | None = None
+    """Flags are shares, each of another column. Counts are means, and have markers.
+
+    Dates count in years, such as 2021.4.
+    """
 
 
 @dataclass(frozen=True)
@@ -150,7 +154,7 @@ def _of_table(table: Table, rows: Ints, usage: Usage) -> RowFacts:
             else:
                 measured[is_clustered].append(column)
         elif treatment == "number":
-            groups.append(_single(column.name, _spelled_numbers(column, rows), True))
+            groups.append(_spelled_numbers(column, rows))
         elif _holds_documents(column, treatment):
             documents = [column.words[c] if c >= 0 else "" for c in column.codes[rows].tolist()]
             found = find_key_phrases(documents, is_clustered)
@@ -192,12 +196,12 @@ def _single(name: str, values: Array, is_clustered: bool) -> Facts:
     return Facts("mean", values[:, None], [name], [name], None, is_clustered)
 
 
-def _spelled_numbers(column: WordColumn, rows: Ints) -> Floats:
-    """A date counts in years, such as 2021.4."""
+def _spelled_numbers(column: WordColumn, rows: Ints) -> Facts:
     present, inverse = np.unique(column.codes[rows], return_inverse=True)
     words = [column.words[code] if code >= 0 else "" for code in present.tolist()]
     values, is_date = word_values(words), np.array([word[4:5] == "-" for word in words])
-    return np.where(is_date, 1970 + values / 365.2425, values)[inverse]
+    numbers = np.where(is_date, 1970 + values / DAYS_PER_YEAR, values)[inverse]
+    return replace(_single(column.name, numbers, True), form="dates" if is_date.any() else None)
 
 
 def _measurements(

@@ -7,10 +7,10 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from mbne_core.describe.naming.wording import Subject, are_yes_or_no
+from mbne_core.describe.naming.wording import DateSubject, Subject, are_yes_or_no
 from mbne_core.describe.profiles import NOTABLE
 from mbne_core.describe.traits import Measured
-from mbne_core.encode.cluster_statistics import MISSING
+from mbne_core.encode.cluster_statistics import DAYS_PER_YEAR, MISSING
 from mbne_core.numerics.arrays import Array, Floats, Ints, Sparse
 
 _QUANTILES = np.array([1, 3, 7, 12, 20, 30, 40, 50, 60, 70, 80, 88, 93, 97, 99]) / 100
@@ -64,9 +64,14 @@ class _Ranges:
     """(n_groups,): how far each mean lies above that of all rows, in standard deviations."""
     is_whole: bool
     ranks: Ints
+    values: Array
+    means: Sparse
+    """(n_groups, n_rows), each row's share of its group."""
 
     def exactly(self, group: int, claim: int) -> str:
         low, high = (float(end[claim]) for end in (self.lows, self.highs))
+        if np.isfinite([low, high]).all():
+            low, high = self._narrowed(group, low, high)
         return self.subject.between(
             low if low > -np.inf else None, high if high < np.inf else None, is_whole=self.is_whole
         )
@@ -76,6 +81,16 @@ class _Ranges:
         if not fits[group]:
             return self.exactly(group, claim), self.shares[:, claim] >= 0.5
         return self.subject.level(is_high=self.leans[claim] > 0), fits
+
+    def _narrowed(self, group: int, low: float, high: float) -> tuple[float, float]:
+        """A round range with the same members. A quantile may lie across a gap, far from them."""
+        rows = self.means.indices[self.means.indptr[group] : self.means.indptr[group + 1]]
+        own = self.values[rows]
+        own = own[(low <= own) & (own < high)].astype(float)
+        finest = 1 if self.is_whole else 1e-6 * max(abs(low), abs(high))
+        step = 10 ** np.floor(np.log10(max(np.ptp(own) / 2 or (high - low) / 100, finest)))
+        first, last = np.floor(np.array([own.min(), own.max()]) / step)
+        return max(low, float(first * step)), min(high, float((last + 1) * step))
 
 
 @dataclass(frozen=True)
@@ -119,6 +134,9 @@ def claims_about(
             yield _Values(subject, shares, _worth_of_shares(shares), [["1"], ["0"]], True)
         elif np.isfinite(moments.spread[place]):
             deviations = (moments.means[:, place] - moments.overall[place]) / moments.spread[place]
+            if facts.form == "dates":
+                subject = DateSubject(subject.text, subject.is_noun)
+                values = np.floor(((values - 1970) * DAYS_PER_YEAR).round(6))
             yield _of_numbers(subject, values, deviations, means, sizes)
             if (is_missing := np.isnan(values)).any():
                 yield _of_category(subject, [MISSING], (means @ is_missing)[:, None])
@@ -174,8 +192,9 @@ def _of_numbers(
     # Of two columns that both set a cluster apart, the one in which it lies further out.
     worth = worth * (0.94 + 0.02 * np.abs(deviations).clip(max=3))[:, None] * (shares >= _MOST)
     ranks = bins[:: max(1, len(bins) // _N_RANKED)]
+    lows, highs = edges[firsts], edges[lasts]
     return _Ranges(
-        subject, shares, worth, edges[firsts], edges[lasts], leans, deviations, is_whole, ranks
+        subject, shares, worth, lows, highs, leans, deviations, is_whole, ranks, values, means
     )
 
 

@@ -85,7 +85,7 @@ class _Chooser:
         is_half = np.isin(found.kinds, (Kind.CHARACTER, Kind.PARTICLE))
         self._lengths = np.append(np.where(is_half, 0.5, 1), 0)
         self._substance = np.append(np.where(found.kinds == Kind.WORD, 1, 0.5), 0)
-        stems = [word.lower().partition("-")[0][:_STEM] for word in found.words]
+        stems = [word.lower().partition("-")[0].removesuffix("s")[:_STEM] for word in found.words]
         self._stems = np.append(np.unique(stems, return_inverse=True)[1], -1)
         vectors = np.zeros((members.shape[1], 1), np.float32) if vectors is None else vectors
         vectors = vectors - vectors.mean(axis=0)

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from mbne_core.encode.cluster_statistics import MISSING
 
 _LONGEST_PHRASE = 48
@@ -15,7 +17,7 @@ _LONGEST_NOUN = 4
 
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$|[ _]([mck]m|[mk]?g|ms|pct|usd|eur)$")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_+|(?<=[a-z])\.(?=[A-Za-z])")
-_SEAM = re.compile(r"(?<=[a-z]{2})-(?=[a-z]{2})|(?<=[a-z]{3})(?=\d+\b)")
+_SEAM = re.compile(r"(?<=[a-z]{2})-(?=[a-z]{2})|(?<=[a-z]{5})(?=\d+\b)")
 _COUNT = re.compile(r"(?:n|no|nr|num|number)\.? of |(?:n|nr|num) (?=\w+.*s$)")
 _AMOUNT = re.compile(r"^(?:amt|mnt) (?:of )?(?=\w)")
 _CODE = re.compile(r"(column )?\d+|[A-Za-z]{1,2}[\d ]+")
@@ -65,6 +67,23 @@ class Subject:
         return f"{self.text}: {spelled}" + (percent and f" ({percent})")
 
 
+@dataclass(frozen=True)
+class DateSubject(Subject):
+    """Its values are days since 1970."""
+
+    def level(self, *, is_high: bool) -> str:
+        level = "late" if is_high else "early"
+        return f"{level} {self.text}" if self.is_noun else f"{self.text}: {level}"
+
+    def between(self, low: float | None, high: float | None, *, is_whole: bool) -> str:
+        if low is None:
+            assert high is not None
+            return f"{self.text} before {_date(high)}"
+        if high is None:
+            return f"{self.text} from {_date(low)}"
+        return f"{self.text}: {' to '.join(dict.fromkeys([_date(low), _date(high - 1)]))}"
+
+
 def subjects_of(columns: list[str], labels: Mapping[str, str]) -> dict[str, Subject]:
     """By column. Two that would sound alike keep their own names."""
     stems = Counter(label.rpartition(" - ")[0] for label in labels.values())
@@ -104,6 +123,10 @@ def short(text: str) -> str:
 def number(value: float) -> str:
     """Four digits may be a year, and get no comma."""
     return f"{value + 0:,.12g}" if abs(value) >= 10_000 else f"{value + 0:.7g}"
+
+
+def _date(day: float) -> str:
+    return str(np.datetime64(int(day), "D"))
 
 
 def _spoken(column: str) -> str:

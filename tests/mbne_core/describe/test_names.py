@@ -78,6 +78,19 @@ def test_a_flag_reads_as_a_share_and_a_code_as_a_category():
     assert names_of({"channel": 1 + HALVES}, HALVES) == ["Channel: 1", "Channel: 2"]
 
 
+def test_dates_read_as_dates():
+    days = np.datetime64("2020-01-01") + 500 * THIRDS + np.arange(120) % 40
+    early, middle, late = names_of({"signup": days.astype(str)}, THIRDS)
+    first, last = map(np.datetime64, middle.removeprefix("Signup: ").split(" to "))
+    assert (early, late) == ("Early signup", "Late signup")
+    is_within = (first <= days) & (days <= last)
+    assert is_within[THIRDS == 1].all() and last - first < np.timedelta64(60, "D")
+
+
+def test_a_genes_symbol_stays_whole():
+    assert names_of({"C19orf77": NOISE[:, 0] + 9 * HALVES}, HALVES)[1] == "High C19orf77"
+
+
 def test_a_surveys_labels_stand_for_its_columns_and_codes():
     table = from_python(pd.DataFrame({"Q7": 1 + HALVES}))
     answers = {"1": "Never", "2": "Daily"}
@@ -137,6 +150,13 @@ def test_a_cluster_without_a_sampled_row_changes_no_other_name(columns, treatmen
     first, second = names_of(columns, HALVES, **treatments)
     names = names_of(columns, 2 * HALVES, n_clusters=4, **treatments)
     assert names == [first, "Cluster 1", second, "Cluster 3"]
+
+
+def test_a_name_does_not_repeat_a_word_in_its_plural():
+    assert topics(["The fee?", "A fee", "Fees", "Any fees?"], TICKETS[5:])[0].lower() in (
+        "fee",
+        "fees",
+    )
 
 
 def test_a_phrase_keeps_its_negation_and_its_particle():
