@@ -12,7 +12,18 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page
 
-from tests.browser import CHROMIUM, cards, open_browser, run_job, settle, upload
+from tests.browser import (
+    CHROMIUM,
+    button,
+    cards,
+    name_row,
+    open_browser,
+    region,
+    rows,
+    run_job,
+    settle,
+    upload,
+)
 from tests.harness import Service
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -25,12 +36,14 @@ INPUTS = {
     "texts": SAMPLES / "tickets.txt",
     "cells": ROOT / "examples" / "cells.csv.gz",
     "graph": SAMPLES / "services.csv",
+    "question": SAMPLES / "tickets.txt",
 }
 
 
 def whole_page(page: Page) -> bytes:
     page.set_viewport_size({"width": 1280, "height": 860})
-    page.locator(".rows tbody tr").nth(2).click()
+    rows(page).nth(2).click()
+    page.get_by_text("Likeliest clusters").wait_for()
     page.mouse.move(0, 0)
     settle(page)
     return page.screenshot()
@@ -44,13 +57,26 @@ def map_and_cards(page: Page) -> bytes:
     return page.locator(".explorer").screenshot()
 
 
+def question(page: Page) -> bytes:
+    """The first steps of docs/guide/steering.md."""
+    page.set_viewport_size({"width": 1160, "height": 760})
+    for row, name in enumerate(["App", "Account", "Billing"]):
+        rows(page).nth(row).click()
+        name_row(page, name)
+    button(page, "Answer questions").click()
+    region(page, "Question").locator("blockquote").wait_for()
+    page.mouse.move(0, 0)
+    settle(page)
+    return page.locator(".explorer").screenshot()
+
+
 def take(name: str, browser: Browser, url: str) -> None:
     page = browser.new_page(viewport={"width": 1040, "height": 700}, device_scale_factor=1.25)
     page.goto(url)
     upload(page, INPUTS[name].name, INPUTS[name].read_bytes())
     run_job(page)
     page.locator(".surface").wait_for()
-    png = whole_page(page) if name == "page" else map_and_cards(page)
+    png = {"page": whole_page, "question": question}.get(name, map_and_cards)(page)
     page.close()
     # A palette makes the file a third of the size, and looks the same.
     picture = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)

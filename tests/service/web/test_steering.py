@@ -23,6 +23,12 @@ from tests.browser import (
 )
 
 KINDS = ["apples", "boats", "clocks", "drums", "eggs", "flags", "gates"]
+PLACES_OF_DOTS = """(surface, length) => Array.from({ length }, () => {
+    surface.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+    const ring = document.querySelector(".marker:not(.pin)");
+    const { x, y, width, height } = ring.getBoundingClientRect();
+    return [x + width / 2, y + height / 2];
+})"""
 
 
 def blobs(n_kinds, size):
@@ -77,6 +83,7 @@ def test_examples_answers_a_merge_a_split_and_an_undo_end_in_a_file_with_both_le
     with editing(page):
         button(page, "Merge 2 clusters").click()
     expect(card(page, "apples")).to_contain_text("40 rows")
+    expect(page.get_by_text("20 rows moved")).to_be_visible()
     merged, is_other = labels_of(page, client), np.arange(140) % 7 > 1
     assert (merged[is_other] == before[is_other]).all()
 
@@ -89,7 +96,7 @@ def test_examples_answers_a_merge_a_split_and_an_undo_end_in_a_file_with_both_le
         button(page, "Undo").click()
     assert (labels_of(page, client) == merged).all()
 
-    page.get_by_label("Group", exact=True).check()
+    page.get_by_label("Group under parents").check()
     page.get_by_label("Number of parents").fill("2")
     page.keyboard.press("Enter")
     expect(page.locator(".parent")).to_have_count(2)
@@ -131,14 +138,7 @@ def test_dots_are_picked_with_a_lasso_and_named_together(visit, service, client,
     surface = page.locator(".surface")
     surface.wait_for()
     settle(page)
-    points = np.array(client.get(f"{api_path(page)}/map").json()["points"])
-    surface.press("ArrowRight")
-    dots = []
-    for _ in points:
-        box = page.locator(".marker:not(.pin)").bounding_box()
-        dots.append((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2))
-        page.keyboard.press("ArrowRight")
-    dots = np.array(dots)
+    dots = np.array(surface.evaluate(PLACES_OF_DOTS, 90))
     (left, top), (right, bottom) = dots[::3].min(0) - 3, dots[::3].max(0) + 3
     inside = np.flatnonzero(((dots > (left, top)) & (dots < (right, bottom))).all(1))
 
@@ -202,6 +202,11 @@ def test_many_clusters_are_lines_under_their_parents(visit, service, client, run
     assert cards(page).first.bounding_box()["height"] < 40
     cards(page).last.locator(".name").click()
     expect(cards(page).last).to_contain_text("6 rows")
+    selected = cards(page).last.locator(".name").inner_text()
+    rename(cards(page).first, "Hard to find")
+    page.get_by_label("Find a cluster").fill("TO FIND")
+    expect(cards(page).locator(".name")).to_have_text(["Hard to find", selected])
+    expect(page.locator(".parent:visible")).to_have_count(2)
 
     slider(page).fill("4")
     expect(page.locator(".parent")).to_have_count(0)

@@ -1,6 +1,6 @@
 // The list of clusters: a card for each, or a line if they are many, under their parents if there is a tree.
 
-import { fill, h, keepingFocus, reveal } from "../dom.js";
+import { fill, h, keepingFocus, reveal, searchBox } from "../dom.js";
 import { count, percent } from "../format.js";
 import { makeCard } from "./card.js";
 import { OUTLIER, trueClusters } from "./cut.js";
@@ -8,7 +8,9 @@ import { MOST_FULL_CARDS } from "./state.js";
 
 export function cardList(state, editor) {
   const notices = h("div", { class: "slot notices" });
-  const element = h("section", { class: "cards", "aria-label": "Clusters", onkeydown });
+  const search = searchBox("Find a cluster", mark);
+  const [head, list] = [h("div", { class: "cards-head" }, search, notices), h("div", { class: "cards-list" })];
+  const element = h("section", { class: "cards", "aria-label": "Clusters", onkeydown }, head, list);
   /** By label. */
   const [cards, headings] = [new Map(), new Map()];
   /** The clusters that are ticked to be merged, in the order of ticking, or null. */
@@ -59,15 +61,16 @@ export function cardList(state, editor) {
   function draw() {
     const { cut: { clusters, n }, tree } = state;
     // A name that is being typed is saved when its field loses the focus.
-    element.querySelector("input:focus")?.blur();
+    list.querySelector("input:focus")?.blur();
     const isCompact = Boolean(tree) || n > MOST_FULL_CARDS;
+    search.hidden = n <= MOST_FULL_CARDS;
     merging &&= new Set([...merging].map((cluster) => state.current(cluster)));
     cards.clear();
     headings.clear();
     for (const cluster of clusters.values()) cards.set(cluster.label, makeCard(cluster, state, { isCompact, actions }));
     const cardsOf = (labels) => labels.filter((label) => cards.has(label)).map((label) => cards.get(label).element);
     element.classList.toggle("compact", isCompact);
-    keepingFocus(element, () => fill(element, notices, tree ? [tree.map((parent) => branch(parent, cardsOf(parent.children))), cardsOf([OUTLIER])] : cardsOf([...cards.keys()])));
+    keepingFocus(list, () => fill(list, tree ? [tree.map((parent) => branch(parent, cardsOf(parent.children))), cardsOf([OUTLIER])] : cardsOf([...cards.keys()])));
     mark();
     revealCurrent();
   }
@@ -81,12 +84,17 @@ export function cardList(state, editor) {
   const currentLabel = () => (state.row === null ? state.cluster : state.clusterOf(state.row).label);
 
   function mark() {
-    for (const [label, card] of cards) card.mark({ isCurrent: label === currentLabel(), isSelected: label === state.cluster, merging });
+    const wanted = search.hidden ? "" : search.value.trim().toLowerCase();
+    for (const [label, card] of cards) {
+      const cluster = state.cut.clusters.get(label), isCurrent = label === currentLabel();
+      card.mark({ isCurrent, isSelected: label === state.cluster, merging });
+      card.element.hidden = !(isCurrent || merging?.has(cluster) || cluster.name.toLowerCase().includes(wanted));
+    }
     keepingFocus(notices, () => fill(notices, merging ? mergeBar() : [!state.isOld && sameNames(), absentNames(state)]));
   }
 
   function revealCurrent() {
-    if (currentLabel() !== null && !merging) reveal(cards.get(currentLabel()).element, element, notices.offsetHeight);
+    if (currentLabel() !== null && !merging) reveal(cards.get(currentLabel()).element, element, head.offsetHeight);
   }
 
   function mergeBar() {
@@ -117,8 +125,10 @@ export function cardList(state, editor) {
     mark();
   });
   draw();
-  // A card has no place to be revealed in until the list is in the page.
-  requestAnimationFrame(revealCurrent);
+  // The list gets its size once it is in the page, and shrinks for the selection or a question.
+  const observer = new ResizeObserver(revealCurrent);
+  observer.observe(element);
+  state.signal.addEventListener("abort", () => observer.disconnect());
   return element;
 }
 

@@ -13,6 +13,8 @@ const N_TYPICAL = 3;
 export class Editor {
   /** How many edits are under way or waiting. The state tells of a change as "work". */
   nPending = 0;
+  /** How many rows the last run of edits put into another cluster, or null. */
+  nMoved = null;
   /** Each is `{ rows, name }`. Those that are given while an edit is under way go together in the next one. */
   #unsent = [];
   /** For each job that was made here, the number of clusters that its parent was shown in. */
@@ -78,6 +80,7 @@ export class Editor {
     const { state } = this;
     return this.#edit(async () => {
       const { id, parent_id: parent } = state.job;
+      this.nMoved = null;
       if (parent) await state.showJob(await get(`v1/jobs/${parent}`, state.signal), this.#madeAt.get(id));
     });
   }
@@ -100,6 +103,7 @@ export class Editor {
   }
 
   async #edit(change) {
+    if (!this.nPending) this.nMoved = null;
     this.nPending += 1;
     this.state.tell("work");
     await this.attempt(() => holdingTab(this.state.inTurn(change)));
@@ -109,12 +113,13 @@ export class Editor {
 
   /** Sent without the signal, so that answers are saved even if the reader leaves. */
   async #refine(edit) {
-    const { state } = this, { n } = state.cut;
+    const { state } = this, { n, result: { labels } } = state.cut;
     const job = await follow(await post(state.address("refine", { wait: WAIT_SECONDS }), edit), () => {});
     if (job.status !== "succeeded") throw new Problem(job.error ?? { title: "The edit was cancelled", detail: "Nothing has changed." });
     this.#madeAt.set(job.id, n);
     try {
       await state.showJob(job);
+      this.nMoved += state.cut.result.labels.filter((label, row) => label !== labels[row]).length;
     } finally {
       // Nothing is shown to a reader who has left, but the answers that still wait go on from this job.
       if (state.signal.aborted) Object.assign(state, { job, own: state.cut });

@@ -67,13 +67,13 @@ export function inspectorPanel(state, editor, isCovered) {
     request.abort();
     request = new AbortController();
     if (own.label === OUTLIER) return fill(body, h("p", { class: "muted" }, "It is far from every cluster, and was left out."));
-    fill(body, sharesOf([[own, cut.result.confidence[row]]]));
+    fill(body, h("p", {}, swatch(own.colour), own.name));
     const membership = await ifAny(get(state.address("membership", { row, top: MOST_CLUSTERS }), AbortSignal.any([state.signal, request.signal])));
     if (!membership || cut !== state.cut) return;
     const clusters = membership.labels[0].map((label) => cut.clusters.get(label));
     const shares = clusters.map((cluster, index) => [cluster, membership.shares[0][index]]);
-    fill(body, sharesOf(shares.filter(([, share], index) => !index || share >= 0.005)),
-      neighbourLine(membership.neighbours, own), reasonTable(membership.reasons, clusters));
+    fill(body, h("small", {}, "Likeliest clusters, by their share of its neighbourhood"), sharesOf(shares.filter(([, share], index) => !index || share >= 0.005)),
+      reasonTable(membership.reasons, clusters) ?? neighbourLine(membership.neighbours, own));
   }
 
   function neighbourLine(neighbours, { label }) {

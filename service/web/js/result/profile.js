@@ -22,7 +22,9 @@ export const profileSheet = {
 function draw({ clusters, columns, total, weighting }, state, attempt) {
   const heading = ({ label, name, size }) =>
     h("th", { scope: "col" }, swatch(state.cut.clusters.get(label).colour), name, h("small", {}, whole(size)));
-  const parts = [[null, columns.filter((line) => line.is_clustered)], ["Not clustered on", columns.filter((line) => !line.is_clustered)]];
+  // What every row has, such as an id, says nothing of a cluster.
+  const telling = columns.filter(({ statistic, overall }) => statistic !== "share" || overall < 1);
+  const parts = [[null, telling.filter((line) => line.is_clustered)], ["Not clustered on", telling.filter((line) => !line.is_clustered)]];
   const file = (format) => [state.address("profile", { format }), `${state.cut.n}-profile`];
   return [
     h("div", { class: "toolbar apart" },

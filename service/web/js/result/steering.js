@@ -1,15 +1,15 @@
 // The controls above the cards: parents, questions and undo.
 
 import { checkbox, h } from "../dom.js";
+import { count } from "../format.js";
 import { FEWEST_TO_GROUP } from "./state.js";
 
 /** `ask` begins the questions, and is null if the rows cannot be shown. */
 export function steeringBar(state, editor, { ask, attempt }) {
   const status = h("small", { role: "status" });
-  const isGrouped = checkbox("Group", { onchange: ({ target }) => group(target.checked ? "auto" : 0) });
+  const isGrouped = checkbox("Group under parents", { onchange: ({ target }) => group(target.checked ? "auto" : 0) });
   const nParents = h("input", { type: "number", min: 1, "aria-label": "Number of parents", onchange: regroup });
-  const parents = h("span", { class: "inline" }, "under", nParents, "parents");
-  const grouping = h("div", { class: "row grouping" }, isGrouped, parents);
+  const grouping = h("div", { class: "row grouping" }, isGrouped, nParents);
   const questions = h("button", { onclick: ask, title: "Name a few rows, and the clusters follow" }, "Answer questions");
   const undo = h("button", { onclick: () => state.job.parent_id && editor.undo() }, "Undo");
 
@@ -26,12 +26,12 @@ export function steeringBar(state, editor, { ask, attempt }) {
     const { tree, cut } = state;
     grouping.hidden = state.isOld || state.kind === "image" || cut.n < FEWEST_TO_GROUP;
     isGrouped.control.checked = Boolean(tree);
-    parents.hidden = !tree;
-    Object.assign(nParents, { value: tree?.length ?? "", max: cut.n - 1 });
+    Object.assign(nParents, { hidden: !tree, value: tree?.length ?? "", max: cut.n - 1 });
   }
 
   function draw() {
-    status.textContent = editor.nPending ? "Applying your edit…" : "";
+    const outcome = editor.nMoved === null ? "" : `${editor.nMoved ? count(editor.nMoved, state.unit) : `No ${state.unit}`} moved`;
+    status.textContent = editor.nPending ? "Applying your edit…" : outcome;
     questions.hidden = !ask || !state.takesExamples;
     // Once it has been there it stays, or the focus would be lost with the last undo.
     undo.hidden &&= !state.job.parent_id;
