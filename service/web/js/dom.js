@@ -1,6 +1,7 @@
 // All content is built from nodes, never from markup, so that users' text stays text.
 
 const TYPING_MILLISECONDS = 200;
+const OUTLINE_PIXELS = 3;
 
 /** Makes an element. `on…` properties are listeners; null and false children are left out. */
 export const h = (tag, properties, ...children) => build(document.createElement(tag), properties, children);
@@ -88,7 +89,7 @@ export const meter = (share) => h("span", { class: "meter", "aria-hidden": "true
 /** Scrolls `box` alone until it shows `element`: the page stays where the reader has it. */
 export function reveal(element, box, covered = 0) {
   const inner = element.getBoundingClientRect(), outer = box.getBoundingClientRect();
-  const above = inner.top - outer.top - covered, below = inner.bottom - outer.bottom;
+  const above = inner.top - outer.top - covered - OUTLINE_PIXELS, below = inner.bottom - outer.bottom + OUTLINE_PIXELS;
   box.scrollTop += above < 0 ? above : Math.min(above, Math.max(0, below));
 }
 

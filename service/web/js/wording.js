@@ -91,8 +91,8 @@ export function inPageWords(message, remedies = {}) {
   const nodes = [];
   let done = 0;
   for (const { 0: mention, 1: name, 2: after, index } of text.matchAll(MENTION)) {
-    // Standing alone, a name such as "header" or "method" is an ordinary word.
-    if (!name || index < done || !(after || name.includes("_"))) continue;
+    // Standing alone, a name such as "header" or "method" is an ordinary word, unless it is to be set.
+    if (!name || index < done || !(after || name.includes("_") || /\bset $/i.test(text.slice(0, index)))) continue;
     nodes.push(withoutJargon(text.slice(done, index)));
     done = index + mention.length;
     const value = after === "=" ? valueAt(text.slice(done), name, remedies.columns) : "";

@@ -4,7 +4,6 @@ import json
 import re
 import subprocess
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser import FLOWERS, api_path, button, cards, download, rename, rows, run_job, upload
@@ -35,6 +34,7 @@ WORDINGS = {
     'Not used: "day". The columns option overrides this.': (
         'Not used: "day". The choice of columns overrides this.'
     ),
+    "It has a header. If not, set delimiter.": "It has a header. If not, set “Cell separator”.",
     'Not used as features: "feature 2".': 'Not used for clustering: "feature 2".',
     'Column "curl" holds "a. set kind=text".': 'Column "curl" holds "a. set kind=text".',
 }
@@ -98,15 +98,23 @@ def test_a_table_of_categories_starts_with_them_on_and_needs_one(page):
     expect(cards(page).get_by_role("row", name="shape: long")).to_contain_text("50%")
 
 
-@pytest.mark.parametrize("sample", ["customers.csv", "services.csv", "tickets.txt", "pagoda.jpg"])
-def test_one_click_on_a_sample_starts_its_job(page, client, sample):
-    kinds = {"customers.csv": "table", "services.csv": "graph", "tickets.txt": "text"}
+def test_one_click_on_a_sample_starts_its_job(visit, start_api):
+    kinds = {
+        "customers.csv": "table",
+        "services.csv": "graph",
+        "tickets.txt": "text",
+        "pagoda.jpg": "image",
+    }
+    api = start_api(readers=1)
+    page = visit(api)
 
-    button(page, sample).click()
+    for sample in kinds:
+        button(page, sample).click()
+        expect(page.get_by_text("Waiting for a worker")).to_be_visible()
+        page.go_back()
 
-    page.wait_for_url("**/#/jobs/*")
-    job = client.post(f"{api_path(page)}/cancel").json()
-    assert (job["dataset_name"], job["kind"]) == (sample, kinds.get(sample, "image"))
+    jobs = api.client.get("/v1/jobs").json()["items"]
+    assert {job["dataset_name"]: job["kind"] for job in jobs} == kinds
 
 
 def test_a_bad_file_is_explained_without_curl_and_the_next_file_works(visit, service):

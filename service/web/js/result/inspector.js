@@ -72,7 +72,7 @@ export function inspectorPanel(state, editor, isCovered) {
     if (!membership || cut !== state.cut) return;
     const clusters = membership.labels[0].map((label) => cut.clusters.get(label));
     const shares = clusters.map((cluster, index) => [cluster, membership.shares[0][index]]);
-    fill(body, h("small", {}, "Likeliest clusters, by their share of its neighbourhood"), sharesOf(shares.filter(([, share], index) => !index || share >= 0.005)),
+    fill(body, h("small", {}, "Likeliest clusters, by its neighbours"), sharesOf(shares.filter(([, share], index) => !index || share >= 0.005)),
       reasonTable(membership.reasons, clusters) ?? neighbourLine(membership.neighbours, own));
   }
 

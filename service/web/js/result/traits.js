@@ -8,7 +8,7 @@ const FULL_BAR = 2.5;
 const MOST_CONTEXT = 3;
 
 export function traitLists({ features, context }, kind) {
-  const tables = [["Stands out in", kind === "text" ? [] : features], ["Not clustered on, but also", context.slice(0, MOST_CONTEXT)]]
+  const tables = [[kind === "graph" ? "For each node" : "Stands out in", kind === "text" ? [] : features], ["Not clustered on, but also", context.slice(0, MOST_CONTEXT)]]
     .filter(([, traits]) => traits.length);
   return [
     kind === "text" && features.length > 0 && wordList(features),
