@@ -24,7 +24,7 @@ from tests.browser import (
     settle,
     upload,
 )
-from tests.harness import Service
+from tests.harness import WAIT_SECONDS, Service
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "service" / "web" / "samples"
@@ -72,14 +72,19 @@ def question(page: Page) -> bytes:
 
 def take(name: str, browser: Browser, url: str) -> None:
     page = browser.new_page(viewport={"width": 1040, "height": 700}, device_scale_factor=1.25)
+    page.set_default_timeout(1000 * WAIT_SECONDS)
     page.goto(url)
-    upload(page, INPUTS[name].name, INPUTS[name].read_bytes())
-    run_job(page)
+    if (file := INPUTS[name]).parent == SAMPLES:
+        button(page, file.name).click()
+    else:
+        upload(page, file.name, file.read_bytes())
+        run_job(page)
     page.locator(".surface").wait_for()
     png = {"page": whole_page, "question": question}.get(name, map_and_cards)(page)
     page.close()
     # A palette makes the file a third of the size, and looks the same.
-    picture = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1000)
     picture.save(IMAGES / f"{name}.png", optimize=True)
     print(f"Wrote {IMAGES / name}.png")
 
@@ -93,8 +98,8 @@ def plot_the_python_example() -> None:
         exec(code, names := {})
     figure = Figure(figsize=(9, 4), layout="constrained")
     axes = figure.subplots()
-    for name, rows in names["customers"].groupby("segment"):
-        axes.scatter(rows["x"], rows["y"], s=7, label=name)
+    for name, segment in names["customers"].groupby("segment"):
+        axes.scatter(segment["x"], segment["y"], s=7, label=name)
     axes.set(aspect="equal", xticks=[], yticks=[])
     figure.legend(loc="outside right center", frameon=False, markerscale=2)
     figure.savefig(IMAGES / "python.png", dpi=100)
