@@ -25,9 +25,10 @@ from mbne_core.data.summary import unnamed_column
 from mbne_core.describe.clustered_data import ClusteredData, value_label
 from mbne_core.encode.cells import dense_column, word_values
 from mbne_core.encode.cluster_statistics import MISSING
+from mbne_core.encode.key_phrases import find_key_phrases
 from mbne_core.encode.ordered import fit_ordered
 from mbne_core.encode.scales import plain
-from mbne_core.encode.words import are_stop_words, count_words
+from mbne_core.encode.words import count_words
 from mbne_core.geometry.partition.labels import membership
 from mbne_core.io.inference.roles import is_date
 from mbne_core.numerics.arrays import Array, Ints, Matrix
@@ -249,9 +250,11 @@ def _telling_words(
 ) -> LineGroup:
     """A sample picks the words that each cluster has more often than the others."""
 
+    def texts_of(codes: Ints) -> list[str]:
+        return [column.words[c][:_CHARACTERS_READ] if c >= 0 else "" for c in codes.tolist()]
+
     def holds(codes: Ints, known: list[str] | None) -> tuple[list[str], Matrix]:
-        texts = [column.words[c][:_CHARACTERS_READ] if c >= 0 else "" for c in codes.tolist()]
-        words, counts = count_words(texts, known)
+        words, counts = count_words(texts_of(codes), known)
         return words, (counts > 0).astype(np.float32)
 
     sampled = np.random.default_rng(0).permutation(len(column.codes))[:_TEXTS_SAMPLED]
@@ -259,7 +262,9 @@ def _telling_words(
     members = membership(subject.classes[sampled].astype(np.int32))
     holders, sizes = sparse.csr_array(members.T @ matrix), members.sum(axis=0)
     overall = matrix.sum(axis=0) / len(sampled)
-    is_word = ~are_stop_words(found) & np.array([not word.isdigit() for word in found], bool)
+    phrases = find_key_phrases(texts_of(column.codes[sampled]), is_clustered=weight > 0)
+    topical = phrases.spaced_words() | set(map(phrases.spell, phrases.unspaced_words().tolist()))
+    is_word = np.array([word in topical for word in found], bool)
     count = int(np.clip(_MAX_WORDS // len(subject.clusters), 1, _WORDS_PER_CLUSTER))
     chosen: dict[str, None] = {}
     for cluster in np.flatnonzero(sizes[: len(subject.clusters)]).tolist():

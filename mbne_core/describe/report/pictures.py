@@ -23,7 +23,7 @@ _MOST_EDGES = 5000
 _MOST_LABELS = 60
 _SIDE, _MARGIN = 1000, 30
 _CELL = 40
-"""A label goes where its cluster is densest, in squares of this side."""
+"""A label goes where its cluster is densest, in squares of this side, which is its own size."""
 
 
 def picture_of(contents: Contents) -> Markup:
@@ -86,13 +86,15 @@ def _edges(graph: Graph, rows: Ints, places: Ints) -> Markup:
 
 
 def _labels(contents: Contents, places: Ints, classes: Ints) -> Iterator[Markup]:
-    clusters = contents.subject.clusters
+    """The larger clusters choose first, and one that finds no free place goes without."""
+    clusters, is_free = contents.subject.clusters, np.ones(len(places), bool)
     for at in np.argsort([-cluster.size for cluster in clusters], kind="stable")[:_MOST_LABELS]:
-        if len(own := places[classes == at]):
+        if len(own := places[is_free & (classes == at)]):
             counts = np.zeros((_SIDE // _CELL + 1,) * 2)
             np.add.at(counts, tuple(own.T // _CELL), 1)
             density = ndimage.gaussian_filter(counts, 2, mode="constant")
             x, y = own[density[tuple(own.T // _CELL)].argmax()]
+            is_free &= np.abs(places - (x, y)).max(axis=1) > _CELL
             yield h("text", str(clusters[at].label), x=x, y=y)
 
 

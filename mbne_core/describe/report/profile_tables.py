@@ -61,10 +61,16 @@ def profile_section(contents: Contents) -> Markup | None:
         return colour and f"background:{colour}"
 
     tables = (
-        _table(contents, some, _highlights(part) if is_cut else part, heat, "heat")
+        _table(contents, some, _highlights(part) if is_cut else _held(part), heat, "heat")
         for some, part in _parts(contents, varying)
     )
     return section("Profile", lead, tables)
+
+
+def _held(profile: ColumnProfile) -> ColumnProfile:
+    """Without the words and categories that none of these clusters has."""
+    is_mean = np.array([line.statistic == "mean" for line in profile.lines])
+    return profile.take(np.flatnonzero(is_mean | profile.means[:, :-1].any(axis=1)))
 
 
 def _highlights(profile: ColumnProfile) -> ColumnProfile:
@@ -99,7 +105,7 @@ def _table(
     rows = []
     for _, group in groupby(enumerate(profile.lines), lambda pair: pair[1].name):
         for place, (at, line) in enumerate(group):
-            step = profile.spread[at] / 100
+            step = profile.spread[at] / 30
             spell = percent if line.statistic == "share" else partial(figure, step=step)
             cells = [
                 h("td", spell(mean), style=style_of(profile, at, cluster))

@@ -79,10 +79,11 @@ def test_rows_count_as_they_do_on_the_cards():
 
 
 def test_texts_have_the_shares_of_their_telling_words():
-    texts = ["the card failed again", "my card is broken", "the parcel is late", "a parcel came"]
+    texts = ["the card isn't on", "my card isn't working", "the parcel is late", "a parcel came"]
     content = ("text\n" + "\n".join(f"{text} {row}" for row, text in enumerate(texts * 5))).encode()
     found = profile_of(content, [0, 0, 1, 1] * 5)["columns"]
-    assert found["text", "card"]["by_cluster"] == [1, 0] and ("text", "the") not in found
+    assert found["text", "card"]["by_cluster"] == [1, 0]
+    assert not {"the", "isn"} & {word for _, word in found}
     assert found["text", "late"]["by_cluster"] == [0, 0.5]
 
 

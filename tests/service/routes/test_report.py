@@ -60,7 +60,7 @@ def test_a_tables_report_has_the_figures_of_the_other_routes(client, job, open_r
     rates = ["50%" if label == labels[1] else "0%" for label in range(3)]
     assert cells(page, "#rates tr:has-text('replied')") == ["17%", *rates]
     means = [FRAME.a.mean(), *FRAME.a.groupby(labels).mean()]
-    assert cells(page, "#profile tbody tr") == [f"{mean:.2f}".replace("-", "−") for mean in means]
+    assert cells(page, "#profile tbody tr") == [f"{mean:z.1f}".replace("-", "−") for mean in means]
     assert page.locator("pre").inner_text() == client.get(f"{job}/rules").json()["sql"]
     dots = [path.get_attribute("d").count("M") for path in page.locator(".dots path").all()]
     assert dots == [30, 30, 30]
