@@ -55,6 +55,14 @@ def cluster(
             f"file: {', '.join(EXPORT_SUFFIXES)}.",
         ),
     ] = None,
+    report_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--report",
+            dir_okay=False,
+            help="Write the map, cards, profile, rules and method to this .html file.",
+        ),
+    ] = None,
     save_model: Annotated[
         Path | None,
         typer.Option(dir_okay=False, help="Write a model to this .mbne file, for mbne predict."),
@@ -81,6 +89,8 @@ def cluster(
     """Cluster a file. Labels go to standard output as CSV, and a summary to standard error."""
     destination = None if output == DASH else output
     check_outputs(file, destination, SUFFIXES, export, EXPORT_SUFFIXES)
+    if report_file:
+        check_destination(report_file, file, [".html"], "--report")
     if save_model:
         check_destination(save_model, file, [".mbne"], "--save-model")
     if flags["align_with"] and not url:
@@ -99,6 +109,7 @@ def cluster(
             export=export,
             wishes=wishes,
             model_file=save_model,
+            report_file=report_file,
         )
         with progress_bar(quiet) as report:
             if url:
@@ -109,7 +120,7 @@ def cluster(
                 from service.cli.cluster_local import run_locally
 
                 outcome = run_locally(task, report)
-        if output or not export:
+        if output or not (export or report_file):
             write(outcome, destination)
     if not quiet:
         summarize(outcome)

@@ -9,8 +9,10 @@ from pydantic import ValidationError
 
 from mbne_core.checks import check_job
 from mbne_core.data import Data, Table, summarize
+from mbne_core.describe.clustered_data import ClusteredData
 from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.partition import result_fields
+from mbne_core.describe.profile.spreadsheets import whole_sheet
 from mbne_core.guide.branches import Branch, parents_by_child, with_typed_names
 from mbne_core.guide.edits import Edit, Parent
 from mbne_core.guide.questions import ask
@@ -60,6 +62,7 @@ def run_locally(task: Task, report: Report) -> Outcome:
     labels, grid, segmentation = result["labels"], clustering.grid, None
     if grid and task.wants_segmentation:
         segmentation = render(grid, labels, upright(load(task.source, Limits())))
+    subject = ClusteredData.of(data, labels, clustering.profiles, clustering.columns_used, options)
     if task.export:
         report("exporting", 1)
         names = {profile.label: profile.name for profile in clustering.profiles}
@@ -69,7 +72,13 @@ def run_locally(task: Task, report: Report) -> Outcome:
             if format == "h5ad":
                 _export_cells(Path(file.name), task, data, clustering, verdicts)
             else:
-                export_rows(open_rows, lambda: data, verdicts, format, file)
+                sheet = partial(whole_sheet, subject)
+                export_rows(open_rows, lambda: data, verdicts, format, file, make_summary=sheet)
+    if task.report_file:
+        from service.cli.cluster_report import write_report
+
+        report("reporting", 1)
+        write_report(task, subject, clustering, result, settings.threads)
     if task.model_file:
         save_model(model_of(clustering, task.model_file.stem, settings.threads), task.model_file)
     clusters = list(map(asdict, clustering.profiles))

@@ -45,6 +45,9 @@ def run_remotely(task: Task, report: Report, url: str, key: str | None) -> Outco
         if task.export:
             report("exporting", 1)
             result.export(task.export, parents=len(steering.get("parents", [])) or None)
+        if task.report_file:
+            report("reporting", 1)
+            result.download("report", task.report_file)
         model_id = None
         if task.model_file:
             model = result.save_model(task.model_file.stem.encode(errors="replace").decode()[:200])

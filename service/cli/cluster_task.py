@@ -24,6 +24,7 @@ class Task:
     """Where the input goes with its clusters added; its extension is the format."""
     wishes: Wishes
     model_file: Path | None
+    report_file: Path | None
 
     @contextmanager
     def exporting(self) -> Iterator[tuple[IO[bytes], str]]:

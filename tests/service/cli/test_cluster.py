@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pyarrow.parquet
 import pytest
 from PIL import Image
@@ -99,8 +101,27 @@ def test_export_is_the_same_here_and_on_a_service(service, tmp_path, suffix):
         assert all(exported.startswith(f"{line},") for line, exported in lines)
 
 
+def test_the_report_and_the_profile_are_the_same_here_and_on_a_service(service, tmp_path):
+    reports, sheets = [], []
+    for where in [], ["--url", service.url]:
+        files = ["--report", tmp_path / "report.html", "--export", tmp_path / "rows.xlsx"]
+        assert cluster(FLOWERS, "-k", 3, *files, *where).exit_code == 0
+        # Only a service has jobs, and it keeps its dates in UTC.
+        report = (tmp_path / "report.html").read_text("utf-8")
+        reports.append(re.sub(r"<div><dt>Job<.*?</div>|\d+ \w+ 2\d{3}<", "", report))
+        sheets.append(list(openpyxl.load_workbook(tmp_path / "rows.xlsx")["Profile"].values))
+    assert reports[0] == reports[1] and reports[0].count("<article") == 3
+    assert sheets[0] == sheets[1]
+
+
 @pytest.mark.parametrize(
-    "flags", [["--export", FLOWERS], ["--export", "a.npy"], ["--align-with", "job_0"]]
+    "flags",
+    [
+        ["--report", "a.pdf"],
+        ["--export", FLOWERS],
+        ["--export", "a.npy"],
+        ["--align-with", "job_0"],
+    ],
 )
 def test_a_flag_that_cannot_work_is_refused_before_the_job(flags):
     run = cluster(FLOWERS, *flags)
