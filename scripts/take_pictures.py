@@ -37,6 +37,7 @@ INPUTS = {
     "cells": ROOT / "examples" / "cells.csv.gz",
     "graph": SAMPLES / "services.csv",
     "question": SAMPLES / "tickets.txt",
+    "report": SAMPLES / "customers.csv",
 }
 
 
@@ -70,6 +71,14 @@ def question(page: Page) -> bytes:
     return page.locator(".explorer").screenshot()
 
 
+def top_of_report(page: Page) -> bytes:
+    report = page.request.get(page.url.replace("/#/", "/v1/") + "/report").text()
+    page.goto("about:blank")
+    page.set_content(report)
+    page.set_viewport_size({"width": 900, "height": 1000})
+    return page.screenshot()
+
+
 def take(name: str, browser: Browser, url: str) -> None:
     page = browser.new_page(viewport={"width": 1040, "height": 700}, device_scale_factor=1.25)
     page.set_default_timeout(1000 * WAIT_SECONDS)
@@ -80,7 +89,8 @@ def take(name: str, browser: Browser, url: str) -> None:
         upload(page, file.name, file.read_bytes())
         run_job(page)
     page.locator(".surface").wait_for()
-    png = {"page": whole_page, "question": question}.get(name, map_and_cards)(page)
+    views = {"page": whole_page, "question": question, "report": top_of_report}
+    png = views.get(name, map_and_cards)(page)
     page.close()
     # A palette makes the file a third of the size, and looks the same.
     picture = Image.open(io.BytesIO(png)).convert("RGB")

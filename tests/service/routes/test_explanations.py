@@ -69,6 +69,17 @@ def test_the_sql_of_the_rules_selects_the_clusters(client, job, tmp_path):
     assert len(get(client, f"{job}/rules", n_clusters=2)["rules"]) == 2
 
 
+def test_quotes_in_names_and_values_stay_text_in_sql(client, tmp_path):
+    values = np.array(["O'Neil", "x') OR 1=1 --", '5" nail'])[np.arange(60) % 3]
+    frame = pd.DataFrame({"id": range(60), 'the "boss\'s" pick': values})
+    frame.to_csv(path := tmp_path / "rows.csv", index=False)
+    job = run(client, path.read_bytes(), n_clusters=3)
+    answer, labels = get(client, f"{job}/rules"), get(client, f"{job}/labels")["labels"]
+    assert {(rule["precision"], rule["recall"]) for rule in answer["rules"]} == {(1, 1)}
+    for database in load_everywhere(path).values():
+        assert database(answer["sql"]) == labels
+
+
 def test_one_rows_membership_is_as_among_all_and_says_why(client, job):
     labels, whole = get(client, f"{job}/labels")["labels"], get(client, f"{job}/membership", top=2)
     assert [own for own, _ in whole["labels"]] == labels
