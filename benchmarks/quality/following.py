@@ -22,7 +22,7 @@ from mbne_core.numerics.randomness import generator
 
 FILES = ("marketing_campaign.csv", "Mall_Customers.csv", "Country-data.csv")
 TEXTS = ("banking77", "clinc150", "stackoverflow")
-N_DRAWS = 3
+N_DRAWS = 4
 N_OLD, N_NEW, MOST_PER_TOPIC = 15, 3, 40
 
 
@@ -65,7 +65,7 @@ def measure_numeric(service: Service, name: str) -> Record:
 
 
 def measure_topics(service: Service, name: str, draw: int) -> Record:
-    records, random = datasets.records(f"suite/texts/{name}.csv"), generator(name, draw)
+    records, random = datasets.records(f"suite/texts/{name}.csv"), generator(name, "topics", draw)
     topics = datasets.numbered([record["label"] for record in records])
     chosen = random.permutation(topics.max() + 1)[: N_OLD + N_NEW]
     months = [

@@ -16,6 +16,11 @@ from mbne_core.numerics.arrays import Array, Floats, Ints, Sparse
 
 _RARER = 3
 """A group is new if the earlier job had so many times fewer rows there."""
+_SPARSER = 1.5
+"""The same for one point's surroundings. It is lower, since a group's rim borders on old rows."""
+_N_STEPS = 2
+_OWN_SHARE = 1 / 3
+"""The surroundings are those of a random walk with so many steps, which stays put this often."""
 _WIDER = 5
 """A border has opened or closed if its share of the edges has changed by this factor."""
 _LEAST_DEVIANCE = 10
@@ -35,26 +40,51 @@ class Borders(NamedTuple):
         return np.asarray((wide > _WIDER * narrow) & (deviance > _LEAST_DEVIANCE))
 
 
-def rate_novelty(met: Counterparts, labels: Ints, groups: Ints, rows_per_point: Ints) -> Floats:
-    """(n_groups,): a z-score for each group where the earlier job had few rows, and else 0.
+def rate_surplus(met: Counterparts, labels: Ints, groups: Ints, rows_per_point: Ints) -> Floats:
+    """(n_groups,): a z-score for its share of the added rows beside its share of the earlier ones.
 
-    labels: (n_points,) earlier labels. Each earlier cluster is a stratum of a Mantel-Haenszel test,
-    so one that has only grown or shrunk gives no evidence.
+    labels: (n_points,) earlier labels. Each earlier cluster is a stratum with its own G-test, so
+    one that has only grown or shrunk gives no evidence. Stouffer's method combines them.
     """
-    shape = max(labels.max(), met.labels_before.max()) + 1, groups.max() + 1
-    points, is_met = met.compared, met.successors >= 0
-    now = _table(labels[points], groups[points], shape)
-    before = _table(met.labels_before[is_met], groups[met.successors[is_met]], shape)
-    n_now, n_before = now.sum(axis=1, keepdims=True), before.sum(axis=1, keepdims=True)
-    n_both, both = (n_now + n_before).clip(2), now + before
-    is_rare = _RARER * (before * n_now / n_both).sum(axis=0) < (now * n_before / n_both).sum(axis=0)
-    sizes = np.bincount(groups, rows_per_point)
-    is_rare &= _RARER * np.bincount(groups, rows_per_point * met.is_unchanged) < sizes
+    added, before = _counts(met, labels, groups, met.compared[~met.is_unchanged[met.compared]])
+    n_added, n_before = added.sum(axis=1, keepdims=True), before.sum(axis=1, keepdims=True)
+    inside, n_rows = added + before, (n_added + n_before).clip(1)
+    outside, share_added = n_added + n_before - inside, n_added / n_rows
+    cells = [
+        (added, inside * share_added),
+        (before, inside * (1 - share_added)),
+        (n_added - added, outside * share_added),
+        (n_before - before, outside * (1 - share_added)),
+    ]
+    deviances = 2 * np.sum([xlogy(seen, seen / due.clip(1e-9)) for seen, due in cells], axis=0)
+    scores = np.sign(added - inside * share_added) * np.sqrt(deviances.clip(0))
+    weights = np.sqrt(share_added * (1 - share_added) * inside * outside / n_rows)
+    combined = (scores * weights).sum(axis=0) / np.linalg.norm(weights, axis=0).clip(1e-9)
+    # Equal rows share a point, and each is evidence.
+    copies = np.bincount(groups, rows_per_point) / np.bincount(groups)
+    return np.asarray(combined * np.sqrt(copies))
 
-    excess = (now - both * n_now / n_both).sum(axis=0)
-    variance = (n_now * n_before * both * (n_both - both) / (n_both**2 * (n_both - 1))).sum(axis=0)
-    copies = sizes / np.bincount(groups)  # Equal rows share a point, and each is evidence.
-    return np.where(is_rare, excess * np.sqrt(copies / variance.clip(1e-9)), 0)
+
+def are_rare(met: Counterparts, labels: Ints, groups: Ints, rows_per_point: Ints) -> Array:
+    """(n_groups,) bool: whether the earlier job had few rows where each lies."""
+    now, before = _counts(met, labels, groups, met.compared)
+    n_now, n_before = now.sum(axis=1, keepdims=True), before.sum(axis=1, keepdims=True)
+    n_both = (n_now + n_before).clip(1)
+    is_rare = _RARER * (before * n_now / n_both).sum(axis=0) < (now * n_before / n_both).sum(axis=0)
+    n_unchanged = np.bincount(groups, rows_per_point * met.is_unchanged)
+    return np.asarray(is_rare & (_RARER * n_unchanged < np.bincount(groups, rows_per_point)))
+
+
+def find_vacant(met: Counterparts, graph: Sparse) -> Array:
+    """(n_points,) bool: those around which the earlier job had few rows."""
+    n_points = len(met.labels)
+    before = np.bincount(met.successors[met.successors >= 0], minlength=n_points)
+    now = np.bincount(met.compared, minlength=n_points)
+    shares = np.column_stack([before / len(met.successors), now / len(met.compared)])
+    degrees = graph.sum(axis=1).clip(1e-30)[:, None]
+    for _ in range(_N_STEPS):
+        shares = _OWN_SHARE * shares + (1 - _OWN_SHARE) * (graph @ shares) / degrees
+    return np.asarray(_SPARSER * shares[:, 0] <= shares[:, 1])
 
 
 def stand_apart(met: Counterparts, groups: Ints) -> Array:
@@ -110,6 +140,14 @@ def borders(graph: Sparse, pieces: Ints, owners: Ints) -> Borders:
     cuts = 2.0 * np.bincount(tails[is_cut], edges.data[is_cut], len(owners))
     sizes = np.bincount(pieces, minlength=len(owners))
     return Borders(cuts, np.minimum(sizes, np.bincount(owners, sizes)[owners] - sizes))
+
+
+def _counts(met: Counterparts, labels: Ints, groups: Ints, points: Ints) -> tuple[Floats, Floats]:
+    """By earlier label and group: these points, and the earlier points through their successors."""
+    shape = max(labels.max(), met.labels_before.max()) + 1, groups.max() + 1
+    is_met = met.successors >= 0
+    before = _table(met.labels_before[is_met], groups[met.successors[is_met]], shape)
+    return _table(labels[points], groups[points], shape), before
 
 
 def _table(rows: Ints, columns: Ints, shape: tuple[int, int], sums: Floats | None = None) -> Floats:

@@ -16,8 +16,12 @@ from mbne_core.outcome import Outcome
 
 _STEADINESS = 0.5
 """What full agreement with the earlier clusters is worth, in a level's score."""
-_SURE, _SURE_OF_ANY = 2.7, 4
+_SURE, _SURE_OF_ANY = 3, 4
 """The z-score of a new cluster: in the best level, and among the hundreds of groups of the rest."""
+_LEAST_CORE = 1 / 3
+"""Of its group, the share that a new cluster must hold."""
+_MOST_TAKEN = 0.25
+"""The share of it that may lie in the new clusters of better levels."""
 
 
 def rank_levels(outcome: Outcome, met: Counterparts) -> list[Ints]:
@@ -38,18 +42,25 @@ def add_new_clusters(met: Counterparts, levels: list[Ints], space: Space, first_
     rows_per_point = np.bincount(space.point_of_row)
     if space.nearest_only:  # These rows are only alike, and the tests count a sample.
         rows_per_point = np.ones(len(space), int)
-    labels = inherited.copy()
+    labels, is_vacant = inherited.copy(), evidence.find_vacant(met, space.graph)
     for groups in levels:
+        surplus = evidence.rate_surplus(met, inherited, groups, rows_per_point)
+        if surplus.max() <= _SURE:
+            continue
+        # The search may hold a new cluster together with old rows, and then only its core counts.
+        is_whole = evidence.are_rare(met, inherited, groups, rows_per_point)
+        is_core = is_whole[groups] | is_vacant
+        pieces, owners = _pieces(groups, is_core)
+        is_new = (surplus[owners] > _SURE_OF_ANY) & evidence.stand_apart(met, pieces)
+        if groups is levels[0]:
+            is_new |= (is_whole & (surplus > _SURE))[owners]
+        is_new &= evidence.are_rare(met, inherited, pieces, rows_per_point)
+        is_new &= np.bincount(pieces, is_core) > _LEAST_CORE * np.bincount(groups)[owners]
+
         is_taken = labels >= first_new
-        shares_taken = np.bincount(groups, is_taken) / np.bincount(groups)
-        novelty = evidence.rate_novelty(met, inherited, groups, rows_per_point)
-        is_new = (novelty > _SURE) & (shares_taken < 0.25)
-        if groups is not levels[0] and is_new.any():
-            is_new &= (novelty > _SURE_OF_ANY) & evidence.stand_apart(met, groups)
-        is_added = is_new[groups] & ~is_taken
-        labels[is_added] = (
-            max(first_new, labels.max() + 1) + np.cumsum(is_new)[groups[is_added]] - 1
-        )
+        is_new &= np.bincount(pieces, is_taken) < _MOST_TAKEN * np.bincount(pieces)
+        is_added, first_free = is_new[pieces] & ~is_taken, max(first_new, labels.max() + 1)
+        labels[is_added] = first_free + np.cumsum(is_new)[pieces[is_added]] - 1
     return labels
 
 
@@ -122,7 +133,7 @@ def commonest(values: Ints, groups: Ints) -> Ints:
     return np.asarray(counts.argmax(axis=1))
 
 
-def _pieces(labels: Ints, groups: Ints) -> tuple[Ints, Ints]:
+def _pieces(labels: Ints, groups: Array) -> tuple[Ints, Ints]:
     """The clusters, cut by the groups: each point's piece, and each piece's cluster."""
     n_groups = int(groups.max()) + 1
     pairs, pieces = np.unique(labels.astype(np.int64) * n_groups + groups, return_inverse=True)

@@ -6,6 +6,8 @@ import pytest
 
 from mbne_core.data import Data, Graph
 from mbne_core.describe.changes import EarlierCluster, report_changes
+from mbne_core.describe.following import revising
+from mbne_core.describe.following.counterparts import first_rows
 from mbne_core.describe.following.earlier import Comparison, Earlier, Members
 from mbne_core.describe.prediction import predict
 from mbne_core.errors import InvalidOptionsError
@@ -89,6 +91,23 @@ def test_a_new_cluster_takes_no_old_label_however_large(three):
     assert second.labels.tolist() == [*three.labels, *[3] * 300]
     assert changes(second) == ["kept", "kept", "kept", "new"]
     assert 3 not in second.typed_names[4]
+
+
+def test_a_new_cluster_is_found_where_the_search_holds_it_together_with_old_rows(
+    three, monkeypatch
+):
+    points = np.vstack([blobs(), blobs(120, seed=1)[::3] + 8 * np.eye(6)[5]])
+    lumped = np.append(np.where(np.arange(150) % 6 == 0, 3, GROUPS), [3] * 40)
+    monkeypatch.setattr(
+        revising, "rank_levels", lambda outcome, met: [lumped[first_rows(outcome.spaces[0])]]
+    )
+
+    assert aligned(three, with_ids(points)).labels.tolist() == [*three.labels, *[3] * 40]
+
+
+def test_a_cluster_that_has_only_grown_is_kept(three):
+    second = aligned(three, with_ids(np.vstack([blobs(), blobs(600, seed=1)[::3]])))
+    assert changes(second) == ["kept"] * 3
 
 
 def test_a_new_cluster_does_not_take_the_place_of_one_that_went(three):
