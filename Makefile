@@ -8,7 +8,7 @@ LOCK := requirements.lock
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints $(LOCK)
 
 .PHONY: help install serve test test-quick lint test-faults benchmark load \
-	reproduce scoreboard chooser lock snapshots
+	reproduce scoreboard chooser steering steering-networks lock snapshots
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
@@ -50,6 +50,12 @@ scoreboard: .venv/.benchmarks ## Score the method on every labelled set
 
 chooser: .venv/.benchmarks ## Fit the model by which `auto` chooses among its candidates
 	$(BIN)/python -m benchmarks.quality.fit $(ARGS)
+
+steering: .venv/.benchmarks ## Score examples and questions on the labelled sets
+	$(BIN)/python -m benchmarks.steering.scores $(ARGS)
+
+steering-networks: .venv/.benchmarks ## Fit the networks that weigh examples; after make chooser
+	$(BIN)/python -m benchmarks.steering.fit $(ARGS)
 
 lock: $(BIN)/uv ## Bring the lock file in line with pyproject.toml; ARGS=--upgrade for new versions
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -2,17 +2,19 @@
 
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from urllib.parse import urlencode
 
 import numpy as np
 from scipy import sparse
 
-from benchmarks.cache import Record
+from benchmarks.cache import PRODUCT, Record
+from benchmarks.datasets import PROJECT
 from benchmarks.processes import Service
 from mbne_core.numerics.arrays import Matrix
 from mbne_core.numerics.machine import cpu_count
@@ -26,6 +28,19 @@ def running_service(**settings: object) -> Iterator[Service]:
             yield service.wait_until_ready()
         finally:
             service.stop()
+
+
+@contextmanager
+def service_with(files: dict[Path, Path], **settings: object) -> Iterator[Service]:
+    """A copy of the service, in which each of these files of the project is replaced."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for package in PRODUCT:
+            shutil.copytree(PROJECT / package, package)
+        for own, other in files.items():
+            shutil.copy(other, folder / own.relative_to(PROJECT))
+        os.environ["PYTHONPATH"] = folder
+        with running_service(**settings) as service:
+            yield service
 
 
 def as_file(service: Service, matrix: Matrix) -> Path:

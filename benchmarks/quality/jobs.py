@@ -37,6 +37,10 @@ class Job:
     def labels(self, n_clusters: int | None = None) -> Ints:
         return np.array(self.get("/labels", n_clusters=n_clusters)["labels"])
 
+    def refine(self, **edit: Any) -> "Job":
+        answer = self.service.client.post(f"{self.path}/refine", json=edit, params={"wait": 300})
+        return Job(self.service, answer.raise_for_status().json()["links"]["self"])
+
     def predict(self, content: bytes, n_clusters: int | None = None) -> Ints:
         query = {"n_clusters": n_clusters} if n_clusters else {}
         answer = self.service.client.post(f"{self.path}/predict", params=query, content=content)

@@ -4,12 +4,6 @@ Each set goes to a copy of the service whose chooser has seen neither it nor its
 `make chooser` first.
 """
 
-import os
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import chdir, contextmanager
-from pathlib import Path
 from statistics import fmean
 
 import numpy as np
@@ -21,7 +15,7 @@ from benchmarks.quality import corpus, judging, truthfulness
 from benchmarks.quality.jobs import Job
 from benchmarks.quality.sets import FAMILIES, Labelled, kin_of, labelled_sets
 from benchmarks.scoring import accuracy
-from benchmarks.serving import running_service
+from benchmarks.serving import service_with
 from mbne_core.geometry.partition.labels import rand_index
 from mbne_core.numerics.arrays import Ints
 from mbne_core.search import chooser
@@ -47,7 +41,7 @@ def main() -> None:
     for fold in sorted(
         {folds[kin_of(labelled.name)] for labelled in due} if not arguments.page_only else ()
     ):
-        with _service_without(fold) as service:
+        with service_with({chooser.FILE: judging.FOLDS / f"{fold}.npz"}) as service:
             for labelled in due:
                 if folds[kin_of(labelled.name)] == fold:
                     kept.put((labelled.family, labelled.name), _measure(service, labelled))
@@ -61,18 +55,6 @@ def main() -> None:
     ]
     header = ["Family (sets)", "mbne", "Strongest peer"]
     pages.fill("../README.md", {"figures": pages.table(header, headline)})
-
-
-@contextmanager
-def _service_without(fold: int) -> Iterator[Service]:
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for package in cache.PRODUCT:
-            shutil.copytree(datasets.PROJECT / package, package)
-        weights = chooser.FILE.relative_to(datasets.PROJECT)
-        shutil.copy(judging.FOLDS / f"{fold}.npz", Path(folder) / weights)
-        os.environ["PYTHONPATH"] = folder
-        with running_service() as service:
-            yield service
 
 
 def _measure(service: Service, labelled: Labelled) -> cache.Record:

@@ -1,40 +1,32 @@
-"""How far a result that follows examples can be trusted, and which examples look wrong."""
+"""The warning that names the examples which the data contradicts."""
 
 import numpy as np
 
 from mbne_core.data.phrases import counted, quoted
+from mbne_core.guide.inference.beliefs import Beliefs
 from mbne_core.guide.marks import Marks
-from mbne_core.guide.regrouping import Regrouped
 
-CONTRADICTED = 0.05
-"""An example is named in a warning if the others give its name less than this chance, and another
-name `CONVINCING`."""
-CONVINCING = 0.8
+LIKELY = 0.5
+"""An example is named if it has this chance of being a slip."""
 MOST_LISTED = 10
 
 
-def warn_of_contradictions(regrouped: Regrouped, marks: Marks) -> list[str]:
-    """A name's only example is never contradicted: nothing else says what the name means."""
-    chances = regrouped.beliefs.left_out
-    if not len(marks.codes):
-        return []
-    own = chances[np.arange(len(chances)), marks.codes]
-    is_doubted = (own < CONTRADICTED) & (chances.max(axis=1) > CONVINCING) & (marks.rows >= 0)
-    doubted = np.flatnonzero(is_doubted & (np.bincount(marks.codes)[marks.codes] > 1))
+def warn_of_slips(beliefs: Beliefs, marks: Marks) -> list[str]:
+    weighed = marks.thinned()
+    doubted = np.flatnonzero((beliefs.is_slip > LIKELY) & (weighed.rows >= 0))
     if not len(doubted):
         return []
     cases = [
-        f"row {marks.rows[mark]} is named {quoted(marks.names[marks.codes[mark]])} but lies among "
-        f"{quoted(marks.names[chances[mark].argmax()])}"
-        for mark in doubted[np.argsort(own[doubted], kind="stable")][:MOST_LISTED]
+        f"row {weighed.rows[mark]} is named {quoted(marks.names[weighed.codes[mark]])} but lies "
+        f"among {quoted(marks.names[beliefs.rivals[mark]])}"
+        for mark in doubted[np.argsort(-beliefs.is_slip[doubted], kind="stable")][:MOST_LISTED]
     ]
     if len(doubted) > MOST_LISTED:
         cases.append(f"and {len(doubted) - MOST_LISTED:,} more")
+    how_many = counted(len(doubted), "example")
+    if weighed is not marks:
+        how_many += f" of the {len(weighed.codes):,} that were checked"
     return [
-        f"The data contradicts {counted(len(doubted), 'example')} (rows are counted from 0): "
-        f"{'; '.join(cases)}. Each keeps its name. If one is a slip, name that row again."
+        f"The data contradicts {how_many} (rows are counted from 0): {'; '.join(cases)}. "
+        "Each keeps its name. If one is a slip, name that row again."
     ]
-
-
-def expect_stability(regrouped: Regrouped) -> float:
-    return 1.0

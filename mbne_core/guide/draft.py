@@ -25,6 +25,8 @@ class Draft:
     next_label: int
     space: int
     stability: float | None
+    rivals: Ints | None = None
+    """Other good partitions, by which the confidence in new clusters is measured."""
     steps: list[str] = field(default_factory=list)
     """What was done, in a user's words."""
     warnings: list[str] = field(default_factory=list)

@@ -37,7 +37,8 @@ def finish(
         fewest=max(len(np.unique(cut[named])), 1),
     )
     accounts = _accounts(clustering, draft, n_clusters)
-    findings = replace(findings, accounts=accounts, hierarchy=hierarchy, rivals={})
+    rivals = {} if draft.rivals is None else {n_clusters: draft.rivals}
+    findings = replace(findings, accounts=accounts, hierarchy=hierarchy, rivals=rivals)
     names = draft.generated | draft.typed
     names = {label: names[label] for label in numbers.tolist() if label in names}
     alignment = Alignment(numbers.astype(np.int32), names, draft.next_label, [])

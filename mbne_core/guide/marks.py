@@ -7,10 +7,13 @@ import numpy as np
 
 from mbne_core.describe.partition import RowMap
 from mbne_core.numerics.arrays import Floats, Ints
+from mbne_core.numerics.randomness import generator
 from mbne_core.steering import Examples
 
 N_SPEAKERS = 8
 TYPICAL_SHARE = 0.7
+MOST_WEIGHED = 1500
+"""Inference takes time by the cube of this. Further examples still get their names."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,20 @@ class Marks:
     """For each, the example's row, or -1 if it only speaks for a named cluster."""
     is_fixed: Ints
     """For each, whether it must have its name. All examples must, and one point of any name."""
+
+    def thinned(self) -> "Marks":
+        """At most `MOST_WEIGHED`, drawn as evenly over the names as they allow."""
+        if len(self.codes) <= MOST_WEIGHED:
+            return self
+        shuffled = generator("marks").permutation(len(self.codes))
+        by_name, counts = (
+            shuffled[np.argsort(self.codes[shuffled], kind="stable")],
+            np.bincount(self.codes),
+        )
+        ranks = np.arange(len(by_name)) - np.repeat(np.cumsum(counts) - counts, counts)
+        kept = np.sort(by_name[np.argsort(ranks, kind="stable")[:MOST_WEIGHED]])
+        parts = self.points, self.codes, self.rows, self.is_fixed
+        return Marks(self.names, *(part[kept] for part in parts))
 
 
 def marks_of(

@@ -1,5 +1,6 @@
 """A result and an edit give a new result. It needs neither the data nor another full search."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,6 @@ from mbne_core.describe.clustering import Clustering
 from mbne_core.describe.partition import Partition, numbered_cut
 from mbne_core.errors import InvalidOptionsError
 from mbne_core.guide.bounding import within_bounds
-from mbne_core.guide.doubts import expect_stability, warn_of_contradictions
 from mbne_core.guide.draft import Draft
 from mbne_core.guide.edits import Edit, Parent, check_edit
 from mbne_core.guide.examples import check_names
@@ -87,7 +87,8 @@ def _merge_and_split(
     named = rows.point_of_row[parent.examples().rows]
     for split in edit.split:
         members = np.flatnonzero(parent.labels == split.label)
-        most = max(MAX_CLUSTERS - len(np.unique(draft.labels)) + 1, split.into or 2)
+        room = MAX_CLUSTERS - len(np.unique(draft.labels)) + 1
+        most = split.into or max(min(room, _most_parts(len(members))), 2)
         parts = split_cluster(space, members, rows.counts[members], split, options, most)
         n_before = draft.next_label
         draft.split(split.label, members, parts.labels, named)
@@ -101,6 +102,11 @@ def _merge_and_split(
                 f"Cluster {split.label} has no clear parts: its split divides a continuum."
             )
         progress.step()
+
+
+def _most_parts(n_points: int) -> int:
+    """A search of few rows can see a part in every handful, which is not what a split asks for."""
+    return max(math.ceil(math.sqrt(n_points) / 2), 3)
 
 
 def _follow_examples(
@@ -137,10 +143,10 @@ def _follow_examples(
     draft.approved = {label: name for label, name in draft.typed.items() if name in approved}
     draft.labels, draft.generated, draft.space = numbers[cut], {}, regrouped.space
     draft.confidence = np.where(np.isin(cut, cluster_of_name), regrouped.confidence, np.nan)
-    draft.stability = expect_stability(regrouped)
+    draft.stability, draft.rivals = regrouped.stability, regrouped.rivals
     draft.steps.append(
         f"{counted(len(examples), 'example')} with {counted(len(examples.names), 'name')} "
-        f"weighed the search's {len(regrouped.scene.labels) - 1:,} candidates and set the borders. "
+        "weighed the search's candidates and set the borders. "
         f"Rows that fit no name formed {counted(len(numbers) - len(names), 'cluster')}."
     )
-    return clustering, replace(steering, warnings=warn_of_contradictions(regrouped, marks))
+    return clustering, replace(steering, warnings=regrouped.warnings)

@@ -7,13 +7,16 @@ import numpy as np
 from mbne_core.describe.clustering import Clustering
 from mbne_core.geometry.partition.hierarchy import cut_at_number
 from mbne_core.geometry.partition.labels import compact
-from mbne_core.guide.beliefs import Beliefs, infer
+from mbne_core.guide.doubts import warn_of_slips
+from mbne_core.guide.inference import networks
+from mbne_core.guide.inference.beliefs import Beliefs
+from mbne_core.guide.inference.new_clusters import label_landmarks
+from mbne_core.guide.inference.scene import Named, Scene
+from mbne_core.guide.inference.stability import expect_stability
 from mbne_core.guide.marks import Marks
-from mbne_core.guide.new_clusters import label_landmarks
-from mbne_core.guide.scene import Scene
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.options import JobOptions
-from mbne_core.search.extending import extend_labels
+from mbne_core.search.extending import N_RIVALS, extend_labels
 from mbne_core.search.spaces import Assignment
 from mbne_core.search.view_choice import CLEARLY_BETTER, reproduced
 from mbne_core.steering import Steering
@@ -27,8 +30,10 @@ class Regrouped:
     """Which of the job's spaces reproduces them best."""
     confidence: Floats
     """(n_points,): the chance of a point's name, if it has one; NaN where an edit decided."""
-    scene: Scene
-    beliefs: Beliefs
+    rivals: Ints
+    """(n_rivals, n_points): the candidates that fit the examples best."""
+    stability: float
+    warnings: list[str]
 
 
 def scene_of(clustering: Clustering, steering: Steering, options: JobOptions) -> Scene:
@@ -37,6 +42,13 @@ def scene_of(clustering: Clustering, steering: Steering, options: JobOptions) ->
     start = cut_at_number(steering.searched, steering.first_number)
     asked = options.n_clusters or (steering.first_number if steering.is_number_chosen else None)
     return Scene.of(candidates, findings.spaces[0], findings.rows.counts, start, asked)
+
+
+def beliefs_of(scene: Scene, marks: Marks, nearest: Ints, options: JobOptions) -> Beliefs:
+    """nearest: the landmark of each point."""
+    weighed = marks.thinned()
+    named = Named(nearest[weighed.points], weighed.codes, is_complete=not options.new_clusters)
+    return Beliefs(scene, named, networks.fitted())
 
 
 def regroup(
@@ -50,12 +62,9 @@ def regroup(
     """space: the parent's, which stays unless another is clearly better."""
     candidates, scene = clustering.candidates, scene_of(clustering, steering, options)
     assert candidates
-    named = candidates.nearest[space][marks.points]
-    beliefs = infer(scene, named, marks.codes)
-    may_be_new = np.full(len(candidates.landmarks), options.new_clusters)
-    may_be_new[named] = False
-    may_be_new &= edited[candidates.landmarks] < 0
-    of_landmarks = label_landmarks(scene, beliefs, may_be_new).astype(np.int32)
+    beliefs = beliefs_of(scene, marks, candidates.nearest[space], options)
+    may_be_new = edited[candidates.landmarks] < 0
+    of_landmarks = label_landmarks(beliefs, may_be_new).astype(np.int32)
 
     space = best_space(candidates.view_of_space, scene, of_landmarks, space)
     nearest = candidates.nearest[space]
@@ -64,11 +73,13 @@ def regroup(
     _keep_edits(labels, edited, marks, beliefs.chances, nearest, options.new_clusters)
     labels[marks.points[marks.is_fixed]] = marks.codes[marks.is_fixed]
     confidence = beliefs.chances[nearest, labels.clip(max=len(marks.names) - 1)]
-    if options.new_clusters:
-        confidence *= 1 - beliefs.is_new[nearest]
+    confidence *= 1 - beliefs.is_unnamed[nearest]
     confidence[edited >= 0] = np.nan
     confidence[marks.points[marks.rows >= 0]] = 1
-    return Regrouped(compact(labels), space, confidence, scene, beliefs)
+    stability = expect_stability(beliefs, of_landmarks, may_be_new)
+    rivals = scene.labels[beliefs.voters.places[:N_RIVALS]][:, nearest]
+    warnings = warn_of_slips(beliefs, marks)
+    return Regrouped(compact(labels), space, confidence, rivals, stability, warnings)
 
 
 def best_space(view_of_space: list[int], scene: Scene, labels: Ints, earlier: int) -> int:

@@ -1,0 +1,1 @@
+"""From a few named landmarks to a belief about every other. `beliefs.py` has the steps in order."""
