@@ -62,7 +62,11 @@ def main() -> None:
         parent.report("loading", 0)
         store.ping()
         result = store.results.open(asked.parent_id)
-        before = replace(result.with_candidates(), lineage=result.load("lineage"))
+        before = replace(
+            result.with_candidates(),
+            lineage=result.load("lineage"),
+            typed_names=store.results.edited_names(asked.parent_id),
+        )
         partition = before.partition_at(asked.n_clusters or before.n_clusters, settings.threads)
         origin = replace(result.as_parent(asked.parent_options, partition), typed=asked.typed_names)
         after = edit_result(before, partition, origin, asked.edit, parent.report, settings.threads)

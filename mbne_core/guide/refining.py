@@ -17,6 +17,7 @@ from mbne_core.guide.finishing import finish
 from mbne_core.guide.following import kept_whole
 from mbne_core.guide.marks import marks_of
 from mbne_core.guide.numbering import continued_labels, labels_by_size
+from mbne_core.guide.other_levels import with_names_of_other_levels
 from mbne_core.guide.pinning import of_points, with_points_for
 from mbne_core.guide.regrouping import regroup
 from mbne_core.guide.splitting import split_cluster
@@ -36,13 +37,15 @@ def refine(
     with progress.stage("edits", 0.4 if regroups else 0.7, len(edit.split)):
         _merge_and_split(draft, clustering, parent, edit, options, progress)
     steering = replace(steering, examples=examples)
+    pinned = clustering
     if regroups:
         with progress.stage("examples", 0.8):
-            clustering, steering = _follow_examples(
+            pinned, steering = _follow_examples(
                 draft, clustering, steering, partition.typicality, options
             )
     with progress.stage("description", 1):
-        result = finish(clustering, draft, steering, options)
+        result = finish(pinned, draft, steering, options)
+        result = with_names_of_other_levels(result, clustering, partition.n_clusters)
     return replace(result, timings=progress.timings())
 
 
@@ -56,11 +59,12 @@ def with_examples(
     if clustering.lineage and clustering.lineage.is_followed:
         draft.edited = kept_whole(draft.labels, parent.rows, examples)
     with progress.stage("examples", 1):
-        clustering, steering = _follow_examples(
+        pinned, steering = _follow_examples(
             draft, clustering, steering, partition.typicality, options, is_first=True
         )
         draft.edited[:] = -1  # No user made those clusters, so later examples may move them.
-        result = finish(clustering, draft, steering, options)
+        result = finish(pinned, draft, steering, options)
+        result = with_names_of_other_levels(result, clustering, partition.n_clusters)
     return replace(result, timings=progress.timings())
 
 

@@ -76,7 +76,7 @@ class Results:
         if not self._script.run_if_room("rename_cluster", id=job_id, places=fields, name=name):
             raise not_found("job")
 
-    def edited_names(self, job_id: str) -> Mapping[int, Mapping[int, str]]:
+    def edited_names(self, job_id: str) -> dict[int, dict[int, str]]:
         """By number of clusters, then by label: those that the job began with, and later ones."""
         stored: Any = self._redis.hget(keys.result(job_id), "names")
         names = {number: dict(given) for number, given in self.load(job_id, "typed_names").items()}

@@ -122,6 +122,16 @@ def test_an_edit_of_another_level_keeps_its_typed_names_and_outlives_all_it_came
     assert (labels[0], names_of(client, child)[left]) == (left, "Left")
 
 
+def test_a_name_typed_at_a_coarser_level_is_still_there_after_an_edit(client):
+    parent = run(client, table(), n_clusters=4)
+    left = labels_of(client, parent, n_clusters=2)[0]
+    expect(client.patch(f"{parent}/clusters/{left}?n_clusters=2", json={"name": "Left"}), 200)
+    child = refine(client, parent, merge=[labels_of(client, parent)[2:4].tolist()])
+    left = labels_of(client, child, n_clusters=2)[0]
+    assert names_of(client, child, n_clusters=2)[left] == "Left"
+    assert "Left" not in names_of(client, child).values()
+
+
 def test_to_rename_a_cluster_is_to_rename_its_examples_so_that_two_can_merge(client, job):
     parent = refine(client, job, examples=named(low=[0], high=[1]))
     pair = labels_of(client, parent)[:2].tolist()
