@@ -133,6 +133,25 @@ def test_answers_do_not_wait_for_the_service(visit, service, client, shop_job):
     assert len(set(asked)) == 4
 
 
+def test_with_more_names_than_keys_the_likeliest_get_the_keys(visit, service, client, run):
+    address = run(blobs(12, 5), n_clusters=12)
+    examples = [{"row": row, "name": f"Kind {row}."} for row in range(12)]
+    refine = f"/v1{address.removeprefix('/#')}/refine?wait=300"
+    job = client.post(refine, json={"examples": examples}).raise_for_status().json()
+    page = visit(service, f"/#/jobs/{job['id']}")
+    asked = []
+    page.on("request", lambda request: "/membership" in request.url and asked.append(request))
+
+    button(page, "Answer questions").click()
+
+    question = region(page, "Question")
+    row = int(question.locator("dd").first.inner_text().removeprefix("r"))
+    answers = question.get_by_role("list", name="Answers").get_by_role("button")
+    expect(answers).to_have_count(9)
+    expect(answers.first).to_have_text(f"1Kind {row % 12}.")
+    assert len(asked) <= 2
+
+
 def test_dots_are_picked_with_a_lasso_and_named_together(visit, service, client, shop_job):
     page = visit(service, shop_job)
     surface = page.locator(".surface")

@@ -24,27 +24,38 @@ export function questionPanel(state, editor, columns, onToggle) {
   const onlyMine = checkbox("Only my names", { onchange: ({ target }) => editor.allowNewClusters(!target.checked) });
   onlyMine.title = `Every ${state.unit} gets one of your names, and there are no other clusters`;
   const skip = h("button", { onclick: () => next() }, "Skip ", h("kbd", {}, "S"));
-  const element = h("section", { class: "panel inspector", "aria-label": "Question", tabindex: -1, hidden: true },
+  const element = h("section", { class: "panel inspector question", "aria-label": "Question", tabindex: -1, hidden: true },
     h("header", {}, h("h3", {}, `Where does this ${state.unit} belong?`), h("button", { class: "quiet", onclick: close }, "Done")),
     slot, subject, choices, h("div", { class: "row" }, form, skip), h("div", { class: "row apart" }, tally, onlyMine));
   /** The rows that were asked about, and the names in the order of their keys. */
   const [seen, names] = [new Set(), new Set()];
-  let question = null, ahead = [], keys = new Map(), isExhausted = false;
+  let question = null, ahead = [], keys = new Map(), isExhausted = false, isLookingAhead = false;
 
   async function load() {
     const { cut } = state;
     const skipped = [...seen].filter((row) => !state.examples.has(row)).length;
     const { items } = await get(state.address("questions", { limit: Math.min(MOST_ASKED, N_AHEAD + skipped) }), state.signal);
     const fresh = items.filter(({ row }) => !seen.has(row)).slice(0, N_AHEAD);
-    if (editor.givenNames.length > MOST_KEYS) await Promise.all(fresh.map(addLikeliest));
+    if (!question) await addLikeliest(fresh[0]);
     if (cut !== state.cut) return;
     ahead = fresh.filter(({ row }) => !seen.has(row));
     isExhausted = !fresh.length;
-    if (!question && !element.hidden) next();
+    if (element.hidden) return;
+    if (question) lookAhead();
+    else next();
+  }
+
+  /** One request at a time, or the edits would have to wait behind them. */
+  async function lookAhead() {
+    if (isLookingAhead) return;
+    isLookingAhead = true;
+    await attempt(() => addLikeliest(ahead[0]));
+    isLookingAhead = false;
   }
 
   /** With more names than keys, the keys go to the likeliest. */
   async function addLikeliest(item) {
+    if (!item || editor.givenNames.length <= MOST_KEYS) return;
     const { clusters } = state.cut;
     const membership = await ifAny(get(state.address("membership", { row: item.row, top: MOST_KEYS }), state.signal));
     item.likeliest = membership?.labels[0].map((label) => clusters.get(label)?.name);
@@ -55,6 +66,7 @@ export function questionPanel(state, editor, columns, onToggle) {
     if (question) {
       seen.add(question.row);
       state.select({ row: question.row, cluster: null, picked: null });
+      lookAhead();
     } else if (!isExhausted) attempt(load);
     draw();
     element.focus({ preventScroll: true });

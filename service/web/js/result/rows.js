@@ -109,7 +109,7 @@ export function rowsPanel(state, first) {
   function draw() {
     const heading = (text, kind) => h("th", { scope: "col", class: kind }, text);
     fill(head, h("tr", {}, isNumbered && heading("#", "number narrow"), heading("Cluster", "narrow"), heading("Confidence", "number narrow"),
-      names.map((name, index) => heading(name, isNumeric[index] && "number"))));
+      names.map((name, index) => heading(name, kinds[index] === "number" && "number"))));
     keepingFocus(body, () => fill(body, extra && line(extra), items.map(line)));
     drawStatus();
     markSelected();
@@ -140,7 +140,7 @@ export function rowsPanel(state, first) {
       isNumbered && h("th", { scope: "row", class: "number" }, whole(row + 1)),
       h("td", { class: "cluster", title: name }, swatch(colour), name),
       h("td", { class: "number sure" }, state.examples.has(row) ? h("span", { class: "tag" }, "example") : percent(state.cut.result.confidence[row])),
-      names.map((column, index) => cell(column, String(cells[index] ?? ""), isNumeric[index], listed.q)));
+      names.map((column, index) => cell(column, String(cells[index] ?? ""), kinds[index], listed.q)));
   }
 
   function choose(target, { shiftKey }) {
@@ -166,8 +166,7 @@ export function rowsPanel(state, first) {
   }
 
   const names = first.columns.slice(0, MOST_COLUMNS);
-  const isNumeric = names.map((_, index) => first.items.every(({ cells }) => !cells[index] || NUMBER.test(cells[index])));
-  const hasProse = first.items.some(({ cells }) => cells.slice(0, MOST_COLUMNS).some((text) => text?.length > LONG_CELL));
+  const kinds = names.map((_, index) => kindOf(first.items.map(({ cells }) => cells[index]).filter(Boolean)));
   const nearEnd = new IntersectionObserver(([{ isIntersecting }]) => isIntersecting && attempt(loadMore), { root: scroller });
   nearEnd.observe(more);
   state.signal.addEventListener("abort", () => nearEnd.disconnect());
@@ -177,14 +176,20 @@ export function rowsPanel(state, first) {
   draw();
   search.value = state.cluster === null ? state.recall("q") : "";
   if (search.value || state.cluster !== null || state.row !== null) attempt(load);
-  return h("section", { class: `panel rows${hasProse ? " with-prose" : ""}`, "aria-label": title },
+  return h("section", { class: `panel rows${kinds.includes("prose") ? " with-prose" : ""}`, "aria-label": title },
     h("div", { class: "toolbar" }, search, filter, status), slot, scroller);
 }
 
+/** "number", "prose" or null, by some of a column's cells. */
+function kindOf(texts) {
+  if (texts.every((text) => NUMBER.test(text))) return "number";
+  return texts.some((text) => text.length > LONG_CELL && text.includes(" ")) ? "prose" : null;
+}
+
 /** A long text is cut so that what was searched for stays in it. */
-function cell(column, full, isNumeric, query) {
+function cell(column, full, kind, query) {
   const at = query ? full.toLowerCase().indexOf(query.toLowerCase()) : -1;
-  const properties = { class: isNumeric ? "number" : full.length > LONG_CELL && "prose", "data-column": column };
+  const properties = { class: kind ?? (full.length > LONG_CELL && "prose"), "data-column": column };
   if (at < 0) return h("td", properties, h("div", {}, shorten(full, LONGEST_CELL)));
   const from = at > 2 * LONG_CELL ? at - LONG_CELL : 0, end = at + query.length;
   return h("td", properties,

@@ -32,6 +32,7 @@ export function steeringBar(state, editor, { ask, attempt }) {
   function draw() {
     const outcome = editor.nMoved === null ? "" : `${editor.nMoved ? count(editor.nMoved, state.unit) : `No ${state.unit}`} moved`;
     status.textContent = editor.nPending ? "Applying your edit…" : outcome;
+    status.classList.toggle("done", !editor.nPending);
     questions.hidden = !ask || !state.takesExamples;
     // Once it has been there it stays, or the focus would be lost with the last undo.
     undo.hidden &&= !state.job.parent_id;
