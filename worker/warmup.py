@@ -6,15 +6,18 @@ import numpy as np
 from scipy import sparse
 
 from mbne_core.data import Data, Graph
+from mbne_core.describe.clustering import Clustering
 from mbne_core.encode.meaning import bert
 from mbne_core.encode.words import count_words
 from mbne_core.geometry.neighbours.dense import Index, one_list
 from mbne_core.geometry.space import stand_ins
+from mbne_core.guide.edits import Edit, Parent
+from mbne_core.guide.tree import grow_tree
 from mbne_core.io import from_python
 from mbne_core.model.applying import apply_model
 from mbne_core.model.model import model_of
 from mbne_core.options import JobOptions
-from mbne_core.pipeline import cluster
+from mbne_core.pipeline import cluster, edit_result
 from mbne_core.search.landmarks import N_LANDMARKS, POOLED_FROM
 
 
@@ -40,8 +43,17 @@ def warm_up() -> None:
     ]
     for data, options in runs:
         small = {"n_clusters": 2, "n_models": 1, "n_clusterings": 16, "delta_max": 0.3}
-        result = cluster(data, JobOptions.model_validate(small | options))
+        job = JobOptions.model_validate(small | options)
+        result = cluster(data, job)
+        if result.candidates:
+            _steer(result, job)
         if data is not many:
             _ = result.points  # The map is drawn when it is first asked for.
         if result.predictor:
             apply_model(model_of(result, "warm-up"), data)
+
+
+def _steer(result: Clustering, job: JobOptions) -> None:
+    edit = Edit.model_validate({"examples": [{"row": 0, "name": "first"}]})
+    edited = edit_result(result, result.partition, Parent.of(result, job), edit)
+    grow_tree(edited.findings, edited.partition, None, None)

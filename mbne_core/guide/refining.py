@@ -147,7 +147,10 @@ def _follow_examples(
     draft.approved = {label: name for label, name in draft.typed.items() if name in approved}
     draft.labels, draft.generated, draft.space = numbers[cut], {}, regrouped.space
     draft.confidence = np.where(np.isin(cut, cluster_of_name), regrouped.confidence, np.nan)
-    draft.stability, draft.rivals = regrouped.stability, regrouped.rivals
+    draft.rivals = regrouped.rivals
+    # Two examples stay together or apart in every run, and so do the rows of an only cluster.
+    settled = (len(examples) / len(rows.point_of_row)) ** 2 if cut.any() else 1
+    draft.stability = round(settled + (1 - settled) * regrouped.stability, 3)
     draft.steps.append(
         f"{counted(len(examples), 'example')} with {counted(len(examples.names), 'name')} "
         "weighed the search's candidates and set the borders. "

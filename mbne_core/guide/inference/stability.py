@@ -16,7 +16,7 @@ N_DRAWS = 8
 def expect_stability(beliefs: Beliefs, labels: Ints, may_be_new: Array) -> float:
     """labels: from `label_landmarks`."""
     signals = stability_signals(beliefs, labels, may_be_new)
-    return round(float(expit(beliefs.networks["stability"](signals))), 3)
+    return float(expit(beliefs.networks["stability"](signals)))
 
 
 def stability_signals(beliefs: Beliefs, labels: Ints, may_be_new: Array) -> Signals:

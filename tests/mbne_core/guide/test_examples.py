@@ -67,6 +67,7 @@ def test_a_wrong_example_costs_only_its_row_and_is_named_in_a_warning(six):
 def test_stability_is_lower_where_examples_divide_a_continuum(six, cloud):
     examples = of_groups(range(6), 6)
     assert edited(cloud, examples).stability < 0.75 < 0.9 < edited(six, examples).stability
+    assert edited(cloud, of_groups(range(300))).stability == 1
 
 
 def test_a_number_of_clusters_that_is_given_holds_with_examples():
