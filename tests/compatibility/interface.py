@@ -2,6 +2,7 @@
 
 import typer.main
 
+import mbne_client
 import mbne_core
 from service.app import create_app
 from service.cli import app
@@ -27,6 +28,7 @@ def current_names():
     ]
     return sorted(
         [f"mbne_core.{name}" for name in mbne_core.__all__]
+        + [f"mbne_client.{name}" for name in mbne_client.__all__]
         + [f"MBNE_{name.upper()}" for name in Settings.model_fields]
         + [f"problem {status} {code}" for code, (status, _) in CATALOGUE.items()]
         + flags
