@@ -102,5 +102,5 @@ RECORDS = [
         _check_table,
     ),
     Record("Grouping", Grouping, "column weight_column shares"),
-    Record("PixelEncoder", PixelEncoder, "span", _check_pixels),
+    Record("PixelEncoder", PixelEncoder, "span sharpens", _check_pixels),
 ]

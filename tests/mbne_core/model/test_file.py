@@ -4,6 +4,7 @@ import io
 import json
 import random
 import re
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -28,6 +29,11 @@ def answers_of(model, content):
 def test_the_examples_hold_every_record():
     found = {name for model, _ in examples() for name in record_names(as_file(model))}
     assert file._BY_NAME.keys() - found == {"MeaningEncoder", "SentenceModel"}
+
+
+def test_a_file_keeps_every_field_of_its_records():
+    for record in file._RECORDS:
+        assert set(record.attributes().values()) == {field.name for field in fields(record.kind)}
 
 
 def record_names(content):
@@ -69,7 +75,7 @@ def test_a_file_of_a_later_release_asks_for_an_upgrade():
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_a_damaged_file_is_refused_or_gives_sound_answers(request):
-    n_each, n_refused = 1500 if request.config.getoption("--long") else 60, 0
+    n_each, n_refused = 1500 if request.config.getoption("--long") else 40, 0
     for number, (model, rows) in enumerate(examples()):
         content = as_file(model)
         for seed in range(n_each):

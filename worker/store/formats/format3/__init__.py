@@ -20,7 +20,6 @@ ADDED_FIELDS: dict[str, str] = {
     "ModelId": "digest is_foreign",
     "NumberColumn": "label value_labels",
     "Partition": "warnings",
-    "PixelEncoder": "sharpens",
     "Profile": "is_named",
     "RowFacts": "labels phrases",
     "Trait": "log2_fold_change share_present",
