@@ -20,8 +20,9 @@ from mbne_core.io.inference.column_names import is_id_name
 from mbne_core.io.row_export import OUTLIER_NAME
 from mbne_core.model import cautions
 from mbne_core.model.drift import warn_of_columns, warn_of_novelty
+from mbne_core.model.means import MAX_FEATURES
 from mbne_core.model.model import Model
-from mbne_core.model.novelty import MAX_FEATURES, measure_novelty
+from mbne_core.model.novelty import measure_novelty
 from mbne_core.numerics import threads
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
 from mbne_core.numerics.machine import cpu_count

@@ -14,7 +14,7 @@ from mbne_core.data.phrases import quoted
 from mbne_core.encode import Encoder
 from mbne_core.encode.tables import TableEncoder
 from mbne_core.model.cautions import in_rows, in_training_rows
-from mbne_core.model.novelty import MAX_FEATURES, dense_features
+from mbne_core.model.means import MAX_FEATURES, dense_features
 from mbne_core.numerics.arrays import Floats, Ints, Matrix
 
 N_BOUNDS = 6

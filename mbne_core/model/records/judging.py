@@ -10,8 +10,10 @@ from mbne_core.encode.pixels import PIXEL_FEATURES
 from mbne_core.encode.tables import TableEncoder
 from mbne_core.model.codec import Record
 from mbne_core.model.drift import N_BOUNDS, Ranges
+from mbne_core.model.log_scale import LogScale
+from mbne_core.model.means import MAX_AXES, MAX_FEATURES, Means, Moments
 from mbne_core.model.model import MAX_NAME_LENGTH, Cluster, Model
-from mbne_core.model.novelty import MAX_FEATURES, Baseline, LogScale, Means
+from mbne_core.model.novelty import Baseline
 from mbne_core.model.records.placing import LARGEST_COORDINATE, width_of
 from mbne_core.model.records.requirements import (
     require,
@@ -60,17 +62,24 @@ def _check_scale(scale: LogScale) -> None:
     require(is_usable, "a scale of distances is out of range")
 
 
+def _check_moments(moments: Moments) -> None:
+    require_indices(moments.labels, _MAX_LABEL, "the means' labels")
+    require_shape(moments.spreads, (None,), "the spreads")
+    require_shape(moments.means, (len(moments.labels), len(moments.spreads)), "the means")
+    require_shape(moments.axes, (None, len(moments.spreads)), "the clusters' axes")
+    require_within(moments.axes, -2, 2, "the clusters' axes")
+    require(len(moments.spreads) <= MAX_FEATURES, "the means have too many features")
+    require(len(moments.axes) <= MAX_AXES, "the clusters have too many axes")
+    require(moments.spreads.min() > 0 and moments.n_rows > 0, "a spread is out of range")
+
+
 def _check_means(means: Means) -> None:
-    require_indices(means.labels, _MAX_LABEL, "the means' labels")
-    require_shape(means.features, (None,), "the means' features")
-    require_shape(means.values, (len(means.labels), len(means.features)), "the means")
-    require_shape(means.spreads, means.features.shape, "the spreads")
-    require(len(means.features) <= MAX_FEATURES, "the means have too many features")
-    require(means.spreads.min() > 0 and means.n_rows > 0, "a spread is out of range")
+    require_shape(means.features, means.moments.spreads.shape, "the means' features")
 
 
 def _check_baseline(baseline: Baseline) -> None:
     require(baseline.is_repeated.dtype == bool, "the type of the repeats is wrong")
+    require(len(baseline.means) <= 2, "it has too many kinds of means")
     require_shape(baseline.misfits, (None,), "the misfits")
     require_within(baseline.misfits, -1e15, 1e15, "the misfits")
     require((np.diff(baseline.misfits) >= 0).all(), "the order of the misfits is wrong")
@@ -99,7 +108,7 @@ def _check_model(model: Model) -> None:
     found = np.setdiff1d(predictor.known.labels, [OUTLIER])
     require(len(found) and np.isin(found, labels).all(), "a point's label is no cluster's")
     require_shape(baseline.is_repeated, predictor.known.labels.shape, "the repeats")
-    for part in filter(None, [baseline.means, model.ranges]):
+    for part in filter(None, [*baseline.means, model.ranges]):
         require_indices(part.features, len(predictor.projection.factors), "the judged features")
     require_within(np.array([*(model.empty_shares or {}).values()]), 0, 1, "the empty shares")
 
@@ -113,7 +122,8 @@ RECORDS = [
         _check_predictor,
     ),
     Record("LogScale", LogScale, "floor centre spread", _check_scale),
-    Record("Means", Means, "labels features values spreads n_rows scale", _check_means),
+    Record("Moments", Moments, "labels means spreads axes n_rows", _check_moments),
+    Record("Means", Means, "features of_directions moments scale", _check_means),
     Record("Baseline", Baseline, "is_repeated scale means misfits", _check_baseline),
     Record("Ranges", Ranges, "features bounds counts n_rows", _check_ranges),
     Record("Comparison", Comparison, "view scale weights", _check_comparison),
