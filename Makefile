@@ -63,6 +63,7 @@ lock: $(BIN)/uv ## Bring the lock file in line with pyproject.toml; ARGS=--upgra
 
 snapshots: .venv/.dev ## Record today's interface and stored format for the compatibility tests
 	$(BIN)/python -m tests.compatibility.record $(ARGS)
+	$(BIN)/python -m tests.compatibility.record_models
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/path/to/python"; exit 1; }

@@ -105,6 +105,12 @@ def record_store(path):
             body = base64.b64encode(content).decode()
             requests.append({"method": "POST", "path": f"{job}/predict", "body": body})
 
+        first_job_id, body = requests[0]["path"].split("/")[3], base64.b64encode(samples.table(9))
+        saved = client.post("/v1/models", json={"job_id": first_job_id, "name": "Kept"})
+        model = saved.raise_for_status().headers["location"]
+        requests.append({"method": "GET", "path": "/v1/models"})
+        requests.append({"method": "POST", "path": f"{model}/predict", "body": body.decode()})
+
         worker.stop()
         leases = Store(Settings(redis_url=redis.url)).leases
         lease = leases.claim(submit(client, dataset_ids[0][0]).rpartition("/")[2], "token")

@@ -1,5 +1,6 @@
 """Data that any release has stored opens whole."""
 
+import re
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from redis import Redis
 
 from tests.compatibility import archive
 from tests.harness import RedisServer
-from tests.samples import submit, wait_for_end
+from tests.samples import expect, submit, wait_for_end
 from worker.store.formats import FORMAT
 
 # The wording of a problem may improve.
@@ -29,6 +30,23 @@ def assert_holds(new, old, place):
         assert new == (pytest.approx(old, abs=1e-3) if isinstance(old, float) else old), place
 
 
+def assert_models_answer_as_their_jobs(client, answers):
+    """Each job that predicted is saved, and its file imported."""
+    predictions = [
+        (request, answer)
+        for request, answer in answers
+        if re.fullmatch(r"/v1/jobs/\w+/predict", request["path"]) and "labels" in answer
+    ]
+    assert len(predictions) > 5
+    for request, answer in predictions:
+        body = {"job_id": request["path"].split("/")[3], "name": "Old"}
+        saved = expect(client.post("/v1/models", json=body), 201)
+        file = client.get(saved["links"]["file"]).content
+        for model in (saved, expect(client.post("/v1/models/import", content=file), 201)):
+            again = archive.ask(client, request | {"path": model["links"]["predict"]})
+            assert_holds(again, answer, request["path"])
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_stored_data_gives_the_same_answers_and_jobs_run_on_it(version, tmp_path, start_service):
     stored = Path(__file__).parent / "snapshots" / f"store-format-{version}.json.xz"
@@ -39,6 +57,8 @@ def test_stored_data_gives_the_same_answers_and_jobs_run_on_it(version, tmp_path
         api = start_service("api", redis_url=redis.url, readers=1).wait_until_ready("/healthz")
         for request, answer in answers:
             assert_holds(archive.ask(api.client, request), answer, request["path"])
+
+        assert_models_answer_as_their_jobs(api.client, answers)
 
         queued = api.client.get("/v1/jobs?status=queued").json()["items"]
         stack.callback(start_service("worker", redis_url=redis.url).stop)

@@ -39,6 +39,14 @@ def examples():
     ]
 
 
+def told_by(saved, rows):
+    """All that a `SavedModel` promises to tell the same in every release, as plain values."""
+    answers = saved.apply(rows)
+    told = {name: getattr(saved, name) for name in ("name", "kind", "clusters", "columns")}
+    told |= {name: getattr(answers, name).tolist() for name in ("labels", "confidence", "novelty")}
+    return told | {"names": answers.names, "row_ids": answers.row_ids}
+
+
 def distances():
     points, names = samples.blobs(12), [f"town{i}" for i in range(12)]
     rows = [[f"{value:.3f}" for value in row] for row in cdist(points, points)]
@@ -49,4 +57,4 @@ def distances():
 def counts():
     """Of genes in two kinds of cells."""
     random = np.random.default_rng(0)
-    return samples.npy(random.poisson(random.gamma(0.3, 2, (2, 300))[np.arange(60) % 2]))
+    return samples.npy(random.poisson(random.gamma(0.3, 2, (2, 120))[np.arange(30) % 2]))

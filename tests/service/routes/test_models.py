@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import random
 
 import numpy as np
 import pyarrow.parquet
@@ -11,6 +12,7 @@ import pytest
 
 from mbne_core import load_model
 from tests import samples
+from tests.mbne_core.model import fuzz
 from tests.samples import expect, expect_problem, run, submit, upload
 
 NEW_ROWS = samples.table(9, seed=1)
@@ -101,6 +103,33 @@ def test_a_damaged_file_is_refused(client, model):
     assert "cut short" in expect_problem(cut, 422, "invalid_data")
     other = client.post("/v1/models/import", content=NEW_ROWS)
     assert "no model file" in expect_problem(other, 415, "unreadable_format")
+
+
+def test_a_randomly_damaged_file_gets_a_clear_error_or_works(client, model):
+    content, n_refused = client.get(f"{model}/file").content, 0
+    for seed in range(60):
+        damaged = fuzz.damaged(content, random.Random(seed))
+        response = client.post("/v1/models/import", content=damaged)
+        if response.is_success:
+            links = response.json()["links"]
+            response = client.post(links["predict"], content=NEW_ROWS)
+            client.delete(links["self"])
+        if not response.is_success:
+            assert response.json()["code"] in ("invalid_data", "unreadable_format"), response.text
+            n_refused += 1
+    assert 30 < n_refused < 60
+
+
+def test_a_model_of_an_edited_job_has_the_edits_at_any_level(client, job):
+    own = client.get(f"{job}/labels").json()["labels"]
+    edit = {"split": [{"label": own[0], "into": 2}], "examples": [{"row": 1, "name": "Tall"}]}
+    edited = expect(client.post(f"{job}/refine?wait=120", json=edit), 200)["links"]["self"]
+    for level in ({}, {"n_clusters": 6}):
+        saved = expect(save(client, edited, **level), 201)
+        answer = client.post(saved["links"]["predict"], content=samples.table()).json()
+        assert saved["n_clusters"] == level.get("n_clusters", 4)
+        assert answer["labels"] == client.get(f"{edited}/labels", params=level).json()["labels"]
+        assert level or answer["names"][1] == "Tall"
 
 
 @pytest.mark.parametrize("owner", ["job", "model"])
