@@ -2,6 +2,7 @@
 
 import argparse
 import compileall
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -56,6 +57,7 @@ def main(argv: list[str] | None = None) -> None:
         for code in (datasets.PROJECT, check_out(flags.commit)):
             for package in PRODUCT:
                 compileall.compile_dir(code / package, quiet=1)
+            subprocess.run([sys.executable, "-m", "worker.kernels"], cwd=code, check=True)
             services.append(stack.enter_context(running_service(code=code)))
             post(services[-1], SAMPLE)
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
