@@ -7,6 +7,7 @@ import numpy as np
 from mbne_core.describe.clustering import Clustering
 from mbne_core.geometry.partition.hierarchy import cut_at_number
 from mbne_core.geometry.partition.labels import compact
+from mbne_core.geometry.partition.propagation import propagate
 from mbne_core.guide.doubts import warn_of_slips
 from mbne_core.guide.inference import networks
 from mbne_core.guide.inference.beliefs import Beliefs
@@ -16,6 +17,7 @@ from mbne_core.guide.inference.stability import expect_stability
 from mbne_core.guide.marks import Marks
 from mbne_core.numerics.arrays import Floats, Ints
 from mbne_core.options import JobOptions
+from mbne_core.search import ladder
 from mbne_core.search.extending import N_RIVALS, extend_labels
 from mbne_core.search.spaces import Assignment
 from mbne_core.search.view_choice import CLEARLY_BETTER, reproduced
@@ -70,6 +72,8 @@ def regroup(
     nearest = candidates.nearest[space]
     assignment = Assignment(clustering.findings.spaces[space], candidates.landmarks, nearest)
     labels = extend_labels(of_landmarks, assignment, candidates.is_pooled).copy()
+    if scene.is_graph:
+        _follow_edges(labels, beliefs.chances, assignment)
     _keep_edits(labels, edited, marks, beliefs.chances, nearest, options.new_clusters)
     labels[marks.points[marks.is_fixed]] = marks.codes[marks.is_fixed]
     confidence = beliefs.chances[nearest, labels.clip(max=len(marks.names) - 1)]
@@ -89,6 +93,16 @@ def best_space(view_of_space: list[int], scene: Scene, labels: Ints, earlier: in
     fits = np.array([reproduced(compact(labels), scene.views[view]) for view in view_of_space])
     fits[earlier] += CLEARLY_BETTER
     return int(fits.argmax())
+
+
+def _follow_edges(labels: Ints, chances: Floats, assignment: Assignment) -> None:
+    """In place. A node with a name takes the one that is likeliest a few steps around it.
+
+    The walk takes memory for each node and name, so it is left out where the names are very many.
+    """
+    if (n_names := chances.shape[1]) <= ladder.HIGH[-1]:
+        around = propagate(chances, assignment.nearest, assignment.space.graph)
+        np.copyto(labels, around.argmax(axis=1), where=labels < n_names, casting="unsafe")
 
 
 def _keep_edits(
