@@ -111,6 +111,15 @@ def record_store(path):
         requests.append({"method": "GET", "path": "/v1/models"})
         requests.append({"method": "POST", "path": f"{model}/predict", "body": body.decode()})
 
+        edit = {"examples": [{"row": 0, "name": "First"}], "split": [{"label": 1}]}
+        edited = client.post(f"/v1/jobs/{first_job_id}/refine?wait=60", json=edit)
+        edited = edited.raise_for_status().headers["location"]
+        aligned = submit(client, dataset_ids[0][0], align_with=first_job_id)
+        samples.wait_for_end(client, aligned)
+        parts = ("", "/result", "/clusters", "/examples")
+        paths = [job + part for job in (edited, aligned) for part in parts]
+        requests += [{"method": "GET", "path": path} for path in [*paths, f"{aligned}/changes"]]
+
         worker.stop()
         leases = Store(Settings(redis_url=redis.url)).leases
         lease = leases.claim(submit(client, dataset_ids[0][0]).rpartition("/")[2], "token")
