@@ -55,15 +55,25 @@ def time_edits(service: Service, content: bytes, classes: Ints) -> list[str]:
     return [f"{first:.1f} s", *(f"{seconds / first:.2f}×" for seconds in medians)]
 
 
-def measure_memory(service: Service, content: bytes, classes: Ints) -> list[str]:
-    with memory.watching(service) as peak:
-        job, first = Job.run(service, content), peak()
-    cells = [f"{first:.2f} GiB"]
-    for edit in edits_of(classes).values():
-        with memory.watching(service) as peak:
-            job.refine(**edit).get("/clusters")
-            cells.append(f"{peak() / first:.2f}×")
-    return cells
+def peaks_of(service: Service, start: Callable[[], Job]) -> tuple[Job, list[float]]:
+    """In GiB: of the process that computes, and of the whole service."""
+    computing = service.find("worker.compute")
+    with (
+        memory.watching(service) as whole,
+        memory.sampling(lambda: max(each.memory_info().rss for each in computing), 0.02) as own,
+    ):
+        job = start()
+    return job, [max(own) / memory.GIB, whole()]
+
+
+def measure_memory(service: Service, content: bytes, classes: Ints) -> list[list[str]]:
+    job, firsts = peaks_of(service, partial(Job.run, service, content))
+    edits = [peaks_of(service, partial(job.refine, **x))[1] for x in edits_of(classes).values()]
+    names = "Its peak memory: the process that computes", "Its peak memory: the whole service"
+    return [
+        [name, f"{first:.2f} GiB", *(f"{peak / first:.2f}×" for peak in peaks)]
+        for name, first, *peaks in zip(names, firsts, *edits, strict=True)
+    ]
 
 
 def main() -> None:
@@ -84,7 +94,7 @@ def main() -> None:
         name, content = f"{n_rows:,} × 16, generated", packed(points)
         rows.append([name, *time_edits(service, content, groups)])
     with running_service() as service:
-        rows.append([f"{name}: peak memory", *measure_memory(service, content, groups)])
+        rows += measure_memory(service, content, groups)
     table = pages.table(["Data", "First job", *edits_of(groups[:100])], rows)
     pages.fill("steering.md", {"costs": f"{table}\n\n{pages.hardware()}"})
 
