@@ -12,7 +12,14 @@ ROOT = Path(__file__).parent.parent
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="run the fault and OpenAPI tests in full")
+    parser.addoption(
+        "--long", action="store_true", help="run the long tests, and all sweeps in full"
+    )
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and not item.config.getoption("--long"):
+        pytest.skip("too long for every change; run with --long")
 
 
 @pytest.fixture(scope="session")

@@ -211,6 +211,7 @@ def test_two_workers_run_jobs_through_s3_and_deleting_empties_it(deployment):
     wait_until(lambda: not deployment.s3.names("a/prefix"), "the bucket to be empty")
 
 
+@pytest.mark.long
 def test_every_accepted_job_ends_with_the_labels_of_an_undisturbed_run(deployment, request):
     client, seeds, rounds = deployment.client, range(4), ROUNDS
     if request.config.getoption("--long"):

@@ -11,6 +11,7 @@ from tests.samples import expect, run
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_model_answers_the_same_without_its_job_after_a_restart_and_in_another_service(
     start_service, client, tmp_path
 ):

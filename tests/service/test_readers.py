@@ -67,6 +67,7 @@ def wait_for_empty_scratch(service):
     wait_until(lambda: not any(p.name.startswith(kinds) for p in folder.iterdir()), "no files")
 
 
+@pytest.mark.long
 def test_slow_work_is_shared_bounds_the_wait_and_lets_quick_work_pass(service, job, send, tmp_path):
     client, export = service.client, f"{job}/export?format=xlsx"
     with ExitStack() as pauses:

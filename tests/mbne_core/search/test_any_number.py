@@ -64,6 +64,7 @@ def test_a_bound_that_binds_is_named():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_more_groups_than_a_result_can_have_are_named():
     result = run(many_groups([2] * 1200, 32)[0], 2)
     assert "at most 1,000 clusters, but the data falls into about 1,200" in result.warnings[0]

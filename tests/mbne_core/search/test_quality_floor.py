@@ -40,6 +40,7 @@ def mean_scores(sets):
     ("family", "found", "given"),
     [("numeric", 0.495, 0.555), ("shapes", 0.85, 0.885), ("mixed", 0.47, 0.5)],
 )
+@pytest.mark.long
 def test_the_small_sets_of_the_suite_score_above_their_floor(family, found, given):
     rows = datasets.records("suite/index.csv")
     small = {row["name"] for row in rows if int(row["rows"]) <= MOST_ROWS}
