@@ -47,7 +47,9 @@ def assert_models_answer_as_their_jobs(client, answers):
             assert_holds(again, answer, request["path"])
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.parametrize(
+    "version", [*range(1, FORMAT), pytest.param(FORMAT, marks=pytest.mark.long)]
+)
 def test_stored_data_gives_the_same_answers_and_jobs_run_on_it(version, tmp_path, start_service):
     stored = Path(__file__).parent / "snapshots" / f"store-format-{version}.json.xz"
     with ExitStack() as stack:

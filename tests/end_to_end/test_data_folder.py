@@ -39,6 +39,7 @@ def test_a_folder_stays_with_its_first_server(tmp_path, monkeypatch):
         choose_program(stock)
 
 
+@pytest.mark.long
 def test_uploads_stay_out_of_redis_and_outlive_a_kill_of_it_and_a_power_cut(start_service):
     service = start_service()
     client, blobs = service.client, service.data_dir / "blobs"

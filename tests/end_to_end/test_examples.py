@@ -33,7 +33,10 @@ def test_the_readme_lists_every_example():
     assert listed == programs - {"__pycache__"}
 
 
-@pytest.mark.parametrize("language", COMMANDS)
+@pytest.mark.parametrize(
+    "language",
+    [pytest.param(x, marks=[pytest.mark.long] if x == "TypeScript" else []) for x in COMMANDS],
+)
 def test_an_example_clusters_the_table_and_the_graph(language, service, tmp_path):
     if language in TOOLS and not shutil.which(TOOLS[language]):
         pytest.skip(f"no {TOOLS[language]} on PATH")

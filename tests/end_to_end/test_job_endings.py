@@ -63,6 +63,7 @@ def test_a_computation_that_does_not_heed_a_cancel_is_killed(service, client, sl
     wait_until(lambda: not is_running(process), "the process to be killed")
 
 
+@pytest.mark.long
 def test_a_workers_limits_of_time_and_memory(start_service):
     service = start_service(max_job_seconds=2, memory_bytes=2 * 2**30, readers=1)
     client = service.client

@@ -179,6 +179,7 @@ def test_graph_is_cut_into_as_many_communities_as_were_asked(method, n_clusters)
     ids=["no edges", "star", "pairs"],
 )
 @pytest.mark.slow
+@pytest.mark.long
 def test_large_graph_without_communities_gets_labels(method, graph):
     assert_sound(run(graph, method=method, n_clusters=5, n_clusterings=16), MANY, 5)
 

@@ -72,7 +72,9 @@ def test_exact_keeps_every_row():
 @every_kind
 @both_paths
 @pytest.mark.parametrize("method", ["auto", "mbn-so"])
-def test_labels_do_not_depend_on_thread_count(kind, n_rows, method):
+def test_labels_do_not_depend_on_thread_count(kind, n_rows, method, request):
+    if n_rows == MANY and method != "auto" and not request.config.getoption("--long"):
+        pytest.skip("too long for every change; run with --long")
     # Seven clusters of three groups, so that the least difference would move a border.
     data = KINDS[kind](n_rows)
     options = {"method": method, "n_clusters": 7, "n_models": 3, "n_clusterings": 20}
