@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, softmax
 
-from mbne_core.guide.inference.distances import Distances
+from mbne_core.guide.inference.distances import Separation
 from mbne_core.guide.inference.evidence import Contenders, Evidence
 from mbne_core.guide.inference.networks import Network, Networks, Signals
 from mbne_core.guide.inference.regression import Regression
@@ -31,7 +31,7 @@ class Beliefs:
     networks: Networks
 
     def candidate_signals(self) -> Signals:
-        return candidate_signals(self.scene, self.named, Distances.of(self.scene, self.named))
+        return candidate_signals(self.scene, self.named, Separation.of(self.scene, self.named))
 
     @lazy
     def voters(self) -> Voters:

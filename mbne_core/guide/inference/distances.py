@@ -1,4 +1,4 @@
-"""Distances from the landmarks to the named ones, and how well each view keeps the names apart."""
+"""Squared distances, and how well each view keeps the examples of different names apart."""
 
 from dataclasses import dataclass
 
@@ -12,14 +12,14 @@ TINY = 1e-3
 
 
 @dataclass(frozen=True)
-class Distances:
+class Separation:
     hits_by_view: Floats
     """How often an example's nearest other has its name."""
     margin_by_view: Floats
     """How much nearer an example is to those of its name than to the others, in logs."""
 
     @classmethod
-    def of(cls, scene: Scene, named: Named) -> "Distances":
+    def of(cls, scene: Scene, named: Named) -> "Separation":
         is_other = ~np.eye(len(named), dtype=bool)
         is_same = (named.codes[:, None] == named.codes) & is_other
         has_fellow, hits, margins = is_same.any(axis=1), [], []

@@ -8,6 +8,9 @@ from mbne_core.guide.inference.regression import Regression
 from mbne_core.guide.inference.voters import BROAD, SHARP
 from mbne_core.numerics.arrays import Floats
 
+FAR = 9
+"""Added to an example's squared distance from itself, so that its nearest is another."""
+
 
 def unnamed_signals(evidence: Evidence, regression: Regression, guess: Floats) -> Signals:
     """Mainly how far each landmark and its clusters are from all examples, beside how far these
@@ -17,7 +20,8 @@ def unnamed_signals(evidence: Evidence, regression: Regression, guess: Floats) -
     is_empty, start = (n_inside == 0).astype(np.float32), scene.labels[0]
     is_empty_at_start = ~np.isin(start, start[named.landmarks])
     expected = shares * len(named)
-    among = regression.squares[named.landmarks] + 9 * np.eye(len(named))
+    missed = voters.mean(is_empty * np.log1p(expected), BROAD)
+    among = regression.squares[named.landmarks] + FAR * np.eye(len(named))
     gaps = np.log(regression.squares.min(axis=1))
     usual = np.log(among.min(axis=1)) if len(named) > 1 else gaps
     variances, usual_variances = regression.variance(), regression.variance_left_out()
@@ -43,11 +47,11 @@ def unnamed_signals(evidence: Evidence, regression: Regression, guess: Floats) -
         "start_missed": np.log1p(scene.shares[0][start] * len(named)) * is_empty_at_start,
         "empty_sharp": voters.mean(is_empty, SHARP),
         "empty_at_start": is_empty_at_start,
-        "missed": voters.mean(is_empty * np.log1p(expected), BROAD),
+        "missed": missed,
         "density": voters.mean(np.log((n_inside + 0.5) / (expected + 0.5)), BROAD),
         "share": voters.mean(np.log(shares * named.n_names), BROAD),
         "all_empty": float(scene.sizes @ by_landmark["empty"]),
-        "all_missed": float(scene.sizes @ voters.mean(is_empty * np.log1p(expected), BROAD)),
+        "all_missed": float(scene.sizes @ missed),
         "all_gap_rank": float(scene.sizes @ by_landmark["gap_rank"]),
         "all_variance_rank": float(scene.sizes @ by_landmark["variance_rank"]),
         "examples_alone": float(alone.mean()),

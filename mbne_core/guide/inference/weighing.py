@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln
 
-from mbne_core.guide.inference.distances import Distances
+from mbne_core.guide.inference.distances import Separation
 from mbne_core.guide.inference.networks import Signals
 from mbne_core.guide.inference.scene import Named, Scene
 from mbne_core.numerics.arrays import Floats, Ints
@@ -12,7 +12,7 @@ PRIORS = {"pure": 0.3, "mixed": 2.0}
 """The totals of two Dirichlet priors over the names in a cluster."""
 
 
-def candidate_signals(scene: Scene, named: Named, distances: Distances) -> Signals:
+def candidate_signals(scene: Scene, named: Named, separation: Separation) -> Signals:
     """One value for each candidate."""
     clusters = scene.labels[:, named.landmarks].astype(int)
     alike = _equal_counts(clusters * named.n_names + named.codes)
@@ -30,8 +30,8 @@ def candidate_signals(scene: Scene, named: Named, distances: Distances) -> Signa
         "rows_covered": (shares / together).sum(axis=1),
         "evenness": np.log(np.square(scene.shares).sum(axis=1) * scene.n_clusters),
         "share_per_name": np.log(shares * named.n_names + 1e-3).mean(axis=1),
-        "view_hits": distances.hits_by_view[scene.made_in] - distances.hits_by_view.max(),
-        "view_margin": distances.margin_by_view[scene.made_in] - distances.margin_by_view.max(),
+        "view_hits": separation.hits_by_view[scene.made_in] - separation.hits_by_view.max(),
+        "view_margin": separation.margin_by_view[scene.made_in] - separation.margin_by_view.max(),
         "best_score": float(scene.scores.max()),
         "is_graph": float(scene.is_graph),
     }
